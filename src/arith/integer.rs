@@ -1,0 +1,100 @@
+//! Roots, gcds and inverses. Each takes `u128`, and works in one word when the operands allow.
+
+use ethnum::U256;
+
+/// The largest x with x^k ≤ n, for k ≥ 1.
+pub fn root(n: u128, k: u32) -> u128 {
+    let fits = |x: u128| x.checked_pow(k).is_some_and(|power| power <= n);
+    match k {
+        1 => n,
+        2 => n.isqrt(),
+        _ => {
+            // The float is only a guess.
+            let mut x = (n as f64).powf(1.0 / f64::from(k)) as u128;
+            while !fits(x) {
+                x -= 1;
+            }
+            while fits(x + 1) {
+                x += 1;
+            }
+            x
+        }
+    }
+}
+
+pub fn gcd(mut a: u128, mut b: u128) -> u128 {
+    while b != 0 && (a | b) >> 64 != 0 {
+        (a, b) = (b, a % b);
+    }
+    if a == 0 || b == 0 {
+        return a | b;
+    }
+    // One division evens out the sizes; the binary algorithm does the rest.
+    let (small, large) = (a.min(b) as u64, a.max(b) as u64);
+    let (mut a, mut b) = (small, large % small);
+    let twos = (a | b).trailing_zeros();
+    a >>= a.trailing_zeros();
+    while b != 0 {
+        b >>= b.trailing_zeros();
+        (a, b) = (a.min(b), a.abs_diff(b));
+    }
+    u128::from(a << twos)
+}
+
+pub fn lcm(a: u128, b: u128) -> u128 {
+    a * (b / gcd(a, b))
+}
+
+/// a·b mod m.
+pub fn mul_mod(a: u128, b: u128, m: u128) -> u128 {
+    match a.checked_mul(b) {
+        Some(product) => product % m,
+        None => (U256::from(a) * b % m).as_u128(),
+    }
+}
+
+/// The inverse of a in [0, m), if there is one, for 1 ≤ m < 2^127.
+pub fn inverse(a: u128, m: u128) -> Option<u128> {
+    macro_rules! euclid {
+        ($word:ty) => {{
+            let (mut u, mut x, mut v, mut y): ($word, $word, $word, $word) = (m as $word, 0, (a % m) as $word, 1);
+            while v != 0 {
+                let quotient = u / v;
+                (u, x, v, y) = (v, y, u - quotient * v, x - quotient * y);
+            }
+            (u == 1).then(|| if x < 0 { m - x.unsigned_abs() as u128 } else { x as u128 })
+        }};
+    }
+    assert!(m >> 127 == 0);
+    if m >> 63 == 0 { euclid!(i64) } else { euclid!(i128) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rug::Integer;
+
+    #[test]
+    fn roots_are_exact_around_every_power() {
+        let mut rng = crate::testing::rng();
+        for k in 2..20 {
+            for _ in 0..200 {
+                let x = rng.u128(2..=root(u128::MAX, k));
+                assert_eq!((root(x.pow(k) - 1, k), root(x.pow(k), k)), (x - 1, x));
+            }
+            assert_eq!((root(0, k), root(1, k)), (0, 1));
+        }
+    }
+
+    #[test]
+    fn gcd_inverse_and_product_agree_with_big_integers() {
+        let mut rng = crate::testing::rng();
+        for _ in 0..20_000 {
+            let [a, b, m] = [(); 3].map(|()| rng.u128(..) >> rng.u32(2..128));
+            let m = m + 2;
+            assert_eq!(gcd(a, b), Integer::from(a).gcd(&b.into()));
+            assert_eq!(mul_mod(a, b, m), Integer::from(a) * b % m);
+            assert_eq!(inverse(a, m).map(Integer::from), Integer::from(a).invert(&m.into()).ok());
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Arithmetic modulo an odd word without division (Montgomery, 1985).
+
+/// An odd modulus n. A residue x is held in the *form* x·2^64 mod n.
+#[derive(Clone, Copy)]
+pub struct Montgomery {
+    n: u64,
+    /// n⁻¹ mod 2^64.
+    inverse: u64,
+    /// The form of 1.
+    pub one: u64,
+}
+
+impl Montgomery {
+    pub fn new(n: u64) -> Self {
+        assert!(n % 2 == 1);
+        // 3n xor 2 is right to five bits, and each Newton step doubles that.
+        let newton = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(n.wrapping_mul(x)));
+        Self { n, inverse: (0..4).fold(n.wrapping_mul(3) ^ 2, newton), one: n.wrapping_neg() % n }
+    }
+
+    pub fn form(&self, x: u64) -> u64 {
+        (u128::from(x) * u128::from(self.one) % u128::from(self.n)) as u64
+    }
+
+    #[inline]
+    pub fn mul(&self, a: u64, b: u64) -> u64 {
+        let product = u128::from(a) * u128::from(b);
+        let multiple = u128::from((product as u64).wrapping_mul(self.inverse)) * u128::from(self.n);
+        let (difference, borrow) = ((product >> 64) as u64).overflowing_sub((multiple >> 64) as u64);
+        if borrow { difference.wrapping_add(self.n) } else { difference }
+    }
+
+    pub fn pow(&self, mut base: u64, mut exponent: u128) -> u64 {
+        let mut power = self.one;
+        while exponent != 0 {
+            power = self.mul(power, std::hint::select_unpredictable(exponent & 1 == 1, base, self.one));
+            base = self.mul(base, base);
+            exponent >>= 1;
+        }
+        power
+    }
+
+    /// Whether n > 1 is a strong probable prime to the base.
+    pub fn passes_strong_test(&self, base: u64) -> bool {
+        let twos = (self.n - 1).trailing_zeros();
+        let x = self.pow(self.form(base), ((self.n - 1) >> twos).into());
+        let mut squares = std::iter::successors(Some(x), |&x| Some(self.mul(x, x))).take(twos as usize);
+        x == self.one || squares.any(|x| x == self.n - self.one)
+    }
+}

@@ -1,0 +1,103 @@
+//! The sieve of Eratosthenes, in segments, from any offset.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// Odd numbers in a segment, a byte each: it fits the second-level cache.
+const SEGMENT: u64 = 1 << 17;
+
+/// The odd primes of a range, ascending.
+pub struct OddPrimes {
+    unsieved: Range<u64>,
+    /// The odd primes up to the square root of the range's end.
+    sievers: Vec<u64>,
+    found: std::vec::IntoIter<u64>,
+}
+
+impl OddPrimes {
+    pub fn new(range: Range<u64>) -> Self {
+        let unsieved = range.start.max(3) | 1..range.end;
+        let sievers = if unsieved.is_empty() { Vec::new() } else { Self::new(0..range.end.isqrt() + 1).collect() };
+        Self { unsieved, sievers, found: Vec::new().into_iter() }
+    }
+
+    fn sieve_segment(&mut self) {
+        let start = self.unsieved.start;
+        let length = (self.unsieved.end - start).div_ceil(2).min(SEGMENT);
+        self.unsieved.start += 2 * length;
+        let mut is_prime = vec![true; length as usize];
+        for &p in self.sievers.iter().take_while(|&&p| p * p < self.unsieved.start) {
+            let first = (start.div_ceil(p).max(p) | 1) * p;
+            is_prime.iter_mut().skip(((first - start) / 2) as usize).step_by(p as usize).for_each(|x| *x = false);
+        }
+        // Writing every number and keeping the primes avoids a branch that cannot be predicted.
+        let mut found = vec![0; is_prime.iter().filter(|&&prime| prime).count() + 1];
+        let mut count = 0;
+        for (index, &prime) in is_prime.iter().enumerate() {
+            found[count] = start + 2 * index as u64;
+            count += usize::from(prime);
+        }
+        found.truncate(count);
+        self.found = found.into_iter();
+    }
+}
+
+impl Iterator for OddPrimes {
+    type Item = u64;
+
+    fn next(&mut self) -> Option<u64> {
+        while self.found.len() == 0 && !self.unsieved.is_empty() {
+            self.sieve_segment();
+        }
+        self.found.next()
+    }
+}
+
+/// The odd primes up to a limit below 2^31, sieved when first needed.
+pub struct PrimeTable {
+    limit: u64,
+    primes: OnceLock<Vec<u32>>,
+}
+
+impl PrimeTable {
+    pub fn new(limit: u64) -> Self {
+        assert!(limit < 1 << 31);
+        Self { limit, primes: OnceLock::new() }
+    }
+
+    pub fn limit(&self) -> u64 {
+        self.limit
+    }
+
+    /// The table's primes in a range.
+    pub fn within(&self, range: Range<u64>) -> &[u32] {
+        let primes = self.primes.get_or_init(|| OddPrimes::new(0..self.limit + 1).map(|p| p as u32).collect());
+        // There are fewer than x/2 odd primes below x, which shortens the search for a small x.
+        let below = |x: u64| primes[..primes.len().min((x / 2) as usize)].partition_point(|&p| u64::from(p) < x);
+        &primes[below(range.start.min(range.end))..below(range.end)]
+    }
+
+    /// About how much memory the table takes.
+    pub fn bytes(&self) -> u64 {
+        let x = self.limit.max(100) as f64;
+        (4.0 * x / (x.ln() - 1.0)) as u64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::is_prime;
+
+    #[test]
+    fn every_range_holds_exactly_its_odd_primes() {
+        let table = PrimeTable::new(600_000);
+        let small = (0..30).flat_map(|start| (0..130).map(move |end| start..end));
+        for range in small.chain([0..600_000, 1 << 40..(1 << 40) + 5000]) {
+            let expected: Vec<u64> = range.clone().filter(|&n| n != 2 && is_prime(n)).collect();
+            assert_eq!(OddPrimes::new(range.clone()).collect::<Vec<_>>(), expected);
+            let in_table = expected.iter().copied().filter(|&p| p <= table.limit());
+            assert!(table.within(range).iter().map(|&p| u64::from(p)).eq(in_table));
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! A model of the descending engine's time, for cutting it into units.
+//!
+//! A node's cost depends on its number of cofactors K, its limit, and how *rich* L is: how large a
+//! factor it tends to share with p − 1. A child has K·g/p² cofactors, for g = gcd(L, p − 1).
+
+use super::Node;
+use crate::carmichael::{DESCENDING, Large};
+use crate::search::{Cutter, Surface};
+
+/// Seconds for each step on a Zen 4 core with AVX-512, from a profile at 10^20.
+const CHILD: f64 = 1.3e-9;
+const BIRTH: f64 = 4e-9;
+const TEST: f64 = 13e-9;
+const EXPANSION: f64 = 20e-9;
+const ROOT: f64 = 100e-9;
+
+/// Level i stands for a typical g of 2^(1 + i/2). A child is [`ENRICHMENT`] levels above its parent.
+const LEVELS: usize = 14;
+const ENRICHMENT: usize = 2;
+
+/// The typical level of a root.
+const ROOT_LEVEL: usize = 2;
+
+struct Model {
+    /// For each level, the cost of all children of a node.
+    children: Vec<Surface>,
+}
+
+pub(in crate::carmichael) fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>) {
+    let (model, bound) = (Model::new(large), large.bound as f64);
+    move |cutter| {
+        let cost = |q: f64| ROOT + model.children[ROOT_LEVEL].at(bound / q / q, q.min(bound / q / q));
+        cutter.add_primes(&[DESCENDING], 0..large.q_limit(), cost, |cutter, q| {
+            model.add(cutter, &mut vec![DESCENDING], q, &Node::root(q, large), large);
+        });
+    }
+}
+
+impl Model {
+    fn new(large: &Large) -> Self {
+        // Built from the top level down, so that each can use the levels above it.
+        let mut model = Self { children: Vec::new() };
+        for level in (0..LEVELS + ENRICHMENT).rev() {
+            let surface = Surface::new(large.bound as f64, |cofactors| {
+                let mut sum = 0.0;
+                let costs = Surface::grid(large.primes.limit() as f64).map(|(p, count)| {
+                    let richer = model.children.get(ENRICHMENT - 1);
+                    sum += count * Self::child(richer, level, cofactors, p);
+                    sum
+                });
+                costs.collect()
+            });
+            model.children.insert(0, surface);
+        }
+        model
+    }
+
+    /// The cost of the child p of a node, with all below it.
+    fn child(richer: Option<&Surface>, level: usize, cofactors: f64, p: f64) -> f64 {
+        let g = libm::exp2(1.0 + level as f64 / 2.0).min(p / 2.0);
+        let left = cofactors * g / (p * p);
+        let expanded = EXPANSION + richer.map_or(0.0, |children| children.at(left, p * 0.9));
+        CHILD + BIRTH * left.min(1.0) + expanded.min(TEST * left)
+    }
+
+    /// Passes the child `prime` of the node with the key `prefix` to the cutter, in pieces if it is heavy.
+    fn add(&self, cutter: &mut Cutter<'_>, prefix: &mut Vec<u64>, prime: u64, node: &Node, large: &Large) {
+        let (level, cofactors) = (level(node), node.top(large) as f64 / node.product.lambda as f64);
+        let cost = self.children[level].at(cofactors, node.limit as f64);
+        if !cutter.is_heavy(cost / 1.5) {
+            return cutter.add(prefix, prime, ROOT + cost);
+        }
+        cutter.add(prefix, prime, ROOT);
+        prefix.push(prime);
+        let typical = |p: f64| Self::child(self.children.get(level + ENRICHMENT), level, cofactors, p);
+        cutter.add_primes(&prefix.clone(), 0..node.limit + 1, typical, |cutter, p| {
+            if let Some(child) = node.child(p, large) {
+                self.add(cutter, prefix, p, &child, large);
+            }
+        });
+        prefix.pop();
+    }
+}
+
+/// The level of E[√g]², since a subtree's cost grows like the square root of its cofactors.
+fn level(node: &Node) -> usize {
+    let mut root_of_g = 1.0;
+    for prime in [2u64, 3, 5, 7, 11, 13, 17, 19, 23] {
+        let powers = std::iter::successors(Some(prime), |power| Some(power * prime));
+        let shared = powers.take_while(|&power| power < node.limit && node.product.lambda.is_multiple_of(power.into()));
+        // One prime in φ(power) is 1 modulo the power.
+        let gain = |power: f64, below: f64| (power.sqrt() - below.sqrt()) / (power - below);
+        root_of_g *= 1.0 + shared.map(|power| gain(power as f64, (power / prime) as f64)).sum::<f64>();
+    }
+    ((4.0 * libm::log2(root_of_g) - 1.5) as usize).min(LEVELS - 1)
+}

@@ -1,0 +1,267 @@
+//! The descending engine in vector lanes: the flow of nodes between the kernels.
+//!
+//! ```text
+//! tasks → children::sift → births → children::solve → scanning  → scan::test
+//!   ↑                                               → expanding → complete_lanes
+//!   └───────────────────── buckets ←────────────────────┘
+//! ```
+//!
+//! Ranges, for B ≤ 10^27 < 2^90. A node in lanes has P < 2^50, and the rest go to [`plain`]. Its R is
+//! below 2^46, since R < L < M and R ≤ B/M. An expanded node has L < 2^46 for the same reason; a
+//! scanned node's L may be rounded, but only if it is so large that R is the one cofactor.
+
+use super::children::{self, CHUNK, Scratch};
+use super::{Node, plain, roots, scan};
+use crate::carmichael::Large;
+use crate::carmichael::completion::{Preproduct, Preproducts, complete_lanes};
+use crate::search::{Sink, Window};
+use crate::simd::{EXACT, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, Register, Stack, vectorized};
+
+/// A node as [P, q, L, R, top, limit]. The last two may be too large, never too small.
+pub type Record<T> = [T; 6];
+
+/// Scanning one cofactor costs as much as this much of a limit, and expanding has this overhead.
+/// Both minimise the time of sampled units at 10^20.
+const LIMIT_PER_COFACTOR: f64 = 40.0;
+const EXPANSION_OVERHEAD: f64 = 80.0;
+
+/// A node with a limit above this fills the lanes with its own children. Smaller ones wait in buckets
+/// for nodes with about as many children and cofactors, and take a lane each.
+const SPREAD_LIMIT: f64 = 8192.0;
+const LIMIT_CLASSES: usize = 4 * 13 + 1;
+const ROOM_CLASSES: usize = 6;
+
+/// Nodes with the primes that they have yet to try.
+struct Task<'a, R> {
+    parents: Record<Lanes<R>>,
+    primes: &'a [u32],
+    /// Whether the lanes hold one node and many primes, or many nodes and one prime.
+    spread: bool,
+}
+
+pub struct Descent<'a> {
+    pub large: &'a Large,
+    pub window: Window<'a>,
+    pub sink: &'a mut Sink,
+}
+
+impl Kernel for Descent<'_> {
+    type Output = ();
+
+    fn run<R: Register>(self) {
+        let Self { large, window, sink } = self;
+        let mut flow = Flow::<R>::new(large, sink);
+        for q in roots(window.children(), large) {
+            flow.enter(&Node::root(q, large), window.child(q).expect("q is a child"));
+            vectorized!(R, flow.work());
+        }
+        vectorized!(R, flow.drain());
+        let Flow { pairs, children, tests, expanded, .. } = flow;
+        for (name, count) in [("pairs", pairs), ("deeper children", children), ("Fermat tests", tests), ("expanded nodes", expanded)] {
+            sink.count(name, count);
+        }
+    }
+}
+
+struct Flow<'a, R> {
+    large: &'a Large,
+    sink: &'a mut Sink,
+    tasks: Vec<Task<'a, R>>,
+    scratch: Scratch<R>,
+    births: Box<children::Births>,
+    scanning: Box<scan::Cofactors>,
+    expanding: Box<Stack<6, { 3 * MAX_LANES }>>,
+    buckets: Vec<Option<Box<Stack<6, MAX_LANES>>>>,
+    pairs: u64,
+    children: u64,
+    tests: u64,
+    expanded: u64,
+}
+
+impl<'a, R: Register> Flow<'a, R> {
+    fn new(large: &'a Large, sink: &'a mut Sink) -> Self {
+        Self {
+            large,
+            sink,
+            tasks: Vec::new(),
+            scratch: Scratch::new(),
+            births: Stack::new(),
+            scanning: Stack::new(),
+            expanding: Stack::new(),
+            buckets: (0..LIMIT_CLASSES * ROOM_CLASSES).map(|_| None).collect(),
+            pairs: 0,
+            children: 0,
+            tests: 0,
+            expanded: 0,
+        }
+    }
+
+    /// Takes on the part of a node's subtree that a window shows.
+    fn enter(&mut self, node: &Node, window: Window<'_>) {
+        let Preproduct { preproduct, q, lambda, inverse } = node.product;
+        if preproduct.max(lambda) >= EXACT as u128 {
+            return plain::visit(node, window, self.large, self.sink);
+        }
+        let top = (node.top(self.large) as f64).next_up();
+        let record = [preproduct as f64, q as f64, lambda as f64, inverse as f64, top, node.limit as f64];
+        if window.holds_node() && preproduct > 1 {
+            node.product.complete(self.large, self.sink);
+        }
+        if window.is_whole() {
+            return vectorized!(R, self.schedule(record));
+        }
+        vectorized!(R, self.spread(record, node.primes(window.whole_children(), self.large)));
+        for (p, window) in window.cut_children() {
+            if !node.primes(p..p + 1, self.large).is_empty()
+                && let Some(child) = node.child(p, self.large)
+            {
+                self.enter(&child, window);
+            }
+        }
+    }
+
+    /// Arranges for a node to get all its children.
+    #[inline(always)]
+    fn schedule(&mut self, record: Record<f64>) {
+        let [_, _, lambda, _, top, limit] = record;
+        if limit >= SPREAD_LIMIT {
+            return self.spread(record, self.large.primes.within(0..limit as u64 + 1));
+        }
+        // The leading bits of a double are a logarithm.
+        let quarter_octaves = |x: f64| (x.max(1.0).to_bits() >> 50) as usize - (1.0f64.to_bits() >> 50) as usize;
+        let room = quarter_octaves(top).saturating_sub(quarter_octaves(lambda * limit)) / 8;
+        let bucket = quarter_octaves(limit) * ROOM_CLASSES + room.min(ROOM_CLASSES - 1);
+        let nodes = self.buckets[bucket].get_or_insert_with(Stack::new);
+        nodes.push_one(record);
+        if nodes.len() == Lanes::<R>::COUNT {
+            vectorized!(R, self.empty_bucket(bucket));
+        }
+    }
+
+    #[inline(always)]
+    fn spread(&mut self, record: Record<f64>, primes: &'a [u32]) {
+        let mut parents = [Lanes::splat(0.0); 6];
+        for (lanes, value) in parents.iter_mut().zip(record) {
+            *lanes = Lanes::splat(value);
+        }
+        self.tasks.push(Task { parents, primes, spread: true });
+    }
+
+    #[inline(always)]
+    fn empty_bucket(&mut self, bucket: usize) {
+        let Some(nodes) = self.buckets[bucket].as_mut().filter(|nodes| nodes.len() > 0) else { return };
+        let (filled, mut parents) = nodes.pop::<R>();
+        parents[5] = filled.select(parents[5], 0.0);
+        let primes = self.large.primes.within(0..parents[5].largest() as u64 + 1);
+        self.tasks.push(Task { parents, primes, spread: false });
+    }
+
+    /// Runs tasks, the newest first so that few wait, and leaves less than a vector in each stack.
+    #[inline(always)]
+    fn work(&mut self) {
+        while let Some(Task { parents, primes, spread }) = self.tasks.last_mut() {
+            let width = if *spread { Lanes::<R>::COUNT } else { 1 };
+            let chunk;
+            (chunk, *primes) = primes.split_at(primes.len().min(CHUNK * width));
+            let (scratch, births) = (&mut self.scratch, &mut *self.births);
+            let tried = match *spread {
+                true => vectorized!(R, children::sift::<R, true>(parents, chunk, scratch, births)),
+                false => vectorized!(R, children::sift::<R, false>(parents, chunk, scratch, births)),
+            };
+            *if parents[0].largest() == 1.0 { &mut self.pairs } else { &mut self.children } += tried;
+            if primes.is_empty() {
+                self.tasks.truncate(self.tasks.len() - 1);
+            }
+            while self.births.len() >= Lanes::<R>::COUNT {
+                vectorized!(R, self.raise());
+            }
+        }
+    }
+
+    /// Finishes everything, with vectors that are only partly filled.
+    #[inline(always)]
+    fn drain(&mut self) {
+        // A node's children have smaller limits, so they never fall in a class that is done.
+        for class in (0..LIMIT_CLASSES).rev() {
+            loop {
+                while self.births.len() > 0 || self.expanding.len() > 0 || !self.tasks.is_empty() {
+                    vectorized!(R, self.work());
+                    if self.births.len() > 0 {
+                        vectorized!(R, self.raise());
+                    }
+                    if self.expanding.len() > 0 {
+                        vectorized!(R, self.expand());
+                    }
+                }
+                for bucket in class * ROOM_CLASSES..(class + 1) * ROOM_CLASSES {
+                    vectorized!(R, self.empty_bucket(bucket));
+                }
+                if self.tasks.is_empty() {
+                    break;
+                }
+            }
+        }
+        while self.scanning.len() > 0 {
+            self.scan();
+        }
+    }
+
+    /// Turns a vector of births into nodes, and chooses how to finish each.
+    #[inline(always)]
+    fn raise(&mut self) {
+        let (filled, births) = self.births.pop::<R>();
+        let record = children::solve(births, self.large.last_parent() as f64);
+        let [preproduct, _, lambda, inverse, top, limit] = record;
+        let alive = filled & inverse.at_most(top);
+        for lane in (alive & preproduct.at_least(EXACT)).lanes() {
+            let mut birth = [0; 6];
+            for (value, lanes) in birth.iter_mut().zip(&births) {
+                *value = lanes.lane(lane) as u128;
+            }
+            self.raise_plainly(birth);
+        }
+        let alive = alive & preproduct.less(EXACT);
+
+        let affordable = lambda * limit.mul_add(1.0 / LIMIT_PER_COFACTOR, EXPANSION_OVERHEAD / LIMIT_PER_COFACTOR);
+        let scan_top = affordable.min(MAX_POWER_MODULUS - 1.0);
+        self.scanning.push(alive & top.at_most(scan_top), record);
+        self.expanding.push(alive & top.above(scan_top), record);
+        while self.scanning.len() >= 2 * Lanes::<R>::COUNT {
+            self.scan();
+        }
+        if self.expanding.len() >= Lanes::<R>::COUNT {
+            vectorized!(R, self.expand());
+        }
+    }
+
+    #[cold]
+    fn raise_plainly(&mut self, [preproduct, q, lambda, _, _, p]: Record<u128>) {
+        // A child does not depend on its parent's inverse.
+        let parent = Node { product: Preproduct { preproduct, q: q as u64, lambda, inverse: 0 }, limit: p as u64 };
+        if let Some(child) = parent.child(p as u64, self.large) {
+            plain::visit(&child, Window::WHOLE, self.large, self.sink);
+        }
+    }
+
+    #[inline(always)]
+    fn scan(&mut self) {
+        self.tests += vectorized!(R, scan::test::<R>(&mut self.scanning, self.large, self.sink));
+    }
+
+    #[inline(always)]
+    fn expand(&mut self) {
+        let (filled, record) = self.expanding.pop::<R>();
+        let [preproduct, q, lambda, inverse, top, limit] = record;
+        self.expanded += filled.count();
+        let nodes = Preproducts { preproduct, q, lambda, inverse, top };
+        vectorized!(R, complete_lanes(&nodes, filled, self.large, self.sink));
+
+        let mut columns = [[0.0; MAX_LANES]; 6];
+        for (column, lanes) in columns.iter_mut().zip(record) {
+            *column = lanes.to_array();
+        }
+        for lane in (filled & limit.at_least(3.0)).lanes() {
+            self.schedule(std::array::from_fn(|column| columns[column][lane]));
+        }
+    }
+}

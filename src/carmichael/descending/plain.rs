@@ -1,0 +1,47 @@
+//! The descending engine in integers, one node at a time. It is the twin of the vector kernels, and
+//! takes over the nodes that are beyond their range.
+
+use super::Node;
+use crate::arith::{self, Montgomery, big};
+use crate::carmichael::Large;
+use crate::search::{Sink, Window};
+
+/// A node is scanned if it has fewer cofactors than its limit divided by this.
+const SCAN_RATIO: u64 = 16;
+
+pub fn visit(node: &Node, window: Window<'_>, large: &Large, sink: &mut Sink) {
+    sink.count("plain nodes", 1);
+    let (product, top) = (&node.product, node.top(large));
+    let few_cofactors = top / product.lambda <= u128::from(node.limit / SCAN_RATIO);
+    if few_cofactors && window.is_whole() && product.preproduct > 1 && top <= u128::from(u64::MAX) {
+        let cofactors = std::iter::successors(Some(product.inverse), |c| Some(c + product.lambda));
+        cofactors.take_while(|&c| c <= top).for_each(|c| test_cofactor(node, c as u64, large, sink));
+        return;
+    }
+    if window.holds_node() {
+        product.complete(large, sink);
+    }
+    for &p in node.primes(window.children(), large) {
+        if let (Some(child), Some(window)) = (node.child(p.into(), large), window.child(p.into())) {
+            visit(&child, window, large, sink);
+        }
+    }
+}
+
+fn test_cofactor(node: &Node, c: u64, large: &Large, sink: &mut Sink) {
+    let (preproduct, q) = (node.product.preproduct, node.product.q);
+    let n = node.product.m() * u128::from(c);
+    let modulus = Montgomery::new(c);
+    if modulus.pow(modulus.form(2), n - 1) != modulus.one {
+        return;
+    }
+    let primes = arith::factor(c);
+    let Some((&r, small)) = primes.split_last() else { return };
+    if primes.is_sorted_by(|a, b| a < b)
+        && small.iter().all(|&p| p <= node.limit)
+        && primes.iter().all(|&p| (n - 1).is_multiple_of((p - 1).into()))
+        && large.admits(preproduct * u128::from(c / r), q, r.into())
+    {
+        large.record(big::factor_fully(preproduct).into_iter().chain(primes.into_iter().chain([q]).map(u128::from)), sink);
+    }
+}

@@ -1,0 +1,155 @@
+//! Carmichael numbers n = P·q·r, where q < r are the two largest primes (Shallue and Webster, 2024).
+//!
+//! Those with P below the crossover X come from the kernels in [`small`], and the others from one of
+//! two engines, which share the last-prime kernels in [`completion`] and no tree logic.
+
+mod ascending;
+mod completion;
+mod descending;
+mod small;
+#[cfg(test)]
+mod tests;
+
+use ethnum::U256;
+use serde::{Deserialize, Serialize};
+
+pub use completion::Completion;
+pub use small::Method;
+
+use crate::arith::{self, OddPrimes, PrimeTable};
+use crate::search::{Cutter, FactorCounts, Key, Path, Row, Search, Sink, Span, Spec, Unit};
+use crate::simd::Simd;
+
+/// The largest bound for which the kernels' ranges are proved.
+pub const MAX_BOUND: u128 = 10u128.pow(27);
+pub const MAX_CROSSOVER: u64 = 1 << 31;
+
+/// The first entry of a key. The ascending engine's sections are its numbers of factors, from 3 up.
+const SMALL: u64 = 0;
+const DESCENDING: u64 = 1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Engine {
+    #[default]
+    Descending,
+    Ascending,
+}
+
+impl Engine {
+    /// The X with the least total time, as measured in `docs/figures.md`.
+    pub fn best_crossover(self, bound: u128) -> u64 {
+        let divisor = match self {
+            Self::Descending => 100,
+            Self::Ascending => 2,
+        };
+        (arith::root(bound, 3) as u64 / divisor).max(1)
+    }
+}
+
+/// Choices of kernel. They change neither the table nor the key of any row.
+#[derive(Clone, Copy, Debug)]
+pub struct Kernels {
+    pub method: Method,
+    pub completion: Completion,
+    pub simd: Simd,
+}
+
+pub struct Carmichael {
+    small: small::Small,
+    /// None in a table of small preproducts.
+    large: Option<(Engine, Large)>,
+}
+
+/// The large case: n < B with P ≥ X.
+struct Large {
+    bound: u128,
+    crossover: u64,
+    factors: FactorCounts,
+    kernels: Kernels,
+    /// Holds every prime of every P, since p³ < p·q·r < B.
+    primes: PrimeTable,
+}
+
+impl Carmichael {
+    pub fn new(spec: &Spec, engine: Engine, crossover: u64, kernels: Kernels) -> Self {
+        let crossover = spec.preproducts_below.unwrap_or(crossover);
+        assert!(crossover <= MAX_CROSSOVER);
+        let large = spec.bound.filter(|_| spec.preproducts_below.is_none()).map(|bound| {
+            assert!((1..=MAX_BOUND).contains(&bound));
+            let primes = PrimeTable::new(arith::root(bound, 3) as u64);
+            (engine, Large { bound, crossover, factors: spec.factors, kernels, primes })
+        });
+        Self { small: small::Small { bound: spec.bound, crossover, factors: spec.factors, kernels }, large }
+    }
+}
+
+impl Search for Carmichael {
+    fn units(&self, emit: &mut dyn FnMut(Unit)) {
+        let describe_large: Box<dyn Fn(&mut Cutter<'_>)> = match &self.large {
+            None => Box::new(|_| {}),
+            Some((Engine::Descending, large)) => Box::new(descending::describe(large)),
+            Some((Engine::Ascending, large)) => Box::new(ascending::describe(large)),
+        };
+        Cutter::cut(emit, |cutter| {
+            self.small.describe(cutter);
+            describe_large(cutter);
+        });
+    }
+
+    fn run(&self, span: &Span, path: Path, sink: &mut Sink) {
+        if let Some(window) = span.window().child(SMALL) {
+            self.small.run(window, path, sink);
+        }
+        match &self.large {
+            None => {}
+            Some((Engine::Descending, large)) => descending::run(large, span.window(), path, sink),
+            Some((Engine::Ascending, large)) => ascending::run(large, span.window(), path, sink),
+        }
+    }
+
+    fn owner(&self, row: &Row) -> Key {
+        let word = |&x: &u128| u64::try_from(x).unwrap_or(u64::MAX);
+        let primes = row.factors.iter().rev().skip(1).map(word);
+        match &self.large {
+            Some((engine, large)) if row.preproduct() >= u128::from(large.crossover) => match engine {
+                Engine::Descending => [DESCENDING].into_iter().chain(primes).collect(),
+                Engine::Ascending => [row.factors.len() as u64].into_iter().chain(primes.rev()).collect(),
+            },
+            _ => vec![SMALL, word(&row.preproduct())],
+        }
+    }
+
+    fn section_name(&self, section: u64) -> String {
+        format!("P {} {}", if section == SMALL { "<" } else { ">=" }, self.small.crossover)
+    }
+
+    fn table_bytes(&self) -> u64 {
+        self.large.as_ref().map_or(0, |(_, large)| large.primes.bytes())
+    }
+}
+
+impl Large {
+    /// Every q is below this: P·q² < B, and q < 2P² (Shallue and Webster, Theorem 4) gives q⁵ < 2B².
+    fn q_limit(&self) -> u64 {
+        let fewest_primes = self.factors.least.saturating_sub(2).max(1) as usize;
+        let primorial = OddPrimes::new(0..2000).take(fewest_primes).fold(1u128, |n, p| n.saturating_mul(p.into()));
+        let by_crossover = (self.bound / primorial.max(self.crossover.into())).isqrt();
+        let by_theorem = (rug::Integer::from(self.bound).square() * 2u8).root(5).to_u128_wrapping();
+        by_crossover.min(by_theorem) as u64 + 1
+    }
+
+    /// Whether P·q·r belongs to the large case, given that it satisfies Korselt's congruences.
+    fn admits(&self, preproduct: u128, q: u64, r: u128) -> bool {
+        preproduct >= u128::from(self.crossover)
+            && r > u128::from(q)
+            && U256::from(preproduct * u128::from(q)) * r < self.bound
+            && arith::big::is_prime(r)
+    }
+
+    fn record(&self, primes: impl IntoIterator<Item = u128>, sink: &mut Sink) {
+        let row = Row::new(primes);
+        if self.factors.contains(row.factors.len()) {
+            sink.rows.push(row);
+        }
+    }
+}

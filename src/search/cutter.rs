@@ -1,0 +1,104 @@
+//! Cuts a search's keys into units of about equal cost.
+//!
+//! Cost models use `libm`, whose results are the same on every machine, so all ranks cut alike.
+
+use std::ops::Range;
+
+use super::{Key, Span, Unit, prime_density};
+use crate::arith::is_prime;
+
+/// Below this many seconds, starting and draining a unit's kernels is more than a few percent of it.
+const SHORTEST_UNIT: f64 = 0.04;
+
+/// Enough units to balance thousands of ranks, and few enough to list in about a second.
+const MOST_UNITS: f64 = 3e6;
+
+/// Even a tiny job has about this many, so that every rank has work.
+const FEWEST_UNITS: f64 = 16.0;
+
+/// Below this, primes are too few for a density to describe them.
+const SPARSE_PRIMES: u64 = 16;
+
+pub struct Cutter<'a> {
+    target: f64,
+    start: Key,
+    cost: f64,
+    emit: &'a mut dyn FnMut(Unit),
+}
+
+impl<'a> Cutter<'a> {
+    /// Emits the units of a job. `describe` passes the job's work to the cutter in the order of its
+    /// keys. It is first called with no limit on a unit, to find the total cost.
+    pub fn cut(emit: &'a mut dyn FnMut(Unit), describe: impl Fn(&mut Cutter<'_>)) {
+        let mut total = 0.0;
+        Cutter::pass(f64::INFINITY, &mut |unit| total += unit.cost, &describe);
+        let target = (total / MOST_UNITS).max(SHORTEST_UNIT.min(total / FEWEST_UNITS));
+        Cutter::pass(target.max(1e-6), emit, &describe);
+    }
+
+    fn pass(target: f64, emit: &mut dyn FnMut(Unit), describe: &impl Fn(&mut Cutter<'_>)) {
+        let Span { start, end } = Span::everything();
+        let mut cutter = Cutter { target, start, cost: 0.0, emit };
+        describe(&mut cutter);
+        cutter.close(end);
+    }
+
+    /// Whether work of this cost should be passed in smaller pieces.
+    pub fn is_heavy(&self, cost: f64) -> bool {
+        cost > self.target
+    }
+
+    /// Adds the work from the key `prefix` + `x` up to the key of the next call.
+    pub fn add(&mut self, prefix: &[u64], x: u64, cost: f64) {
+        let section = prefix.first().copied().unwrap_or(x);
+        if section != self.start[0] {
+            self.close(vec![section]);
+        } else if self.cost > 0.0 && self.cost + cost / 2.0 > self.target {
+            self.close(prefix.iter().copied().chain([x]).collect());
+        }
+        self.cost += cost;
+    }
+
+    /// Adds the keys `prefix` + x for x in a range, where `density` is the smooth cost of one x.
+    pub fn add_range(&mut self, prefix: &[u64], range: Range<u64>, density: impl Fn(f64) -> f64) {
+        let mut x = range.start;
+        while x < range.end {
+            x = self.add_stride(prefix, x..range.end, &density);
+        }
+    }
+
+    /// Adds the keys `prefix` + p for the odd primes of a range, where `cost` is that of a typical
+    /// prime. A prime that may fill a unit by itself is left to `add_prime`, which can look closer.
+    pub fn add_primes(
+        &mut self,
+        prefix: &[u64],
+        range: Range<u64>,
+        cost: impl Fn(f64) -> f64,
+        mut add_prime: impl FnMut(&mut Self, u64),
+    ) {
+        let mut x = range.start.max(3);
+        while x < range.end {
+            if x >= SPARSE_PRIMES && !self.is_heavy(cost(x as f64) * 4.0) {
+                x = self.add_stride(prefix, x..range.end, &|x| cost(x) * prime_density(x));
+            } else if let Some(p) = (x | 1..range.end).step_by(2).find(|&p| is_prime(p)) {
+                add_prime(self, p);
+                x = p + 1;
+            } else {
+                break;
+            }
+        }
+    }
+
+    /// Adds the start of a range: a fraction of a unit, over which the density varies little. Returns its end.
+    fn add_stride(&mut self, prefix: &[u64], range: Range<u64>, density: &impl Fn(f64) -> f64) -> u64 {
+        let x = range.start;
+        let stride = ((self.target / 3.0 / density(x as f64)) as u64).min(x / 8).clamp(1, range.end - x);
+        self.add(prefix, x, density(x as f64 + (stride - 1) as f64 / 2.0) * stride as f64);
+        x + stride
+    }
+
+    fn close(&mut self, end: Key) {
+        let start = std::mem::replace(&mut self.start, end.clone());
+        (self.emit)(Unit { span: Span { start, end }, cost: std::mem::take(&mut self.cost) });
+    }
+}

@@ -1,0 +1,66 @@
+//! What a search is: it lists its units, and runs a unit into a sink.
+//!
+//! A search knows nothing of threads, ranks, files or printing. One that implements [`Search`]
+//! gets them all, with resuming, merging, planning and auditing.
+
+mod cutter;
+mod row;
+mod span;
+mod spec;
+mod surface;
+
+use std::collections::BTreeMap;
+
+pub use cutter::Cutter;
+pub use row::Row;
+pub use span::{Coverage, Key, Span, Window};
+pub use spec::{FactorCounts, Kind, Spec};
+pub use surface::{Surface, prime_density};
+
+pub trait Search: Send + Sync {
+    /// Emits units that tile [`Span::everything`], in order. They depend on the job alone.
+    fn units(&self, emit: &mut dyn FnMut(Unit));
+
+    /// Finds each row whose key lies in the span, once. Any span will do, not only a unit's.
+    fn run(&self, span: &Span, path: Path, sink: &mut Sink);
+
+    /// The key of a row of this search's table.
+    fn owner(&self, row: &Row) -> Key;
+
+    /// The name of the part of the search whose keys start with `section`, for reports.
+    fn section_name(&self, section: u64) -> String;
+
+    /// About how many bytes of tables a rank holds while it runs this search.
+    fn table_bytes(&self) -> u64;
+}
+
+/// A piece of work within one section.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unit {
+    pub span: Span,
+    /// A model's guess at its seconds on one core. It balances work, and affects no result.
+    pub cost: f64,
+}
+
+/// Which of a search's two implementations to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Path {
+    /// The tuned kernels.
+    Fast,
+    /// Their plain twins, in integers only.
+    Plain,
+}
+
+/// What running a span yields.
+#[derive(Default)]
+pub struct Sink {
+    pub rows: Vec<Row>,
+    /// How often each kernel did its step.
+    pub counters: BTreeMap<&'static str, u64>,
+}
+
+impl Sink {
+    pub fn count(&mut self, counter: &'static str, amount: u64) {
+        *self.counters.entry(counter).or_default() += amount;
+    }
+}

@@ -1,0 +1,189 @@
+//! What a piece of work covers, in mathematical terms.
+//!
+//! Each row of a table has a *key*: a section number, then the integers that lead to the row in its
+//! search, such as its primes from the second largest down. Keys are ordered as in a dictionary, and
+//! a span is an interval of them. So spans keep their meaning however units are cut.
+
+use std::fmt;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+pub type Key = Vec<u64>;
+
+/// The keys from `start` up to, but not including, `end`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Span {
+    pub start: Key,
+    pub end: Key,
+}
+
+/// No search has a section with this number, or a later one.
+const LAST_SECTION: u64 = 1000;
+
+impl Span {
+    pub fn everything() -> Self {
+        Self { start: vec![0], end: vec![LAST_SECTION] }
+    }
+
+    pub fn contains(&self, key: &[u64]) -> bool {
+        self.start.as_slice() <= key && key < self.end.as_slice()
+    }
+
+    /// The section in which the span starts.
+    pub fn section(&self) -> u64 {
+        self.start.first().copied().unwrap_or(0)
+    }
+
+    pub fn window(&self) -> Window<'_> {
+        Window { start: &self.start, end: Some(&self.end) }
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "keys {:?} to {:?}", self.start, self.end)
+    }
+}
+
+/// A span as seen from a node of the tree of keys, with the node's own key removed from both ends.
+#[derive(Clone, Copy, Debug)]
+pub struct Window<'a> {
+    start: &'a [u64],
+    end: Option<&'a [u64]>,
+}
+
+impl<'a> Window<'a> {
+    pub const WHOLE: Self = Self { start: &[], end: None };
+
+    pub fn is_whole(self) -> bool {
+        self.start.is_empty() && self.end.is_none()
+    }
+
+    /// Whether the span holds the node's own key.
+    pub fn holds_node(self) -> bool {
+        self.start.is_empty() && self.end != Some(&[])
+    }
+
+    /// The children that the span touches.
+    pub fn children(self) -> Range<u64> {
+        let end = self.whole_children().end;
+        self.start.first().copied().unwrap_or(0)..end.saturating_add(self.end.is_some_and(|end| end.len() > 1).into())
+    }
+
+    /// The children whose own keys lie in the span.
+    pub fn leaves(self) -> Range<u64> {
+        self.whole_children().start..self.children().end
+    }
+
+    /// The children that lie in the span with all their descendants.
+    pub fn whole_children(self) -> Range<u64> {
+        let start = self.start.first().map_or(0, |&x| x.saturating_add((self.start.len() > 1).into()));
+        start..self.end.map_or(u64::MAX, |end| end.first().copied().unwrap_or(0))
+    }
+
+    /// The children that the span's ends cut through: at most two.
+    pub fn cut_children(self) -> impl Iterator<Item = (u64, Self)> {
+        let cut = |key: &[u64]| (key.len() > 1).then(|| key[0]);
+        let (first, last) = (cut(self.start), self.end.and_then(cut));
+        first.into_iter().chain(last.filter(|_| last != first)).filter_map(move |x| Some((x, self.child(x)?)))
+    }
+
+    pub fn child(self, x: u64) -> Option<Self> {
+        let inside = |key: &'a [u64]| key.split_first().filter(|(first, _)| **first == x).map(|(_, rest)| rest);
+        let start = inside(self.start).unwrap_or_default();
+        self.children().contains(&x).then(|| Self { start, end: self.end.and_then(inside) })
+    }
+}
+
+/// A union of spans, which remembers how often each key is covered.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Coverage {
+    /// Each key at which the multiplicity changes, with the multiplicity from there on.
+    steps: Vec<(Key, u32)>,
+}
+
+impl Coverage {
+    pub fn new<'a>(spans: impl IntoIterator<Item = &'a Span>) -> Self {
+        let spans = spans.into_iter().filter(|span| span.start < span.end);
+        let mut ends: Vec<(&Key, i32)> = spans.flat_map(|span| [(&span.start, 1), (&span.end, -1)]).collect();
+        ends.sort_unstable();
+        let mut multiplicity = 0u32;
+        let changes = ends.chunk_by(|a, b| a.0 == b.0).filter_map(|run| {
+            let change: i32 = run.iter().map(|end| end.1).sum();
+            multiplicity = multiplicity.saturating_add_signed(change);
+            (change != 0).then(|| (run[0].0.clone(), multiplicity))
+        });
+        Self { steps: changes.collect() }
+    }
+
+    /// How many of the spans hold the key.
+    pub fn multiplicity(&self, key: &[u64]) -> u32 {
+        self.steps_up_to(key).checked_sub(1).map_or(0, |step| self.steps[step].1)
+    }
+
+    pub fn has_overlaps(&self) -> bool {
+        self.steps.iter().any(|step| step.1 > 1)
+    }
+
+    /// The parts of a span that are not covered.
+    pub fn gaps(&self, span: &Span) -> Vec<Span> {
+        let inner = self.steps[self.steps_up_to(&span.start)..].iter().take_while(|step| step.0 < span.end);
+        let mut gaps = Vec::new();
+        let mut open = (self.multiplicity(&span.start) == 0).then_some(&span.start);
+        for (key, multiplicity) in inner {
+            gaps.extend(open.map(|start| Span { start: start.clone(), end: key.clone() }));
+            open = (*multiplicity == 0).then_some(key);
+        }
+        gaps.extend(open.map(|start| Span { start: start.clone(), end: span.end.clone() }));
+        gaps
+    }
+
+    fn steps_up_to(&self, key: &[u64]) -> usize {
+        self.steps.partition_point(|step| step.0.as_slice() <= key)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn key(rng: &mut fastrand::Rng) -> Key {
+        (0..rng.usize(..4)).map(|_| rng.u64(..4)).collect()
+    }
+
+    fn span(rng: &mut fastrand::Rng) -> Span {
+        let (a, b) = (key(rng), key(rng));
+        Span { start: a.clone().min(b.clone()), end: a.max(b) }
+    }
+
+    #[test]
+    fn walking_a_window_reaches_exactly_the_keys_of_its_span() {
+        let rng = &mut crate::testing::rng();
+        for _ in 0..20_000 {
+            let (span, key) = (span(rng), key(rng));
+            let reached = key.iter().try_fold(span.window(), |window, &x| {
+                let cut = window.cut_children().filter(|child| child.0 == x).count();
+                let whole = window.whole_children().contains(&x);
+                assert_eq!(cut + usize::from(whole), usize::from(window.child(x).is_some()));
+                assert_eq!(whole, window.child(x).is_some_and(Window::is_whole));
+                assert_eq!(window.leaves().contains(&x), window.child(x).is_some_and(Window::holds_node));
+                window.child(x)
+            });
+            assert_eq!(reached.is_some_and(Window::holds_node), span.contains(&key), "{span} {key:?}");
+        }
+    }
+
+    #[test]
+    fn coverage_counts_spans_and_finds_gaps() {
+        let rng = &mut crate::testing::rng();
+        for _ in 0..20_000 {
+            let spans: Vec<Span> = (0..rng.usize(..5)).map(|_| span(rng)).collect();
+            let (coverage, wanted, key) = (Coverage::new(&spans), span(rng), key(rng));
+            let holders = spans.iter().filter(|span| span.contains(&key)).count();
+            assert_eq!(coverage.multiplicity(&key) as usize, holders);
+            let missing = coverage.gaps(&wanted).iter().filter(|gap| gap.contains(&key)).count();
+            assert_eq!(missing, usize::from(holders == 0 && wanted.contains(&key)));
+        }
+    }
+}

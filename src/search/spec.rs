@@ -1,0 +1,157 @@
+//! Which numbers a table holds. It says nothing of how they were found.
+
+use std::fmt;
+
+use ethnum::U256;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    /// Carmichael numbers below the bound
+    #[default]
+    Carmichael,
+    /// Carmichael numbers P·q·r with P below the crossover, and any bound or none
+    SmallPreproduct,
+    /// Odd composites that pass the Fermat test to every base
+    Fermat,
+    /// Odd composites that pass the strong test to every base
+    Strong,
+    /// Strong pseudoprimes p·q with q − 1 = k(p − 1)
+    KStrong,
+}
+
+impl Kind {
+    pub fn is_carmichael(self) -> bool {
+        matches!(self, Self::Carmichael | Self::SmallPreproduct)
+    }
+}
+
+/// A range of numbers of prime factors, counted with repeats. Both ends belong to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FactorCounts {
+    pub least: u32,
+    pub most: u32,
+}
+
+impl FactorCounts {
+    /// No number of 256 bits has more.
+    pub const ANY: Self = Self { least: 1, most: 255 };
+
+    pub fn contains(self, count: usize) -> bool {
+        (self.least as usize..=self.most as usize).contains(&count)
+    }
+
+    fn is_any(&self) -> bool {
+        *self == Self::ANY
+    }
+}
+
+impl Default for FactorCounts {
+    fn default() -> Self {
+        Self::ANY
+    }
+}
+
+/// The definition of a table. As JSON it is part of the stored formats.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Spec {
+    pub kind: Kind,
+    /// n < bound.
+    #[serde(default, skip_serializing_if = "Option::is_none", with = "decimal")]
+    pub bound: Option<u128>,
+    /// P < X, for a table of small preproducts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub preproducts_below: Option<u64>,
+    #[serde(default, skip_serializing_if = "FactorCounts::is_any")]
+    pub factors: FactorCounts,
+    /// Ascending and distinct.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bases: Vec<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub k: Option<u32>,
+}
+
+impl Spec {
+    /// Upper limits on n and on its largest prime.
+    pub fn limits(&self) -> (U256, U256) {
+        // r < P³ and n < P⁶ (Pinch, 1993), and every prime of a Carmichael number is below √n.
+        let p = self.preproducts_below.map(U256::from);
+        let n = self.bound.map_or(U256::MAX, U256::from).min(p.map_or(U256::MAX, |p| p.pow(6)));
+        let root = self.bound.filter(|_| self.kind.is_carmichael() || self.k.is_some()).map(|b| 2 * b.isqrt() + 2);
+        (n, root.map_or(n, U256::from).min(p.map_or(U256::MAX, |p| p.pow(3))))
+    }
+
+    /// A name for the job's folder, such as `carmichael-1e18`.
+    pub fn name(&self) -> String {
+        let kind = clap::ValueEnum::to_possible_value(&self.kind).expect("every kind has a name");
+        let mut parts = vec![kind.get_name().to_owned()];
+        parts.extend(self.k.map(|k| format!("k{k}")));
+        parts.extend(self.preproducts_below.map(|x| format!("x{}", short(x.into()))));
+        if !self.bases.is_empty() {
+            let list = self.bases.iter().map(u64::to_string).collect::<Vec<_>>().join("_");
+            let hash = xxhash_rust::xxh3::xxh3_64(list.as_bytes()) as u32;
+            parts.push(if list.len() <= 60 { format!("b{list}") } else { format!("bases{hash:08x}") });
+        }
+        parts.extend(self.bound.map(short));
+        parts.extend(match self.factors {
+            FactorCounts::ANY => None,
+            FactorCounts { least, most } if least == most => Some(format!("d{least}")),
+            FactorCounts { least, most } => Some(format!("d{least}to{most}")),
+        });
+        parts.join("-")
+    }
+}
+
+/// 7e7 for 70000000; a number with few zeros in full.
+fn short(n: u128) -> String {
+    let digits = n.to_string();
+    let mantissa = digits.trim_end_matches('0');
+    match digits.len() - mantissa.len() {
+        zeros @ 3.. => format!("{mantissa}e{zeros}"),
+        _ => digits,
+    }
+}
+
+impl fmt::Display for Spec {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self.kind {
+            Kind::Carmichael | Kind::SmallPreproduct => "Carmichael numbers",
+            Kind::Fermat => "Fermat pseudoprimes",
+            Kind::Strong | Kind::KStrong => "strong pseudoprimes",
+        })?;
+        if let Some(k) = self.k {
+            write!(formatter, " p*q, q-1 = {k}(p-1),")?;
+        }
+        if let Some(x) = self.preproducts_below {
+            write!(formatter, " P*q*r, P < {},", short(x.into()))?;
+        }
+        if !self.bases.is_empty() {
+            let list = self.bases.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
+            write!(formatter, " to base{} {list}", if self.bases.len() > 1 { "s" } else { "" })?;
+        }
+        match (self.bound, self.preproducts_below) {
+            (Some(bound), _) => write!(formatter, " below {}", short(bound))?,
+            (None, Some(_)) => write!(formatter, " of any size")?,
+            (None, None) => {}
+        }
+        match self.factors {
+            FactorCounts::ANY => Ok(()),
+            FactorCounts { least, most } if least == most => write!(formatter, " with {least} prime factors"),
+            FactorCounts { least, most } => write!(formatter, " with {least} to {most} prime factors"),
+        }
+    }
+}
+
+/// Big integers are strings in JSON, because many readers would round them.
+mod decimal {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
+
+    pub fn serialize<S: Serializer>(value: &Option<u128>, serializer: S) -> Result<S::Ok, S::Error> {
+        value.map(|n| n.to_string()).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u128>, D::Error> {
+        String::deserialize(deserializer)?.parse().map(Some).map_err(D::Error::custom)
+    }
+}

@@ -1,0 +1,48 @@
+//! The cost of a subtree as a smooth function of its room and of a limit on its primes.
+
+/// Grid points for each doubling of the room, and of the prime.
+const ROOM_STEPS: f64 = 1.0;
+const PRIME_STEPS: f64 = 4.0;
+
+/// A function of a room ≥ 1 and a prime ≥ 2, tabulated on a logarithmic grid.
+pub struct Surface {
+    columns: Vec<Vec<f64>>,
+}
+
+impl Surface {
+    /// The primes at which a surface is tabulated, ascending, each with the number of odd primes
+    /// that it stands for.
+    pub fn grid(max_prime: f64) -> impl DoubleEndedIterator<Item = (f64, f64)> {
+        let at = |step: f64| 2.0 * libm::exp2(step / PRIME_STEPS);
+        let steps = (libm::log2(max_prime.max(2.0)) * PRIME_STEPS) as u32 + 2;
+        (0..steps).map(f64::from).map(move |step| {
+            let (prime, width) = (at(step), at(step) - at(step - 1.0));
+            (prime, if prime < 3.0 { 0.0 } else { width * prime_density(prime) })
+        })
+    }
+
+    /// `column` gives, for one room, the values at the primes of [`Self::grid`].
+    pub fn new(max_room: f64, column: impl Fn(f64) -> Vec<f64>) -> Self {
+        let steps = (libm::log2(max_room.max(1.0)) * ROOM_STEPS) as u32 + 2;
+        Self { columns: (0..steps).map(|step| column(libm::exp2(f64::from(step) / ROOM_STEPS))).collect() }
+    }
+
+    /// Interpolates; arguments beyond the grid are moved to its edge.
+    pub fn at(&self, room: f64, prime: f64) -> f64 {
+        let position = libm::log2(prime / 2.0) * PRIME_STEPS;
+        let along = |column: &[f64]| interpolate(position, column.len(), |row| column[row]);
+        interpolate(libm::log2(room) * ROOM_STEPS, self.columns.len(), |index| along(&self.columns[index]))
+    }
+}
+
+fn interpolate(position: f64, length: usize, value: impl Fn(usize) -> f64) -> f64 {
+    let position = position.max(0.0).min((length - 1) as f64);
+    let index = (position as usize).min(length - 2);
+    let weight = position - index as f64;
+    value(index) * (1.0 - weight) + value(index + 1) * weight
+}
+
+/// The share of primes among the integers near x.
+pub fn prime_density(x: f64) -> f64 {
+    1.0 / libm::log(x.max(10.0))
+}

@@ -1,0 +1,107 @@
+//! Four doubles in an AVX2 register, with FMA.
+
+use std::arch::x86_64::*;
+
+use super::register::{Register, intrinsics};
+
+#[derive(Clone, Copy)]
+pub(super) struct Avx2(__m256d);
+
+pub(super) fn detected() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("fma")
+        && is_x86_feature_detected!("popcnt")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx2,fma,popcnt,bmi1,bmi2")]
+fn with_features<T>(body: impl FnOnce() -> T) -> T {
+    body()
+}
+
+/// For each mask, the permutation of 32-bit halves that moves its doubles to the front.
+static COMPRESSIONS: [[u32; 8]; 16] = {
+    let mut table = [[0; 8]; 16];
+    let mut entry = 0;
+    while entry < 16 * 4 {
+        let (mask, lane) = (entry / 4, entry as u32 % 4);
+        let place = (mask & ((1 << lane) - 1usize)).count_ones() as usize;
+        table[mask][2 * place] = 2 * lane;
+        table[mask][2 * place + 1] = 2 * lane + 1;
+        entry += 1;
+    }
+    table
+};
+
+impl Register for Avx2 {
+    const WIDTH: usize = 4;
+    /// Only the sign bit of each double counts.
+    type Mask = __m256d;
+    type Words = __m256i;
+
+    #[inline(always)]
+    fn enter<T>(body: impl FnOnce() -> T) -> T {
+        // SAFETY: only `Simd::run` names this type, and only when `detected` has returned true.
+        unsafe { with_features(body) }
+    }
+
+    #[inline(always)]
+    fn add_where(self, mask: __m256d, other: Self) -> Self {
+        Self::select(mask, self.add(other), self)
+    }
+
+    intrinsics! {
+        fn splat(value: f64) -> Self { Self(_mm256_set1_pd(value)) }
+        fn load(from: &[f64]) -> Self { Self(_mm256_loadu_pd(from[..4].as_ptr())) }
+        fn load_integers(from: &[u32]) -> Self { Self(_mm256_cvtepi32_pd(_mm_loadu_si128(from[..4].as_ptr().cast()))) }
+        fn store(self, to: &mut [f64]) { _mm256_storeu_pd(to[..4].as_mut_ptr(), self.0) }
+
+        fn add(self, other: Self) -> Self { Self(_mm256_add_pd(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm256_sub_pd(self.0, other.0)) }
+        fn mul(self, other: Self) -> Self { Self(_mm256_mul_pd(self.0, other.0)) }
+        fn div(self, other: Self) -> Self { Self(_mm256_div_pd(self.0, other.0)) }
+        fn min(self, other: Self) -> Self { Self(_mm256_min_pd(self.0, other.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm256_max_pd(self.0, other.0)) }
+        fn abs(self) -> Self { Self(_mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0)) }
+        fn sqrt(self) -> Self { Self(_mm256_sqrt_pd(self.0)) }
+        fn rough_inverse(self) -> Self {
+            let inverse = _mm256_cvtps_pd(_mm_rcp_ps(_mm256_cvtpd_ps(self.0)));
+            Self(_mm256_and_pd(inverse, _mm256_cmp_pd::<_CMP_NEQ_OQ>(self.0, _mm256_setzero_pd())))
+        }
+        fn mul_add(self, b: Self, c: Self) -> Self { Self(_mm256_fmadd_pd(self.0, b.0, c.0)) }
+        fn sub_product(self, b: Self, c: Self) -> Self { Self(_mm256_fnmadd_pd(b.0, c.0, self.0)) }
+        fn product_difference(self, b: Self, q: Self, m: Self) -> Self {
+            let high = self.mul(b);
+            high.sub_product(q, m).add(Self(_mm256_fmsub_pd(self.0, b.0, high.0)))
+        }
+
+        fn less(self, other: Self) -> __m256d { _mm256_cmp_pd::<_CMP_LT_OQ>(self.0, other.0) }
+        fn at_most(self, other: Self) -> __m256d { _mm256_cmp_pd::<_CMP_LE_OQ>(self.0, other.0) }
+        fn equals(self, other: Self) -> __m256d { _mm256_cmp_pd::<_CMP_EQ_OQ>(self.0, other.0) }
+        fn bit(self, index: u32) -> __m256d {
+            let to_sign = _mm256_set1_epi64x(63 - i64::from(index));
+            _mm256_castsi256_pd(_mm256_sllv_epi64(_mm256_castpd_si256(self.0), to_sign))
+        }
+        fn and(a: __m256d, b: __m256d) -> __m256d { _mm256_and_pd(a, b) }
+        fn or(a: __m256d, b: __m256d) -> __m256d { _mm256_or_pd(a, b) }
+        fn mask_bits(mask: __m256d) -> u32 { _mm256_movemask_pd(mask) as u32 }
+        fn select(mask: __m256d, yes: Self, no: Self) -> Self { Self(_mm256_blendv_pd(no.0, yes.0, mask)) }
+        fn compress(self, bits: u32) -> Self {
+            let order = _mm256_loadu_si256(COMPRESSIONS[bits as usize % 16].as_ptr().cast());
+            Self(_mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0), order)))
+        }
+
+        fn low_words(self, other: Self) -> __m256i {
+            let high = _mm256_slli_epi64::<32>(_mm256_castpd_si256(other.0));
+            _mm256_blend_epi32::<0xAA>(_mm256_castpd_si256(self.0), high)
+        }
+        fn add_words(a: __m256i, b: __m256i) -> __m256i { _mm256_add_epi32(a, b) }
+        fn min_words(a: __m256i, b: __m256i) -> __m256i { _mm256_min_epu32(a, b) }
+        fn any_word_below(words: __m256i, bits: u32) -> __m256d {
+            let least = _mm256_min_epu32(words, _mm256_srli_epi64::<32>(words));
+            _mm256_castsi256_pd(_mm256_sub_epi64(least, _mm256_set1_epi64x(1 << bits)))
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Eight doubles in an AVX-512 register.
+
+use std::arch::x86_64::*;
+
+use super::register::{Register, intrinsics};
+
+#[derive(Clone, Copy)]
+pub(super) struct Avx512(__m512d);
+
+pub(super) fn detected() -> bool {
+    is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq") && super::avx2::detected()
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx512f,avx512dq,avx2,fma,popcnt,bmi1,bmi2")]
+fn with_features<T>(body: impl FnOnce() -> T) -> T {
+    body()
+}
+
+impl Register for Avx512 {
+    const WIDTH: usize = 8;
+    type Mask = __mmask8;
+    type Words = __m512i;
+
+    #[inline(always)]
+    fn enter<T>(body: impl FnOnce() -> T) -> T {
+        // SAFETY: only `Simd::run` names this type, and only when `detected` has returned true.
+        unsafe { with_features(body) }
+    }
+
+    #[inline(always)]
+    fn and(a: __mmask8, b: __mmask8) -> __mmask8 {
+        a & b
+    }
+
+    #[inline(always)]
+    fn or(a: __mmask8, b: __mmask8) -> __mmask8 {
+        a | b
+    }
+
+    #[inline(always)]
+    fn mask_bits(mask: __mmask8) -> u32 {
+        mask.into()
+    }
+
+    intrinsics! {
+        fn splat(value: f64) -> Self { Self(_mm512_set1_pd(value)) }
+        fn load(from: &[f64]) -> Self { Self(_mm512_loadu_pd(from[..8].as_ptr())) }
+        fn load_integers(from: &[u32]) -> Self {
+            Self(_mm512_cvtepi32_pd(_mm256_loadu_si256(from[..8].as_ptr().cast())))
+        }
+        fn store(self, to: &mut [f64]) { _mm512_storeu_pd(to[..8].as_mut_ptr(), self.0) }
+
+        fn add(self, other: Self) -> Self { Self(_mm512_add_pd(self.0, other.0)) }
+        fn sub(self, other: Self) -> Self { Self(_mm512_sub_pd(self.0, other.0)) }
+        fn mul(self, other: Self) -> Self { Self(_mm512_mul_pd(self.0, other.0)) }
+        fn div(self, other: Self) -> Self { Self(_mm512_div_pd(self.0, other.0)) }
+        fn min(self, other: Self) -> Self { Self(_mm512_min_pd(self.0, other.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm512_max_pd(self.0, other.0)) }
+        fn abs(self) -> Self { Self(_mm512_abs_pd(self.0)) }
+        fn sqrt(self) -> Self { Self(_mm512_sqrt_pd(self.0)) }
+        fn rough_inverse(self) -> Self {
+            Self(_mm512_maskz_rcp14_pd(_mm512_cmp_pd_mask::<_CMP_NEQ_OQ>(self.0, _mm512_setzero_pd()), self.0))
+        }
+        fn mul_add(self, b: Self, c: Self) -> Self { Self(_mm512_fmadd_pd(self.0, b.0, c.0)) }
+        fn sub_product(self, b: Self, c: Self) -> Self { Self(_mm512_fnmadd_pd(b.0, c.0, self.0)) }
+        fn product_difference(self, b: Self, q: Self, m: Self) -> Self {
+            let high = self.mul(b);
+            high.sub_product(q, m).add(Self(_mm512_fmsub_pd(self.0, b.0, high.0)))
+        }
+
+        fn less(self, other: Self) -> __mmask8 { _mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0) }
+        fn at_most(self, other: Self) -> __mmask8 { _mm512_cmp_pd_mask::<_CMP_LE_OQ>(self.0, other.0) }
+        fn equals(self, other: Self) -> __mmask8 { _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(self.0, other.0) }
+        fn bit(self, index: u32) -> __mmask8 {
+            _mm512_test_epi64_mask(_mm512_castpd_si512(self.0), _mm512_set1_epi64(1i64.wrapping_shl(index)))
+        }
+        fn select(mask: __mmask8, yes: Self, no: Self) -> Self { Self(_mm512_mask_blend_pd(mask, no.0, yes.0)) }
+        fn add_where(self, mask: __mmask8, other: Self) -> Self {
+            Self(_mm512_mask_add_pd(self.0, mask, self.0, other.0))
+        }
+        fn compress(self, bits: u32) -> Self { Self(_mm512_mask_compress_pd(self.0, bits as u8, self.0)) }
+
+        fn low_words(self, other: Self) -> __m512i {
+            _mm512_castps_si512(_mm512_mask_moveldup_ps(_mm512_castpd_ps(self.0), 0xAAAA, _mm512_castpd_ps(other.0)))
+        }
+        fn add_words(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi32(a, b) }
+        fn min_words(a: __m512i, b: __m512i) -> __m512i { _mm512_min_epu32(a, b) }
+        fn any_word_below(words: __m512i, bits: u32) -> __mmask8 {
+            let least = _mm512_min_epu32(words, _mm512_srli_epi64::<32>(words));
+            _mm512_cmplt_epu64_mask(least, _mm512_set1_epi64(1 << bits))
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Euclid's algorithm in lanes, for integers below 2^50. Its speed is set by the slowest lane.
+//!
+//! Any integer quotient preserves the gcd, so a rough reciprocal will do. A step leaves a remainder
+//! of at most |b|/2 + |a|/2^11, so the larger of the two shrinks until one is zero.
+
+use super::{Lanes, Register};
+
+#[inline(always)]
+pub fn gcd<R: Register>(m: Lanes<R>, a: Lanes<R>) -> Lanes<R> {
+    // The cofactors are dead code here, and the compiler drops them.
+    bezout(m, a).0
+}
+
+/// g = gcd(m, a), and an x with a·x ≡ g (mod m), for |a| ≤ m. The size of x is at most m/g.
+#[inline(always)]
+pub fn bezout<R: Register>(m: Lanes<R>, a: Lanes<R>) -> (Lanes<R>, Lanes<R>) {
+    // Invariant: u ≡ a·x and v ≡ a·y (mod m).
+    let (mut u, mut x) = (m, Lanes::splat(0.0));
+    let (mut v, mut y) = (a, Lanes::splat(1.0));
+    loop {
+        let quotient = u.nearest_product(v.rough_inverse());
+        (u, x) = (u.sub_product(quotient, v), x.sub_product(quotient, y));
+        let quotient = v.nearest_product(u.rough_inverse());
+        (v, y) = (v.sub_product(quotient, u), y.sub_product(quotient, x));
+        if !(u * v).nonzero().any() {
+            break;
+        }
+    }
+    let (g, cofactor) = (u + v, v.equals(0.0).select(x, y));
+    (g.abs(), g.less(0.0).select(Lanes::splat(0.0) - cofactor, cofactor))
+}

@@ -1,0 +1,214 @@
+//! The vector type of the kernels: four registers side by side, so that each operation has three
+//! independent ones to hide its latency.
+
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
+
+use super::Register;
+
+pub(super) const REGISTERS: usize = 4;
+
+/// The most lanes that any register type gives.
+pub const MAX_LANES: usize = 8 * REGISTERS;
+
+/// Adding and subtracting 1.5·2^52 rounds a double below 2^51 to the nearest integer.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+
+#[derive(Clone, Copy)]
+pub struct Lanes<R>(pub(super) [R; REGISTERS]);
+
+/// One truth value for each lane.
+#[derive(Clone, Copy)]
+pub struct Mask<R: Register>(pub(super) [R::Mask; REGISTERS]);
+
+/// An array of an expression's values for each register. Unlike a closure, this is sure to be inlined.
+macro_rules! each {
+    ($i:ident => $value:expr) => {
+        each!($i => $value; 0 1 2 3)
+    };
+    ($i:ident => $value:expr; $($index:literal)*) => {
+        [$({ let $i: usize = $index; $value }),*]
+    };
+}
+pub(super) use each;
+
+/// Methods that apply the [`Register`] method of the same name to each register.
+macro_rules! lanewise {
+    ($output:ident: $($name:ident($($argument:ident),*))*) => {$(
+        #[inline(always)]
+        pub fn $name(self $(, $argument: impl Into<Self>)*) -> $output<R> {
+            $(let $argument: Self = $argument.into();)*
+            $output(each!(i => self.0[i].$name($($argument.0[i]),*)))
+        }
+    )*};
+}
+
+impl<R: Register> Lanes<R> {
+    pub const COUNT: usize = R::WIDTH * REGISTERS;
+
+    lanewise!(Lanes: min(b) max(b) abs() sqrt() rough_inverse() mul_add(b, c) sub_product(b, c));
+    lanewise!(Lanes: product_difference(b, q, m));
+    lanewise!(Mask: less(b) at_most(b) equals(b));
+
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([R::splat(value); REGISTERS])
+    }
+
+    /// 0, 1, 2, ...
+    #[inline(always)]
+    pub fn indices() -> Self {
+        Self::load(&std::array::from_fn::<f64, MAX_LANES, _>(|i| i as f64))
+    }
+
+    #[inline(always)]
+    pub fn load(from: &[f64]) -> Self {
+        let from = &from[..Self::COUNT];
+        Self(each!(i => R::load(&from[i * R::WIDTH..])))
+    }
+
+    /// Converts integers below 2^31. Lanes beyond the end of the slice hold `padding`.
+    #[inline(always)]
+    pub fn load_integers(from: &[u32], padding: u32) -> Self {
+        let mut padded;
+        let from = if from.len() >= Self::COUNT {
+            &from[..Self::COUNT]
+        } else {
+            padded = [padding; MAX_LANES];
+            padded[..from.len()].copy_from_slice(from);
+            &padded[..Self::COUNT]
+        };
+        Self(each!(i => R::load_integers(&from[i * R::WIDTH..])))
+    }
+
+    /// The lanes, followed by zeros.
+    #[inline(always)]
+    pub fn to_array(self) -> [f64; MAX_LANES] {
+        let mut array = [0.0; MAX_LANES];
+        for i in 0..REGISTERS {
+            self.0[i].store(&mut array[i * R::WIDTH..]);
+        }
+        array
+    }
+
+    #[inline(always)]
+    pub fn lane(self, index: usize) -> f64 {
+        self.to_array()[index]
+    }
+
+    #[inline(always)]
+    pub fn largest(self) -> f64 {
+        let [a, b, c, d] = self.0;
+        let mut lanes = [0.0; MAX_LANES / REGISTERS];
+        a.max(b).max(c.max(d)).store(&mut lanes);
+        lanes[1..R::WIDTH].iter().fold(lanes[0], |most, &x| if x > most { x } else { most })
+    }
+
+    /// The integer nearest to self·b, which must be below 2^51 in size.
+    #[inline(always)]
+    pub fn nearest_product(self, b: impl Into<Self>) -> Self {
+        self.mul_add(b, ROUNDER) - ROUNDER
+    }
+
+    #[inline(always)]
+    pub fn add_where(self, mask: Mask<R>, other: impl Into<Self>) -> Self {
+        let other: Self = other.into();
+        Self(each!(i => self.0[i].add_where(mask.0[i], other.0[i])))
+    }
+
+    #[inline(always)]
+    pub fn above(self, other: impl Into<Self>) -> Mask<R> {
+        other.into().less(self)
+    }
+
+    #[inline(always)]
+    pub fn at_least(self, other: impl Into<Self>) -> Mask<R> {
+        other.into().at_most(self)
+    }
+
+    #[inline(always)]
+    pub fn nonzero(self) -> Mask<R> {
+        self.abs().above(0.0)
+    }
+}
+
+impl<R: Register> From<f64> for Lanes<R> {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self::splat(value)
+    }
+}
+
+macro_rules! operators {
+    ($($operator:ident $method:ident)*) => {$(
+        impl<R: Register, T: Into<Self>> $operator<T> for Lanes<R> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: T) -> Self {
+                let other: Self = other.into();
+                Self(each!(i => self.0[i].$method(other.0[i])))
+            }
+        }
+    )*};
+}
+operators!(Add add Sub sub Mul mul Div div);
+
+impl<R: Register> Mask<R> {
+    /// The first `count` lanes.
+    #[inline(always)]
+    pub fn first(count: usize) -> Self {
+        Lanes::indices().less(count as f64)
+    }
+
+    #[inline(always)]
+    pub fn select(self, yes: impl Into<Lanes<R>>, no: impl Into<Lanes<R>>) -> Lanes<R> {
+        let (yes, no): (Lanes<R>, Lanes<R>) = (yes.into(), no.into());
+        Lanes(each!(i => R::select(self.0[i], yes.0[i], no.0[i])))
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        let [a, b, c, d] = self.0;
+        R::mask_bits(R::or(R::or(a, b), R::or(c, d))) != 0
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> u32 {
+        let [a, b, c, d] = each!(i => R::mask_bits(self.0[i]) << (i * R::WIDTH));
+        a | b | c | d
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> u64 {
+        self.bits().count_ones().into()
+    }
+
+    /// The indices of the lanes that are set, ascending.
+    #[inline(always)]
+    pub fn lanes(self) -> impl Iterator<Item = usize> {
+        let mut bits = self.bits();
+        std::iter::from_fn(move || {
+            let lane = bits.trailing_zeros() as usize;
+            bits &= bits.checked_sub(1)?;
+            Some(lane)
+        })
+    }
+}
+
+impl<R: Register> BitAnd for Mask<R> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self(each!(i => R::and(self.0[i], other.0[i])))
+    }
+}
+
+impl<R: Register> BitOr for Mask<R> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(each!(i => R::or(self.0[i], other.0[i])))
+    }
+}

@@ -1,0 +1,108 @@
+//! Exact integer arithmetic in vector lanes of doubles, written once for every instruction set.
+//!
+//! A [`Kernel`] is generic over a [`Register`]. The register types are private to this module and
+//! [`Simd::run`] names one only after detecting its instructions, which is what makes the crate's
+//! only `unsafe` code, in `avx512` and `avx2`, sound.
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
+mod euclid;
+mod lanes;
+mod modular;
+mod portable;
+mod power;
+mod register;
+mod stack;
+#[cfg(test)]
+mod tests;
+
+pub use euclid::{bezout, gcd};
+pub use lanes::{Lanes, MAX_LANES, Mask};
+pub use modular::{EXACT, Modulus, first_divisor};
+pub use power::{Exponent, MAX_POWER_MODULUS, powers_of_two};
+pub use register::Register;
+pub use stack::Stack;
+
+/// A computation that can run on any kind of register.
+pub trait Kernel {
+    type Output;
+
+    fn run<R: Register>(self) -> Self::Output;
+}
+
+/// The instructions that a user asks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Level {
+    /// The best that this processor has
+    #[default]
+    Auto,
+    /// AVX-512 F and DQ
+    Avx512,
+    /// AVX2 with FMA
+    Avx2,
+    /// Plain arithmetic, for any processor
+    Portable,
+}
+
+/// Proof that this processor has the instructions of a level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Simd(Level);
+
+impl Simd {
+    /// The given level, if this processor has it.
+    pub fn new(level: Level) -> Option<Self> {
+        match level {
+            Level::Auto => Some(Self::best()),
+            _ => Self::available().find(|simd| simd.0 == level),
+        }
+    }
+
+    pub fn best() -> Self {
+        Self::available().next().unwrap_or(Self(Level::Portable))
+    }
+
+    /// Every level that this processor has, fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        [
+            #[cfg(target_arch = "x86_64")]
+            avx512::detected().then_some(Level::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            avx2::detected().then_some(Level::Avx2),
+            Some(Level::Portable),
+        ]
+        .into_iter()
+        .flatten()
+        .map(Self)
+    }
+
+    pub fn level(self) -> Level {
+        self.0
+    }
+
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => kernel.run::<avx512::Avx512>(),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => kernel.run::<avx2::Avx2>(),
+            _ => kernel.run::<portable::Portable>(),
+        }
+    }
+}
+
+/// Evaluates an expression in a function of its own that may use the instructions of register `R`.
+///
+/// Whatever it calls on [`Lanes`] must be `#[inline(always)]`, or each instruction becomes a call.
+macro_rules! vectorized {
+    ($register:ty, $body:expr) => {
+        <$register as $crate::simd::Register>::enter(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use vectorized;

@@ -1,0 +1,73 @@
+//! What an instruction set must provide. Everything else is built on this in [`super::Lanes`].
+
+/// A vector register of doubles.
+pub trait Register: Copy {
+    /// The doubles in a register.
+    const WIDTH: usize;
+    /// One truth value for each double.
+    type Mask: Copy;
+    /// Two wrapping 32-bit words in the place of each double.
+    type Words: Copy;
+
+    /// Calls `body` from a function that is compiled for these instructions.
+    fn enter<T>(body: impl FnOnce() -> T) -> T;
+
+    fn splat(value: f64) -> Self;
+    fn load(from: &[f64]) -> Self;
+    /// Converts integers below 2^31.
+    fn load_integers(from: &[u32]) -> Self;
+    fn store(self, to: &mut [f64]);
+
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn div(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    /// 1/self to 11 bits or better, and 0 for 0.
+    fn rough_inverse(self) -> Self;
+    /// self·b + c, rounded once or twice.
+    fn mul_add(self, b: Self, c: Self) -> Self;
+    /// self − b·c, rounded once or twice.
+    fn sub_product(self, b: Self, c: Self) -> Self;
+    /// self·b − q·m exactly, for integers with |self·b| < 2^104 and a result below 2^52.
+    fn product_difference(self, b: Self, q: Self, m: Self) -> Self;
+
+    fn less(self, other: Self) -> Self::Mask;
+    fn at_most(self, other: Self) -> Self::Mask;
+    fn equals(self, other: Self) -> Self::Mask;
+    /// Whether the given bit of each double's representation is set.
+    fn bit(self, index: u32) -> Self::Mask;
+    fn and(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn or(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn mask_bits(mask: Self::Mask) -> u32;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// self + other where the mask is set, and self elsewhere.
+    fn add_where(self, mask: Self::Mask, other: Self) -> Self;
+    /// Moves the doubles whose bits are set to the front, in order.
+    fn compress(self, bits: u32) -> Self;
+
+    /// The low 32 bits of the representations of `self` and `other`.
+    fn low_words(self, other: Self) -> Self::Words;
+    fn add_words(a: Self::Words, b: Self::Words) -> Self::Words;
+    fn min_words(a: Self::Words, b: Self::Words) -> Self::Words;
+    /// Whether either word is below 2^`bits`.
+    fn any_word_below(words: Self::Words, bits: u32) -> Self::Mask;
+}
+
+/// Implements methods of [`Register`] whose bodies are intrinsics.
+#[cfg(target_arch = "x86_64")]
+macro_rules! intrinsics {
+    ($(fn $name:ident($($parameters:tt)*) $(-> $result:ty)? $body:block)*) => {$(
+        #[inline(always)]
+        fn $name($($parameters)*) $(-> $result)? {
+            // SAFETY: only `Simd::run` names a register type, and only when `detected` has returned
+            // true for it. Each pointer comes from a slice that was just cut to the length accessed.
+            unsafe { $body }
+        }
+    )*};
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use intrinsics;

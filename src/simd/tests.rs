@@ -1,0 +1,117 @@
+//! Each vector primitive against integer arithmetic, on every level, up to the edge of its range.
+
+use super::*;
+use crate::arith;
+use crate::testing::{any_size, rng};
+
+const EDGE: u64 = EXACT as u64;
+
+/// Defines a test that runs its body 300 times on every register type that this processor has.
+macro_rules! property {
+    (fn $name:ident<$R:ident>($rng:ident) $body:block) => {
+        #[test]
+        fn $name() {
+            struct Property;
+            impl Kernel for Property {
+                type Output = ();
+                fn run<$R: Register>(self) {
+                    let $rng = &mut rng();
+                    for _ in 0..300 $body
+                }
+            }
+            Simd::available().for_each(|simd| simd.run(Property));
+        }
+    };
+}
+
+fn draw<R: Register>(mut value: impl FnMut(usize) -> u64) -> (Vec<u128>, Lanes<R>) {
+    let values: Vec<u128> = (0..Lanes::<R>::COUNT).map(|lane| value(lane).into()).collect();
+    let floats: Vec<f64> = values.iter().map(|&x| x as f64).collect();
+    (values, Lanes::load(&floats))
+}
+
+property! {
+    fn products_are_exact<R>(rng) {
+        let (ms, m) = draw::<R>(|_| any_size(rng, EDGE));
+        let (xs, x) = draw::<R>(|i| rng.u64(..ms[i] as u64));
+        let (ys, y) = draw::<R>(|_| any_size(rng, EDGE));
+        let m = Modulus::new(m);
+        let (product, residue) = (m.least(m.mul(x, y)), m.least(m.reduce(y)));
+        for i in 0..ms.len() {
+            assert_eq!(product.lane(i), (xs[i] * ys[i] % ms[i]) as f64);
+            assert_eq!(residue.lane(i), (ys[i] % ms[i]) as f64);
+            assert_eq!(m.product_is_one(y, x).bits() >> i & 1 == 1, xs[i] * ys[i] % ms[i] == 1 % ms[i]);
+        }
+    }
+}
+
+property! {
+    fn bezout_gives_the_gcd_and_a_small_cofactor<R>(rng) {
+        let (ms, m) = draw::<R>(|_| any_size(rng, EDGE));
+        let (xs, x) = draw::<R>(|i| any_size(rng, ms[i] as u64 + 1) - 1);
+        for sign in [1, -1] {
+            let (g, cofactor) = bezout(m, x * sign as f64);
+            for i in 0..ms.len() {
+                let (g, cofactor) = (g.lane(i) as i128, cofactor.lane(i) as i128);
+                assert_eq!(g as u128, arith::gcd(ms[i], xs[i]));
+                assert_eq!((sign * xs[i] as i128 * cofactor - g) % ms[i] as i128, 0);
+                assert!(cofactor.abs() * g <= ms[i] as i128);
+            }
+        }
+    }
+}
+
+property! {
+    fn powers_are_exact<R>(rng) {
+        let size = rng.u32(1..=31);
+        let (ms, m) = draw::<R>(|_| any_size(rng, MAX_POWER_MODULUS as u64));
+        let (xs, x) = draw::<R>(|_| any_size(rng, 1 << size));
+        let (ys, y) = draw::<R>(|_| any_size(rng, 1 << (size + 19)));
+        let (zs, z) = draw::<R>(|_| any_size(rng, 1 << (size / 2 - size / 31)) );
+        let m = Modulus::new(m);
+        let exponents = [Exponent::product(x, y).times(z), Exponent::product(x, z).times(y)];
+        for power in powers_of_two(exponents, (size * 5 / 2 + 19).min(95), &[m; 2]) {
+            for i in 0..ms.len() {
+                let expected = rug::Integer::from(2).pow_mod(&(xs[i] * ys[i] * zs[i]).into(), &ms[i].into());
+                assert_eq!(m.least(power).lane(i), expected.unwrap().to_f64());
+            }
+        }
+    }
+}
+
+property! {
+    fn the_progression_filter_keeps_every_solution_and_little_else<R>(rng) {
+        let last = any_size(rng, 1 << 12) - 1;
+        let (ms, m) = draw::<R>(|_| any_size(rng, 1 << 40));
+        let (ds, d) = draw::<R>(|i| rng.u64(..ms[i] as u64));
+        let (_, e) = draw::<R>(|i| {
+            let j = [0, last, rng.u64(..=last)][i % 3];
+            (ms[i] - ds[i] * u128::from(j) % ms[i]) as u64
+        });
+        assert_eq!(Modulus::new(m).may_divide_progression(e, d, last as u32).count(), ms.len() as u64);
+
+        let (_, odd) = draw::<R>(|_| 2 * rng.u64(..500) + 1);
+        assert!(!Modulus::splat(1000.0).may_divide_progression(odd, Lanes::splat(14.0), last as u32).any());
+    }
+}
+
+property! {
+    fn first_divisor_agrees_with_trial_division<R>(rng) {
+        let divisors: Vec<u32> = (50..rng.u32(50..200)).collect();
+        let (n, limit) = (any_size(rng, EDGE), rng.u64(..250));
+        let expected = divisors.iter().position(|&d| u64::from(d) <= limit && n.is_multiple_of(d.into()));
+        assert_eq!(first_divisor::<R>(n, &divisors, limit), expected);
+    }
+}
+
+property! {
+    fn a_stack_returns_the_records_pushed<R>(rng) {
+        let (xs, x) = draw::<R>(|_| rng.u64(..100));
+        let mut stack = Stack::<2, 64>::new();
+        stack.push(x.less(50.0), [x, x + 1.0]);
+        let (filled, [a, b]) = stack.pop::<R>();
+        let popped: Vec<_> = filled.lanes().map(|i| (a.lane(i) as u128, b.lane(i) as u128)).collect();
+        assert_eq!(popped, xs.iter().filter(|&&x| x < 50).map(|&x| (x, x + 1)).collect::<Vec<_>>());
+        assert_eq!(stack.len(), 0);
+    }
+}

@@ -1,0 +1,45 @@
+//! Helpers for the unit tests.
+
+use crate::search::{Path, Row, Search, Sink, Span};
+
+pub fn rng() -> fastrand::Rng {
+    fastrand::Rng::with_seed(561)
+}
+
+/// A number in [1, limit) whose length is uniform, or now and then one just below the limit.
+pub fn any_size(rng: &mut fastrand::Rng, limit: u64) -> u64 {
+    let x = rng.u64(..limit) >> rng.u32(..=limit.ilog2());
+    if rng.u8(..8) == 0 { limit.saturating_sub(rng.u64(1..100)).max(1) } else { x.max(1) }
+}
+
+/// The rows of a reference file in `tests/data`, without its comments and header.
+pub fn reference(name: &str) -> Vec<Vec<String>> {
+    let text = std::fs::read_to_string(format!("{}/tests/data/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let rows = text.lines().filter(|line| !line.starts_with('#')).skip(1);
+    rows.map(|line| line.split('\t').map(String::from).collect()).collect()
+}
+
+/// The row of a product written as `3*11*17`.
+pub fn row(product: &str) -> Row {
+    Row::new(product.split('*').map(|p| p.parse::<u128>().unwrap()))
+}
+
+/// The sorted rows of a span.
+pub fn rows_of(search: &dyn Search, span: &Span, path: Path) -> Vec<Row> {
+    let mut sink = Sink::default();
+    search.run(span, path, &mut sink);
+    sink.rows.sort();
+    sink.rows
+}
+
+/// The sorted rows of all units, each checked to lie in the unit that found it.
+pub fn table_of(search: &dyn Search, path: Path) -> Vec<Row> {
+    let mut table = Vec::new();
+    search.units(&mut |unit| {
+        let rows = rows_of(search, &unit.span, path);
+        assert!(rows.iter().all(|row| unit.span.contains(&search.owner(row))));
+        table.extend(rows);
+    });
+    table.sort();
+    table
+}
