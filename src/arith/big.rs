@@ -3,13 +3,13 @@
 use rug::{Complete, Integer};
 
 use super::primality::SMALL_PRIMES;
-use super::{OddPrimes, factor as factor_word, is_prime as is_prime_word};
+use super::{Montgomery, OddPrimes, factor as factor_word, is_prime as is_prime_word};
 
 /// ψ_13: below it the first thirteen prime bases prove primality (Sorenson and Webster, 2017).
 const PSI_13: u128 = 3_317_044_064_679_887_385_961_981;
 
-/// Trial division goes this far before rho starts.
-const TRIAL_LIMIT: u64 = 1 << 12;
+/// Trial division finds every factor below this.
+pub const TRIAL_LIMIT: u64 = 1 << 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Primality {
@@ -53,7 +53,24 @@ pub fn passes_strong_test(n: &Integer, base: u64) -> bool {
     let minus_one = (n - 1u8).complete();
     let twos = minus_one.find_one(0).unwrap_or(0);
     let x = pow_mod(&base.into(), &(&minus_one >> twos).complete(), n);
-    x == 1 || std::iter::successors(Some(x), |x| Some(x.square_ref().complete() % n)).take(twos as usize).any(|x| x == minus_one)
+    x == 1
+        || std::iter::successors(Some(x), |x| Some(x.square_ref().complete() % n))
+            .take(twos as usize)
+            .any(|x| x == minus_one)
+}
+
+/// The strong test for any odd n > 1, in one word where it fits.
+pub fn passes_strong_test_wide(n: u128, base: u64) -> bool {
+    u64::try_from(n)
+        .map_or_else(|_| passes_strong_test(&n.into(), base), |n| Montgomery::new(n).passes_strong_test(base))
+}
+
+/// Whether base^exponent ≡ 1 modulo the odd n > 1.
+pub fn power_is_one(base: u64, exponent: u128, n: u128) -> bool {
+    match u64::try_from(n).map(Montgomery::new) {
+        Ok(modulus) => modulus.pow(modulus.form(base), exponent) == modulus.one,
+        Err(_) => pow_mod(&base.into(), &exponent.into(), &n.into()) == 1,
+    }
 }
 
 /// Proven primality, however long it takes.
@@ -68,7 +85,11 @@ pub fn is_prime(n: u128) -> bool {
 pub fn factor_fully(n: u128) -> Vec<u128> {
     match u64::try_from(n) {
         Ok(word) => factor_word(word).into_iter().map(u128::from).collect(),
-        Err(_) => factor(&n.into(), &mut { Effort::UNLIMITED }).primes.iter().map(Integer::to_u128_wrapping).collect(),
+        Err(_) => factor(&n.into(), &mut { Effort::UNLIMITED })
+            .primes
+            .iter()
+            .map(Integer::to_u128_wrapping)
+            .collect(),
     }
 }
 
@@ -97,7 +118,10 @@ fn pocklington(n: &Integer, effort: &mut Effort) -> Primality {
     primes.dedup();
     for p in primes {
         let exponent = (&minus_one / &p).complete();
-        let power = (2u64..).map(|a| pow_mod(&a.into(), &exponent, n)).find(|x| *x != 1).expect("n itself is such a base");
+        let power = (2u64..)
+            .map(|a| pow_mod(&a.into(), &exponent, n))
+            .find(|x| *x != 1)
+            .expect("n itself is such a base");
         if pow_mod(&power, &p, n) != 1 || (power - 1u8).gcd(n) != 1 {
             return Primality::Composite;
         }
@@ -110,7 +134,7 @@ pub fn factor(n: &Integer, effort: &mut Effort) -> Factors {
     let mut factors = Factors::default();
     let mut rest = n.clone();
     if n.significant_bits() > 64 {
-        for p in std::iter::once(2).chain(OddPrimes::new(0..TRIAL_LIMIT)) {
+        for p in OddPrimes::with_two() {
             let exponent = rest.remove_factor_mut(&p.into());
             factors.primes.extend((0..exponent).map(|_| Integer::from(p)));
         }
@@ -146,7 +170,10 @@ pub fn factor(n: &Integer, effort: &mut Effort) -> Factors {
 /// A proper divisor of the odd composite `part` of n.
 fn proper_divisor(part: &Integer, n: &Integer, effort: &mut Effort) -> Option<Integer> {
     if part.is_perfect_power() {
-        return (2..).map(|k| part.root_rem_ref(k).complete()).find(|(_, rest)| *rest == 0).map(|(root, _)| root);
+        return (2..)
+            .map(|k| part.root_rem_ref(k).complete())
+            .find(|(_, rest)| *rest == 0)
+            .map(|(root, _)| root);
     }
     split_by_fermat_congruence(part, n).or_else(|| rho(part, effort))
 }
@@ -217,7 +244,11 @@ mod tests {
     #[test]
     fn factors_multiply_back() {
         let mut rng = crate::testing::rng();
-        for n in (0..40).map(|_| rng.u128(1 << 64..1 << 80)).chain([PSI_13, 4099u128.pow(7), 4099u128.pow(6) * 4111]) {
+        for n in (0..40).map(|_| rng.u128(1 << 64..1 << 80)).chain([
+            PSI_13,
+            4099u128.pow(7),
+            4099u128.pow(6) * 4111,
+        ]) {
             let primes = factor_fully(n);
             assert!(primes.is_sorted() && primes.iter().all(|&p| is_prime(p)));
             assert_eq!(primes.iter().product::<u128>(), n);

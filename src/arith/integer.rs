@@ -57,7 +57,8 @@ pub fn mul_mod(a: u128, b: u128, m: u128) -> u128 {
 pub fn inverse(a: u128, m: u128) -> Option<u128> {
     macro_rules! euclid {
         ($word:ty) => {{
-            let (mut u, mut x, mut v, mut y): ($word, $word, $word, $word) = (m as $word, 0, (a % m) as $word, 1);
+            let (mut u, mut x, mut v, mut y): ($word, $word, $word, $word) =
+                (m as $word, 0, (a % m) as $word, 1);
             while v != 0 {
                 let quotient = u / v;
                 (u, x, v, y) = (v, y, u - quotient * v, x - quotient * y);

@@ -2,13 +2,17 @@
 
 pub mod big;
 mod factor;
+mod factor_sieve;
 mod integer;
 mod montgomery;
 mod primality;
+mod quadratic;
 mod sieve;
 
 pub use factor::{divisors, factor, prime_powers};
+pub use factor_sieve::for_each_factored;
 pub use integer::{gcd, inverse, lcm, mul_mod, root};
 pub use montgomery::Montgomery;
 pub use primality::is_prime;
+pub use quadratic::{cornacchia, jacobi};
 pub use sieve::{OddPrimes, PrimeTable};

@@ -35,7 +35,8 @@ mod tests {
     #[test]
     fn too_few_bases_would_pass_these_composites() {
         let mistakes = reference("known_mistakes.tsv").into_iter().filter(|row| row[2] == "composite");
-        let composites: Vec<u64> = mistakes.map(|row| row[1].parse().unwrap()).chain([4_759_123_141]).collect();
+        let composites: Vec<u64> =
+            mistakes.map(|row| row[1].parse().unwrap()).chain([4_759_123_141]).collect();
         assert_eq!(composites.len(), 3);
         assert!(!composites.into_iter().any(is_prime));
     }

@@ -17,8 +17,14 @@ pub struct OddPrimes {
 impl OddPrimes {
     pub fn new(range: Range<u64>) -> Self {
         let unsieved = range.start.max(3) | 1..range.end;
-        let sievers = if unsieved.is_empty() { Vec::new() } else { Self::new(0..range.end.isqrt() + 1).collect() };
+        let sievers =
+            if unsieved.is_empty() { Vec::new() } else { Self::new(0..range.end.isqrt() + 1).collect() };
         Self { unsieved, sievers, found: Vec::new().into_iter() }
+    }
+
+    /// 2, and then the odd primes below [`super::big::TRIAL_LIMIT`].
+    pub fn with_two() -> impl Iterator<Item = u64> {
+        std::iter::once(2).chain(Self::new(0..super::big::TRIAL_LIMIT))
     }
 
     fn sieve_segment(&mut self) {
@@ -28,7 +34,11 @@ impl OddPrimes {
         let mut is_prime = vec![true; length as usize];
         for &p in self.sievers.iter().take_while(|&&p| p * p < self.unsieved.start) {
             let first = (start.div_ceil(p).max(p) | 1) * p;
-            is_prime.iter_mut().skip(((first - start) / 2) as usize).step_by(p as usize).for_each(|x| *x = false);
+            is_prime
+                .iter_mut()
+                .skip(((first - start) / 2) as usize)
+                .step_by(p as usize)
+                .for_each(|x| *x = false);
         }
         // Writing every number and keeping the primes avoids a branch that cannot be predicted.
         let mut found = vec![0; is_prime.iter().filter(|&&prime| prime).count() + 1];
@@ -71,9 +81,11 @@ impl PrimeTable {
 
     /// The table's primes in a range.
     pub fn within(&self, range: Range<u64>) -> &[u32] {
-        let primes = self.primes.get_or_init(|| OddPrimes::new(0..self.limit + 1).map(|p| p as u32).collect());
+        let primes =
+            self.primes.get_or_init(|| OddPrimes::new(0..self.limit + 1).map(|p| p as u32).collect());
         // There are fewer than x/2 odd primes below x, which shortens the search for a small x.
-        let below = |x: u64| primes[..primes.len().min((x / 2) as usize)].partition_point(|&p| u64::from(p) < x);
+        let below =
+            |x: u64| primes[..primes.len().min((x / 2) as usize)].partition_point(|&p| u64::from(p) < x);
         &primes[below(range.start.min(range.end))..below(range.end)]
     }
 

@@ -11,13 +11,12 @@ mod small;
 mod tests;
 
 use ethnum::U256;
-use serde::{Deserialize, Serialize};
 
 pub use completion::Completion;
 pub use small::Method;
 
 use crate::arith::{self, OddPrimes, PrimeTable};
-use crate::search::{Cutter, FactorCounts, Key, Path, Row, Search, Sink, Span, Spec, Unit};
+use crate::search::{Cutter, Engine, FactorCounts, Key, Path, Row, Search, Sink, Span, Spec, Unit};
 use crate::simd::Simd;
 
 /// The largest bound for which the kernels' ranges are proved.
@@ -28,22 +27,10 @@ pub const MAX_CROSSOVER: u64 = 1 << 31;
 const SMALL: u64 = 0;
 const DESCENDING: u64 = 1;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Engine {
-    #[default]
-    Descending,
-    Ascending,
-}
-
-impl Engine {
-    /// The X with the least total time, as measured in `docs/figures.md`.
-    pub fn best_crossover(self, bound: u128) -> u64 {
-        let divisor = match self {
-            Self::Descending => 100,
-            Self::Ascending => 2,
-        };
-        (arith::root(bound, 3) as u64 / divisor).max(1)
-    }
+/// The X with the least total time, as measured in `docs/figures.md`.
+pub fn best_crossover(engine: Engine, bound: u128) -> u64 {
+    let divisor = if engine == Engine::Ascending { 2 } else { 100 };
+    (arith::root(bound, 3) as u64 / divisor).max(1)
 }
 
 /// Choices of kernel. They change neither the table nor the key of any row.
@@ -87,8 +74,8 @@ impl Search for Carmichael {
     fn units(&self, emit: &mut dyn FnMut(Unit)) {
         let describe_large: Box<dyn Fn(&mut Cutter<'_>)> = match &self.large {
             None => Box::new(|_| {}),
-            Some((Engine::Descending, large)) => Box::new(descending::describe(large)),
             Some((Engine::Ascending, large)) => Box::new(ascending::describe(large)),
+            Some((_, large)) => Box::new(descending::describe(large)),
         };
         Cutter::cut(emit, |cutter| {
             self.small.describe(cutter);
@@ -102,8 +89,8 @@ impl Search for Carmichael {
         }
         match &self.large {
             None => {}
-            Some((Engine::Descending, large)) => descending::run(large, span.window(), path, sink),
             Some((Engine::Ascending, large)) => ascending::run(large, span.window(), path, sink),
+            Some((_, large)) => descending::run(large, span.window(), path, sink),
         }
     }
 
@@ -112,8 +99,8 @@ impl Search for Carmichael {
         let primes = row.factors.iter().rev().skip(1).map(word);
         match &self.large {
             Some((engine, large)) if row.preproduct() >= u128::from(large.crossover) => match engine {
-                Engine::Descending => [DESCENDING].into_iter().chain(primes).collect(),
                 Engine::Ascending => [row.factors.len() as u64].into_iter().chain(primes.rev()).collect(),
+                _ => [DESCENDING].into_iter().chain(primes).collect(),
             },
             _ => vec![SMALL, word(&row.preproduct())],
         }
@@ -121,6 +108,12 @@ impl Search for Carmichael {
 
     fn section_name(&self, section: u64) -> String {
         format!("P {} {}", if section == SMALL { "<" } else { ">=" }, self.small.crossover)
+    }
+
+    fn prepare(&self) {
+        if let Some((_, large)) = &self.large {
+            large.primes.within(0..0);
+        }
     }
 
     fn table_bytes(&self) -> u64 {
@@ -132,7 +125,8 @@ impl Large {
     /// Every q is below this: P·q² < B, and q < 2P² (Shallue and Webster, Theorem 4) gives q⁵ < 2B².
     fn q_limit(&self) -> u64 {
         let fewest_primes = self.factors.least.saturating_sub(2).max(1) as usize;
-        let primorial = OddPrimes::new(0..2000).take(fewest_primes).fold(1u128, |n, p| n.saturating_mul(p.into()));
+        let primorial =
+            OddPrimes::new(0..2000).take(fewest_primes).fold(1u128, |n, p| n.saturating_mul(p.into()));
         let by_crossover = (self.bound / primorial.max(self.crossover.into())).isqrt();
         let by_theorem = (rug::Integer::from(self.bound).square() * 2u8).root(5).to_u128_wrapping();
         by_crossover.min(by_theorem) as u64 + 1

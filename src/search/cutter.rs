@@ -11,7 +11,7 @@ use crate::arith::is_prime;
 const SHORTEST_UNIT: f64 = 0.04;
 
 /// Enough units to balance thousands of ranks, and few enough to list in about a second.
-const MOST_UNITS: f64 = 3e6;
+const MOST_UNITS: f64 = 2e6;
 
 /// Even a tiny job has about this many, so that every rank has work.
 const FEWEST_UNITS: f64 = 16.0;
@@ -46,6 +46,11 @@ impl<'a> Cutter<'a> {
     /// Whether work of this cost should be passed in smaller pieces.
     pub fn is_heavy(&self, cost: f64) -> bool {
         cost > self.target
+    }
+
+    /// Into how many pieces to cut work of this cost, so that each is a part of a unit.
+    pub fn pieces(&self, cost: f64) -> u64 {
+        (2.0 * cost / self.target) as u64 + 1
     }
 
     /// Adds the work from the key `prefix` + `x` up to the key of the next call.

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 pub use cutter::Cutter;
 pub use row::Row;
 pub use span::{Coverage, Key, Span, Window};
-pub use spec::{FactorCounts, Kind, Spec};
+pub use spec::{Engine, FactorCounts, Kind, MAX_BASES, Spec, name_of};
 pub use surface::{Surface, prime_density};
 
 pub trait Search: Send + Sync {
@@ -29,6 +29,9 @@ pub trait Search: Send + Sync {
 
     /// The name of the part of the search whose keys start with `section`, for reports.
     fn section_name(&self, section: u64) -> String;
+
+    /// Builds the tables that units share, if that is not done, so that no unit's time includes them.
+    fn prepare(&self);
 
     /// About how many bytes of tables a rank holds while it runs this search.
     fn table_bytes(&self) -> u64;

@@ -26,6 +26,7 @@ impl Span {
         Self { start: vec![0], end: vec![LAST_SECTION] }
     }
 
+    #[cfg(test)]
     pub fn contains(&self, key: &[u64]) -> bool {
         self.start.as_slice() <= key && key < self.end.as_slice()
     }
@@ -68,7 +69,8 @@ impl<'a> Window<'a> {
     /// The children that the span touches.
     pub fn children(self) -> Range<u64> {
         let end = self.whole_children().end;
-        self.start.first().copied().unwrap_or(0)..end.saturating_add(self.end.is_some_and(|end| end.len() > 1).into())
+        self.start.first().copied().unwrap_or(0)
+            ..end.saturating_add(self.end.is_some_and(|end| end.len() > 1).into())
     }
 
     /// The children whose own keys lie in the span.
@@ -90,7 +92,8 @@ impl<'a> Window<'a> {
     }
 
     pub fn child(self, x: u64) -> Option<Self> {
-        let inside = |key: &'a [u64]| key.split_first().filter(|(first, _)| **first == x).map(|(_, rest)| rest);
+        let inside =
+            |key: &'a [u64]| key.split_first().filter(|(first, _)| **first == x).map(|(_, rest)| rest);
         let start = inside(self.start).unwrap_or_default();
         self.children().contains(&x).then(|| Self { start, end: self.end.and_then(inside) })
     }

@@ -27,6 +27,26 @@ impl Kind {
     }
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Engine {
+    /// From the second largest prime downward: the fast one
+    #[default]
+    Descending,
+    /// Shallue and Webster's, from the smallest prime upward, for Carmichael numbers
+    Ascending,
+    /// Liu's range sieve, for pseudoprimes to one base
+    Sieve,
+}
+
+/// A choice as it is written on the command line.
+pub fn name_of(choice: &impl clap::ValueEnum) -> String {
+    choice.to_possible_value().expect("every choice has a name").get_name().to_owned()
+}
+
+/// A signature keeps one bit for each base.
+pub const MAX_BASES: usize = 64;
+
 /// A range of numbers of prime factors, counted with repeats. Both ends belong to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FactorCounts {
@@ -73,19 +93,37 @@ pub struct Spec {
 }
 
 impl Spec {
+    /// Checks that the bases and k fit the kind.
+    pub fn check(&self) -> crate::error::Result<()> {
+        let fault = match (self.kind.is_carmichael(), &self.bases[..], self.k) {
+            (true, [_, ..], _) => "takes no bases",
+            (false, [], _) => "needs bases: give --bases or --prime-bases",
+            (_, bases, _)
+                if bases.len() > MAX_BASES || bases.iter().any(|base| !(2..=1 << 32).contains(base)) =>
+            {
+                "takes up to 64 bases, from 2 to 2^32"
+            }
+            (_, _, Some(2..=4)) if self.kind == Kind::KStrong => return Ok(()),
+            _ if self.kind == Kind::KStrong => "needs --k 2, 3 or 4",
+            (_, _, Some(_)) => "takes no --k",
+            _ => return Ok(()),
+        };
+        Err(crate::error::Error::input(format!("--kind {} {fault}", name_of(&self.kind))))
+    }
+
     /// Upper limits on n and on its largest prime.
     pub fn limits(&self) -> (U256, U256) {
         // r < P³ and n < P⁶ (Pinch, 1993), and every prime of a Carmichael number is below √n.
         let p = self.preproducts_below.map(U256::from);
         let n = self.bound.map_or(U256::MAX, U256::from).min(p.map_or(U256::MAX, |p| p.pow(6)));
-        let root = self.bound.filter(|_| self.kind.is_carmichael() || self.k.is_some()).map(|b| 2 * b.isqrt() + 2);
+        let root =
+            self.bound.filter(|_| self.kind.is_carmichael() || self.k.is_some()).map(|b| 2 * b.isqrt() + 2);
         (n, root.map_or(n, U256::from).min(p.map_or(U256::MAX, |p| p.pow(3))))
     }
 
     /// A name for the job's folder, such as `carmichael-1e18`.
     pub fn name(&self) -> String {
-        let kind = clap::ValueEnum::to_possible_value(&self.kind).expect("every kind has a name");
-        let mut parts = vec![kind.get_name().to_owned()];
+        let mut parts = vec![name_of(&self.kind)];
         parts.extend(self.k.map(|k| format!("k{k}")));
         parts.extend(self.preproducts_below.map(|x| format!("x{}", short(x.into()))));
         if !self.bases.is_empty() {

@@ -23,7 +23,7 @@ mod tests;
 pub use euclid::{bezout, gcd};
 pub use lanes::{Lanes, MAX_LANES, Mask};
 pub use modular::{EXACT, Modulus, first_divisor};
-pub use power::{Exponent, MAX_POWER_MODULUS, powers_of_two};
+pub use power::{Exponent, MAX_POWER_MODULUS, powers, powers_of_two};
 pub use register::Register;
 pub use stack::Stack;
 

@@ -28,12 +28,6 @@ impl<const N: usize, const CAPACITY: usize> Stack<N, CAPACITY> {
         self.len = at + 1;
     }
 
-    #[inline(always)]
-    pub fn pop_one(&mut self) -> Option<[f64; N]> {
-        self.len = self.len.checked_sub(1)?;
-        Some(std::array::from_fn(|column| self.columns[column][self.len]))
-    }
-
     /// Pushes the records of the lanes that are set.
     #[inline(always)]
     pub fn push<R: Register>(&mut self, mask: Mask<R>, records: [Lanes<R>; N]) {

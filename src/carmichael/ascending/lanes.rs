@@ -27,7 +27,8 @@ impl Kernel for Ascent<'_> {
         let Self { large, sections, sink } = self;
         let (mut pending, mut promising, mut count) = (Pending::new(), Promising::new(), 0);
         for_each_preproduct(large, sections, &mut |prefix: &Prefix, range| {
-            let exact_below = if prefix.product < EXACT as u128 { (EXACT as u128 / prefix.lambda) as u64 } else { 0 };
+            let exact_below =
+                if prefix.product < EXACT as u128 { (EXACT as u128 / prefix.lambda) as u64 } else { 0 };
             let (product, lambda) = (prefix.product as f64, prefix.lambda as f64);
             let (table, beyond) = last_but_one(range, large);
             table.iter().map(|&q| q.into()).chain(beyond).for_each(|q: u64| {
@@ -60,7 +61,10 @@ fn invert<R: Register>(pending: &mut Pending, promising: &mut Promising, large: 
     let inverse = modulus.least(inverse);
     // The factor makes up for four roundings, so that no r below B/(Pq) is lost.
     let top = Lanes::splat(large.bound as f64 * (1.0 + 8.0 * f64::EPSILON)) / (preproduct * q);
-    promising.push(filled & common.equals(1.0) & inverse.at_most(top), [preproduct, q, modulus.value, inverse, top]);
+    promising.push(
+        filled & common.equals(1.0) & inverse.at_most(top),
+        [preproduct, q, modulus.value, inverse, top],
+    );
     if promising.len() >= Lanes::<R>::COUNT {
         vectorized!(R, complete::<R>(promising, large, sink));
     }

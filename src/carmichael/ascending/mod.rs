@@ -33,7 +33,12 @@ impl Prefix {
     /// The prefix with the next prime p, if it is still cyclic.
     fn extend(&self, p: u64) -> Option<Self> {
         let (product, lambda) = (self.product * u128::from(p), arith::lcm(self.lambda, (p - 1).into()));
-        (arith::gcd(self.product, (p - 1).into()) == 1).then_some(Self { product, lambda, largest: p, missing: self.missing - 1 })
+        (arith::gcd(self.product, (p - 1).into()) == 1).then_some(Self {
+            product,
+            lambda,
+            largest: p,
+            missing: self.missing - 1,
+        })
     }
 
     /// The range of the next prime (Theorem 2). The last prime of P brings it to X, and q < 2P² (Theorem 4).
@@ -59,7 +64,8 @@ impl Prefix {
 
 /// The numbers of factors that are wanted and possible below the bound.
 fn factor_counts(large: &Large) -> impl Iterator<Item = u64> {
-    let primorials = OddPrimes::new(0..100).scan(1u128, |n, p| n.checked_mul(p.into()).inspect(|&next| *n = next));
+    let primorials =
+        OddPrimes::new(0..100).scan(1u128, |n, p| n.checked_mul(p.into()).inspect(|&next| *n = next));
     let most = primorials.take_while(|&n| n < large.bound).count();
     (3..=most).filter(|&d| large.factors.contains(d)).map(|d| d as u64)
 }

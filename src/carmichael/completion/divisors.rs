@@ -28,12 +28,15 @@ impl Divisors {
     pub fn reduced(&self) -> Option<(u128, Self)> {
         let g = arith::gcd(self.residue, self.modulus);
         let (of, residue, modulus) = (self.of / g, self.residue / g, self.modulus / g);
-        self.of.is_multiple_of(g).then(|| (g, Self { of, residue, modulus, least: self.least.div_ceil(g), most: self.most / g }))
+        self.of
+            .is_multiple_of(g)
+            .then(|| (g, Self { of, residue, modulus, least: self.least.div_ceil(g), most: self.most / g }))
     }
 
     /// Section 5.1.
     pub fn by_progression(&self, emit: &mut dyn FnMut(u128)) {
-        let mut t = self.residue + self.least.saturating_sub(self.residue).div_ceil(self.modulus) * self.modulus;
+        let mut t =
+            self.residue + self.least.saturating_sub(self.residue).div_ceil(self.modulus) * self.modulus;
         while t <= self.most.min(self.of) {
             if self.of.is_multiple_of(t) {
                 emit(t);
@@ -50,7 +53,9 @@ impl Divisors {
     /// Section 5.3: once the problem is reduced, the cofactors lie in a class too.
     pub fn by_residue_classes(&self, emit: &mut dyn FnMut(u128)) {
         let Some((g, reduced)) = self.reduced() else { return };
-        reduced.at_both_ends(reduced.of.isqrt(), reduced.cofactor_residue(), reduced.modulus, &mut |t| emit(g * t));
+        reduced.at_both_ends(reduced.of.isqrt(), reduced.cofactor_residue(), reduced.modulus, &mut |t| {
+            emit(g * t)
+        });
     }
 
     /// Section 5.5.

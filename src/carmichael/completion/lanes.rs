@@ -45,7 +45,12 @@ impl<R: Register> Preproducts<R> {
 
     /// Calls `hit` for each divisor of M − 1 among start, start + step, ... up to `last`, in the given lanes.
     #[inline(always)]
-    fn divide(&self, lanes: Mask<R>, [start, step, last]: [Lanes<R>; 3], mut hit: impl FnMut(Preproduct, u128)) {
+    fn divide(
+        &self,
+        lanes: Mask<R>,
+        [start, step, last]: [Lanes<R>; 3],
+        mut hit: impl FnMut(Preproduct, u128),
+    ) {
         let mut t = start;
         loop {
             let active = lanes & t.at_most(last);
@@ -99,7 +104,9 @@ pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: 
             large_hits.push((node, (node.m() - 1) / d));
         });
         // The margin lets the progressions meet, so a divisor can come from both.
-        large_hits.retain(|(node, t)| t % node.lambda + 1 == node.inverse && !hits.iter().any(|(a, b)| (a.m(), b) == (node.m(), t)));
+        large_hits.retain(|(node, t)| {
+            t % node.lambda + 1 == node.inverse && !hits.iter().any(|(a, b)| (a.m(), b) == (node.m(), t))
+        });
         hits.append(&mut large_hits);
     }
     for (node, t) in hits {
@@ -110,7 +117,12 @@ pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: 
 }
 
 /// Records the Carmichael number that is a product of known primes and a part of P between 1 and 2^50.
-pub fn record_lane<R: Register>(large: &Large, part: u64, known: impl IntoIterator<Item = u64>, sink: &mut Sink) {
+pub fn record_lane<R: Register>(
+    large: &Large,
+    part: u64,
+    known: impl IntoIterator<Item = u64>,
+    sink: &mut Sink,
+) {
     let mut primes: Vec<u64> = known.into_iter().collect();
     let (mut rest, mut untried) = (part, large.primes.within(0..part.isqrt() + 1));
     while let Some(index) = vectorized!(R, simd::first_divisor::<R>(rest, untried, rest.isqrt())) {

@@ -15,7 +15,9 @@ pub fn least_multiplier(reduced: &Divisors) -> u128 {
 pub fn divisors(problem: &Divisors, emit: &mut dyn FnMut(u128)) {
     let Some((g, reduced)) = problem.reduced() else { return };
     // With m prime to n, a class that is not prime to m holds no divisor.
-    let m = (least_multiplier(&reduced)..).find(|&m| arith::gcd(m, reduced.of) == 1).expect("n + 1 is prime to n");
+    let m = (least_multiplier(&reduced)..)
+        .find(|&m| arith::gcd(m, reduced.of) == 1)
+        .expect("n + 1 is prime to n");
     for residue in (0..m).map(|j| reduced.residue + j * reduced.modulus).filter(|&r| arith::gcd(r, m) == 1) {
         let class = Divisors { residue, modulus: m * reduced.modulus, ..reduced };
         let mut found = large_modulus(&class);
@@ -38,7 +40,8 @@ fn large_modulus(class: &Divisors) -> Vec<u128> {
     for odd in [false, true].into_iter().cycle() {
         let [a, b, c] = &previous;
         let ab = (a * b).complete();
-        let (low, high) = if odd { (ab.clone() * 2u8, n.clone() / &s / &s + &ab) } else { (-s.clone(), s.clone()) };
+        let (low, high) =
+            if odd { (ab.clone() * 2u8, n.clone() / &s / &s + &ab) } else { (-s.clone(), s.clone()) };
         let mut sum = (c - &low).complete().rem_euc(&s) + low;
         while sum <= high {
             // a·(x·s + r) and b·(y·s + r') have this trace, and the product a·b·n.
@@ -57,7 +60,8 @@ fn large_modulus(class: &Divisors) -> Vec<u128> {
             break;
         }
         // Remainders lie in [0, a) at even places and in (0, a] at odd ones, so the chain ends at an even place.
-        let quotient = if current[0] == 0 { Integer::new() } else { (a - u8::from(odd)).complete() / &current[0] };
+        let quotient =
+            if current[0] == 0 { Integer::new() } else { (a - u8::from(odd)).complete() / &current[0] };
         for (older, newer) in previous.iter_mut().zip(&current) {
             *older -= &quotient * newer;
         }

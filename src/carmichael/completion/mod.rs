@@ -54,10 +54,19 @@ impl Preproduct {
     pub fn complete(&self, large: &Large, sink: &mut Sink) {
         let m = self.m();
         let most = ((large.bound - 1) / m).saturating_sub(1);
-        let problem = Divisors { of: m - 1, residue: self.inverse - 1, modulus: self.lambda, least: self.q.into(), most };
+        let problem = Divisors {
+            of: m - 1,
+            residue: self.inverse - 1,
+            modulus: self.lambda,
+            least: self.q.into(),
+            most,
+        };
         large.kernels.completion.solve(&problem, &mut |t| {
             if large.admits(self.preproduct, self.q, t + 1) {
-                large.record(big::factor_fully(self.preproduct).into_iter().chain([self.q.into(), t + 1]), sink);
+                large.record(
+                    big::factor_fully(self.preproduct).into_iter().chain([self.q.into(), t + 1]),
+                    sink,
+                );
             }
         });
     }

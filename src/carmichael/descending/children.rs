@@ -101,7 +101,10 @@ fn congruence<R: Register>(
 
 /// The nodes of a vector of births. Those whose parent has P ≥ `last_parent` get no children.
 #[inline(always)]
-pub fn solve<R: Register>([preproduct, q, lambda, c, top, p]: Record<Lanes<R>>, last_parent: f64) -> Record<Lanes<R>> {
+pub fn solve<R: Register>(
+    [preproduct, q, lambda, c, top, p]: Record<Lanes<R>>,
+    last_parent: f64,
+) -> Record<Lanes<R>> {
     let modulus = Modulus::new(p - 1.0);
     let (e, d) = congruence(&modulus, preproduct, q, lambda, c);
     // g = gcd(L, p − 1) divides e, so the least j is (−e·x mod (p − 1))/g.

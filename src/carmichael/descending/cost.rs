@@ -87,7 +87,8 @@ fn level(node: &Node) -> usize {
     let mut root_of_g = 1.0;
     for prime in [2u64, 3, 5, 7, 11, 13, 17, 19, 23] {
         let powers = std::iter::successors(Some(prime), |power| Some(power * prime));
-        let shared = powers.take_while(|&power| power < node.limit && node.product.lambda.is_multiple_of(power.into()));
+        let shared = powers
+            .take_while(|&power| power < node.limit && node.product.lambda.is_multiple_of(power.into()));
         // One prime in φ(power) is 1 modulo the power.
         let gain = |power: f64, below: f64| (power.sqrt() - below.sqrt()) / (power - below);
         root_of_g *= 1.0 + shared.map(|power| gain(power as f64, (power / prime) as f64)).sum::<f64>();

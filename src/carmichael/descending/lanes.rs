@@ -57,7 +57,12 @@ impl Kernel for Descent<'_> {
         }
         vectorized!(R, flow.drain());
         let Flow { pairs, children, tests, expanded, .. } = flow;
-        for (name, count) in [("pairs", pairs), ("deeper children", children), ("Fermat tests", tests), ("expanded nodes", expanded)] {
+        for (name, count) in [
+            ("pairs", pairs),
+            ("deeper children", children),
+            ("Fermat tests", tests),
+            ("expanded nodes", expanded),
+        ] {
             sink.count(name, count);
         }
     }
@@ -128,7 +133,8 @@ impl<'a, R: Register> Flow<'a, R> {
             return self.spread(record, self.large.primes.within(0..limit as u64 + 1));
         }
         // The leading bits of a double are a logarithm.
-        let quarter_octaves = |x: f64| (x.max(1.0).to_bits() >> 50) as usize - (1.0f64.to_bits() >> 50) as usize;
+        let quarter_octaves =
+            |x: f64| (x.max(1.0).to_bits() >> 50) as usize - (1.0f64.to_bits() >> 50) as usize;
         let room = quarter_octaves(top).saturating_sub(quarter_octaves(lambda * limit)) / 8;
         let bucket = quarter_octaves(limit) * ROOM_CLASSES + room.min(ROOM_CLASSES - 1);
         let nodes = self.buckets[bucket].get_or_insert_with(Stack::new);
@@ -222,7 +228,8 @@ impl<'a, R: Register> Flow<'a, R> {
         }
         let alive = alive & preproduct.less(EXACT);
 
-        let affordable = lambda * limit.mul_add(1.0 / LIMIT_PER_COFACTOR, EXPANSION_OVERHEAD / LIMIT_PER_COFACTOR);
+        let affordable =
+            lambda * limit.mul_add(1.0 / LIMIT_PER_COFACTOR, EXPANSION_OVERHEAD / LIMIT_PER_COFACTOR);
         let scan_top = affordable.min(MAX_POWER_MODULUS - 1.0);
         self.scanning.push(alive & top.at_most(scan_top), record);
         self.expanding.push(alive & top.above(scan_top), record);
@@ -237,7 +244,8 @@ impl<'a, R: Register> Flow<'a, R> {
     #[cold]
     fn raise_plainly(&mut self, [preproduct, q, lambda, _, _, p]: Record<u128>) {
         // A child does not depend on its parent's inverse.
-        let parent = Node { product: Preproduct { preproduct, q: q as u64, lambda, inverse: 0 }, limit: p as u64 };
+        let parent =
+            Node { product: Preproduct { preproduct, q: q as u64, lambda, inverse: 0 }, limit: p as u64 };
         if let Some(child) = parent.child(p as u64, self.large) {
             plain::visit(&child, Window::WHOLE, self.large, self.sink);
         }

@@ -42,6 +42,9 @@ fn test_cofactor(node: &Node, c: u64, large: &Large, sink: &mut Sink) {
         && primes.iter().all(|&p| (n - 1).is_multiple_of((p - 1).into()))
         && large.admits(preproduct * u128::from(c / r), q, r.into())
     {
-        large.record(big::factor_fully(preproduct).into_iter().chain(primes.into_iter().chain([q]).map(u128::from)), sink);
+        large.record(
+            big::factor_fully(preproduct).into_iter().chain(primes.into_iter().chain([q]).map(u128::from)),
+            sink,
+        );
     }
 }

@@ -6,7 +6,9 @@ use super::lanes::Record;
 use crate::carmichael::Large;
 use crate::carmichael::completion::record_lane;
 use crate::search::Sink;
-use crate::simd::{self, Exponent, Lanes, MAX_LANES, MAX_POWER_MODULUS, Mask, Modulus, Register, Stack, vectorized};
+use crate::simd::{
+    self, Exponent, Lanes, MAX_LANES, MAX_POWER_MODULUS, Mask, Modulus, Register, Stack, vectorized,
+};
 
 /// Nodes being scanned, each with its next cofactor in the place of R.
 pub type Cofactors = Stack<6, { 4 * MAX_LANES }>;
@@ -60,7 +62,10 @@ fn settle<R: Register>(preproduct: u64, q: u64, c: u64, limit: u64, large: &Larg
         small.push(p);
         (r, untried) = (r / p, &untried[index + 1..]);
     }
-    if r > q && minus_one.is_multiple_of((r - 1).into()) && large.admits(u128::from(preproduct) * u128::from(c / r), q, r.into()) {
+    if r > q
+        && minus_one.is_multiple_of((r - 1).into())
+        && large.admits(u128::from(preproduct) * u128::from(c / r), q, r.into())
+    {
         record_lane::<R>(large, preproduct, small.into_iter().chain([q, r]), sink);
     }
 }

@@ -72,19 +72,33 @@ impl Search<'_> {
         if plan.most_cofactor > 0 {
             let (g, q) = simd::bezout(d.value, p_mod_d);
             let first_cofactor = d.least(d.reduce(q - 2.0)) + 1.0;
-            divisors(p, d.value, lanes & g.equals(1.0), first_cofactor, plan.most_cofactor, &mut |d, cofactor| {
-                let delta = preproduct.product(d) / cofactor;
-                if delta > plan.split {
-                    (self.emit)(d, delta);
-                }
-            });
+            divisors(
+                p,
+                d.value,
+                lanes & g.equals(1.0),
+                first_cofactor,
+                plan.most_cofactor,
+                &mut |d, cofactor| {
+                    let delta = preproduct.product(d) / cofactor;
+                    if delta > plan.split {
+                        (self.emit)(d, delta);
+                    }
+                },
+            );
         }
     }
 }
 
 /// Emits (D, t) for each divisor t of (P − 1)(P + D) among t, t + D, ... up to `last`.
 #[inline(always)]
-fn divisors<R: Register>(p: Lanes<R>, d: Lanes<R>, lanes: Mask<R>, mut t: Lanes<R>, last: u64, emit: &mut dyn FnMut(u64, u64)) {
+fn divisors<R: Register>(
+    p: Lanes<R>,
+    d: Lanes<R>,
+    lanes: Mask<R>,
+    mut t: Lanes<R>,
+    last: u64,
+    emit: &mut dyn FnMut(u64, u64),
+) {
     loop {
         let active = lanes & t.at_most(last as f64);
         if !active.any() {

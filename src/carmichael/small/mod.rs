@@ -4,7 +4,6 @@
 //! Δ = CD − P² satisfies Δ(q − 1) = (P − 1)(P + D). So for each D the task is to find the divisors Δ
 //! of that product with Δ ≡ −P² (mod D). For P ≤ 2^31 the product fits a word, and r fits two.
 
-mod factor_sieve;
 mod lanes;
 mod plain;
 
@@ -60,7 +59,9 @@ impl Small {
                 (Path::Plain, method) | (_, method @ Method::DDelta) => {
                     plain::search(&preproduct, preproduct.least_d()..p, method, emit);
                 }
-                (Path::Fast, method) => self.kernels.simd.run(lanes::Search { preproduct: &preproduct, method, emit }),
+                (Path::Fast, method) => {
+                    self.kernels.simd.run(lanes::Search { preproduct: &preproduct, method, emit })
+                }
             }
         }
     }
@@ -78,9 +79,15 @@ struct Preproduct {
 impl Preproduct {
     fn new(p: u64, small: &Small) -> Option<Self> {
         let primes = arith::factor(p);
-        let cyclic = primes.is_sorted_by(|a, b| a < b) && primes.iter().all(|&prime| arith::gcd(p.into(), (prime - 1).into()) == 1);
+        let cyclic = primes.is_sorted_by(|a, b| a < b)
+            && primes.iter().all(|&prime| arith::gcd(p.into(), (prime - 1).into()) == 1);
         let wanted = cyclic && small.factors.contains(primes.len() + 2);
-        wanted.then(|| Self { p, least_q_minus_one: primes[primes.len() - 1] + 1, primes, bound: small.bound })
+        wanted.then(|| Self {
+            p,
+            least_q_minus_one: primes[primes.len() - 1] + 1,
+            primes,
+            bound: small.bound,
+        })
     }
 
     /// Δ(q − 1).
@@ -95,7 +102,8 @@ impl Preproduct {
     }
 
     fn most_q(&self, d: u64) -> u64 {
-        let limit = self.bound.and_then(|bound| bound.checked_mul(d.into())).map(|x| x.isqrt() as u64 / self.p);
+        let limit =
+            self.bound.and_then(|bound| bound.checked_mul(d.into())).map(|x| x.isqrt() as u64 / self.p);
         limit.unwrap_or(u64::MAX).max(1)
     }
 

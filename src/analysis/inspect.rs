@@ -1,0 +1,282 @@
+//! Everything about one number, within a stated effort.
+
+use rug::ops::Pow;
+use rug::{Complete, Integer};
+use serde::Serialize;
+
+use super::liars::{LiarTest, Liars};
+use super::report::{decimal, decimal_list, decimal_option};
+use super::sylow::{self, Procedures, SylowTest};
+use crate::arith::big::{self, Effort, pow_mod};
+use crate::arith::prime_powers;
+use crate::error::{Error, Result};
+
+/// The steps of Pollard's rho that the command line allows each stage of [`inspect`] by default:
+/// a fifth of a second, which finds most factors of up to 12 digits.
+pub const DEFAULT_EFFORT: u64 = 2_000_000;
+
+/// What is known of whether a number is prime.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Primality {
+    /// Proven prime.
+    Prime,
+    /// It passes the Baillie–PSW test, but the effort gave no proof.
+    ProbablePrime,
+    /// Proven composite.
+    Composite,
+}
+
+/// The factors of a number, as far as they were found.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Factorization {
+    /// Ascending, with repeats.
+    #[serde(serialize_with = "decimal_list")]
+    pub primes: Vec<Integer>,
+    /// Those of `primes` that are only probably prime.
+    #[serde(serialize_with = "decimal_list")]
+    pub unproven: Vec<Integer>,
+    /// Composite factors that were not split.
+    #[serde(serialize_with = "decimal_list")]
+    pub composites: Vec<Integer>,
+}
+
+/// The tests to one base.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct BaseTest {
+    /// The base.
+    pub base: u64,
+    /// Whether n passes the Fermat test.
+    pub fermat: bool,
+    /// Whether n passes the strong test.
+    pub strong: bool,
+}
+
+/// The 2-adic valuations of the orders of the bases modulo a prime of n.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Signature {
+    /// The prime.
+    #[serde(serialize_with = "decimal")]
+    pub p: Integer,
+    /// One for each base; `None` where p divides it.
+    pub valuations: Vec<Option<u32>>,
+}
+
+/// How many bases from 1 to n − 1 each test lets through.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LiarCounts {
+    /// For [`LiarTest::Fermat`].
+    #[serde(serialize_with = "decimal")]
+    pub fermat: Integer,
+    /// For [`LiarTest::Euler`].
+    #[serde(serialize_with = "decimal")]
+    pub euler: Integer,
+    /// For [`LiarTest::Strong`].
+    #[serde(serialize_with = "decimal")]
+    pub strong: Integer,
+}
+
+/// The least primitive roots of a prime p.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PrimitiveRoots {
+    /// Modulo p.
+    pub modulo_p: u64,
+    /// Modulo p², and so for an odd p modulo every higher power.
+    pub modulo_p_squared: u64,
+}
+
+/// What [`inspect`] finds. A `None` is unknown within the effort, or does not apply to the number.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// The number.
+    #[serde(serialize_with = "decimal")]
+    pub n: Integer,
+    /// Whether it is prime.
+    pub primality: Primality,
+    /// The factors of n.
+    pub factors: Factorization,
+    /// The factors of n − 1.
+    pub factors_of_n_minus_1: Factorization,
+    /// Carmichael's function λ(n).
+    #[serde(serialize_with = "decimal_option")]
+    pub lambda: Option<Integer>,
+    /// Whether it is a Carmichael number.
+    pub carmichael: Option<bool>,
+    /// Why it is not one, in words.
+    pub why_not_carmichael: Option<String>,
+    /// For an odd n, the tests to each base.
+    pub tests: Vec<BaseTest>,
+    /// One for each known odd prime of n.
+    pub signatures: Vec<Signature>,
+    /// For an odd composite.
+    pub liars: Option<LiarCounts>,
+    /// For an odd composite, one for each known prime of n − 1.
+    pub sylow: Vec<SylowTest>,
+    /// Whether it passes the Sylow test for all primes of n − 1 but the largest.
+    pub sylow_uniform: Option<bool>,
+    /// For a Carmichael number, the known odd p | n − 1 for which it passes the Sylow test to every base prime to it.
+    #[serde(serialize_with = "decimal_list")]
+    pub carmichael_sylow_primes: Vec<Integer>,
+    /// For a Carmichael number, how many of the first odd primes of n − 1 are such.
+    pub carmichael_sylow_fold: Option<usize>,
+    /// For an odd composite, its first witness, T_1 and T_2.
+    pub procedures: Option<Procedures>,
+    /// For a prime.
+    pub primitive_roots: Option<PrimitiveRoots>,
+}
+
+/// Examines n ≥ 2. Factoring n, factoring n − 1 and the Sylow tests each get `effort` steps.
+///
+/// ```
+/// let found = korselt::inspect(&1729.into(), &[2, 3], korselt::DEFAULT_EFFORT)?;
+/// assert_eq!(found.factors.primes, [7, 13, 19]);
+/// assert_eq!((found.carmichael, found.lambda), (Some(true), Some(36.into())));
+/// # Ok::<(), korselt::Error>(())
+/// ```
+pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
+    if *n < 2 || bases.iter().any(|&base| base < 2) {
+        return Err(Error::input(format!("cannot inspect {n}: numbers and bases start at 2")));
+    }
+    let minus_one = (n - 1u8).complete();
+    let (factors, below) = (Factorization::new(n, effort), Factorization::new(&minus_one, effort));
+    let primality = match &factors.primes[..] {
+        [p] if p == n && factors.unproven.is_empty() => Primality::Prime,
+        [p] if p == n => Primality::ProbablePrime,
+        _ => Primality::Composite,
+    };
+    let (is_odd_composite, powers) = (n.is_odd() && primality == Primality::Composite, factors.powers());
+    let tests = bases.iter().filter(|_| n.is_odd()).map(|&base| BaseTest {
+        base,
+        fermat: pow_mod(&base.into(), &minus_one, n) == 1,
+        strong: big::passes_strong_test(n, base),
+    });
+    let why_not_carmichael = why_not_carmichael(n, primality, &factors);
+    let carmichael = if why_not_carmichael.is_some() { Some(false) } else { powers.as_ref().map(|_| true) };
+    let lambda = powers.as_deref().map(lambda);
+
+    let (mut sylow_effort, primes_below) = (Effort(effort), below.distinct_primes());
+    let sylow: Vec<SylowTest> = (primes_below.iter().filter(|_| is_odd_composite))
+        .map(|p| sylow::test(n, p, bases, &mut sylow_effort))
+        .collect();
+    let for_all_bases = |p: &&Integer| {
+        carmichael == Some(true) && sylow::passes_for_all_bases(lambda.as_ref().unwrap_or(p), p)
+    };
+    let odd_primes = || primes_below.iter().filter(|p| p.is_odd());
+    // An unsplit part of n − 1 could hide a prime anywhere above those that trial division finds.
+    let is_placed = |p: &Integer| below.composites.is_empty() || *p < big::TRIAL_LIMIT;
+    let fold_is_known =
+        odd_primes().find(|p| !for_all_bases(p)).map_or(below.composites.is_empty(), is_placed);
+    let sylow_uniform = match is_odd_composite && below.composites.is_empty() {
+        true => sylow::is_uniform(sylow.iter().map(|test| test.sylow)),
+        false => sylow.iter().any(|test| test.sylow == Some(false) && is_placed(&test.p)).then_some(false),
+    };
+    Ok(Inspection {
+        n: n.clone(),
+        primality,
+        tests: tests.collect(),
+        signatures: factors
+            .distinct_primes()
+            .iter()
+            .filter(|p| p.is_odd())
+            .map(|p| signature(p, bases))
+            .collect(),
+        liars: powers.filter(|_| is_odd_composite).map(|powers| liar_counts(n, &powers)),
+        sylow_uniform,
+        sylow,
+        carmichael_sylow_primes: odd_primes().filter(for_all_bases).cloned().collect(),
+        carmichael_sylow_fold: (carmichael == Some(true) && fold_is_known)
+            .then(|| odd_primes().take_while(for_all_bases).count()),
+        procedures: is_odd_composite.then(|| sylow::procedures(n)),
+        primitive_roots: (primality != Primality::Composite && below.composites.is_empty())
+            .then(|| primitive_roots(n, &primes_below)),
+        lambda,
+        carmichael,
+        why_not_carmichael,
+        factors,
+        factors_of_n_minus_1: below,
+    })
+}
+
+impl Factorization {
+    fn new(n: &Integer, effort: u64) -> Self {
+        let big::Factors { primes, unproven, composites } = big::factor(n, &mut Effort(effort));
+        Self { primes, unproven, composites }
+    }
+
+    fn distinct_primes(&self) -> Vec<Integer> {
+        prime_powers(&self.primes).map(|(p, _)| p).collect()
+    }
+
+    /// The prime powers, if all are known.
+    fn powers(&self) -> Option<Vec<(Integer, u32)>> {
+        self.composites.is_empty().then(|| prime_powers(&self.primes).collect())
+    }
+}
+
+fn lambda(powers: &[(Integer, u32)]) -> Integer {
+    powers.iter().fold(1.into(), |lambda: Integer, (p, exponent)| {
+        let halved = u32::from(*p == 2 && *exponent > 2);
+        lambda.lcm(&(p.clone().pow(exponent - 1 - halved) * (p - 1u8).complete()))
+    })
+}
+
+fn why_not_carmichael(n: &Integer, primality: Primality, factors: &Factorization) -> Option<String> {
+    /// Bases to try on a number that could not be factored.
+    const BASES: u64 = 20;
+    let minus_one = (n - 1u8).complete();
+    if primality != Primality::Composite {
+        Some(format!("it is {}prime", if primality == Primality::Prime { "" } else { "probably " }))
+    } else if let Some((p, _)) = prime_powers(&factors.primes).find(|&(_, exponent)| exponent > 1) {
+        Some(format!("{p}^2 divides it"))
+    } else if let Some(p) = factors.primes.iter().find(|&p| !minus_one.is_divisible(&(p - 1u8).complete())) {
+        Some(format!("{p}-1 does not divide n-1"))
+    } else {
+        let exposes = |part: &Integer| (2..BASES).find(|&base| pow_mod(&base.into(), &minus_one, part) != 1);
+        factors
+            .composites
+            .iter()
+            .find_map(exposes)
+            .map(|base| format!("it fails the Fermat test to base {base}"))
+    }
+}
+
+fn signature(p: &Integer, bases: &[u64]) -> Signature {
+    let (odd, twos) = (p - 1u8).complete().remove_factor(&2.into());
+    let valuation = |&base: &u64| {
+        let squares = std::iter::successors(Some(pow_mod(&base.into(), &odd, p)), |x| {
+            Some(x.square_ref().complete() % p)
+        });
+        (0..=twos).zip(squares).find(|(_, x)| *x == 1).map(|(count, _)| count)
+    };
+    Signature { p: p.clone(), valuations: bases.iter().map(valuation).collect() }
+}
+
+fn liar_counts(n: &Integer, powers: &[(Integer, u32)]) -> LiarCounts {
+    let count = |test: LiarTest| Liars::of_factors(n, powers.to_vec(), test).count();
+    LiarCounts {
+        fermat: count(LiarTest::Fermat),
+        euler: count(LiarTest::Euler),
+        strong: count(LiarTest::Strong),
+    }
+}
+
+fn primitive_roots(p: &Integer, primes_below: &[Integer]) -> PrimitiveRoots {
+    let (order, square) = ((p - 1u8).complete(), p.square_ref().complete());
+    let generates = |g: &Integer| {
+        !g.is_divisible(p) && primes_below.iter().all(|q| pow_mod(g, &(&order / q).complete(), p) != 1)
+    };
+    let least = |also: &dyn Fn(&Integer) -> bool| {
+        (1u64..).find(|&g| generates(&g.into()) && also(&g.into())).expect("a root exists")
+    };
+    PrimitiveRoots {
+        modulo_p: least(&|_| true),
+        modulo_p_squared: least(&|g| pow_mod(g, &order, &square) != 1),
+    }
+}

@@ -1,0 +1,19 @@
+//! Questions about single numbers and about whole tables.
+
+mod inspect;
+mod liars;
+mod plot;
+mod report;
+mod stats;
+mod sylow;
+mod table;
+pub mod verify;
+
+pub use inspect::{BaseTest, LiarCounts, PrimitiveRoots, Signature};
+pub use inspect::{DEFAULT_EFFORT, Factorization, Inspection, Primality, inspect};
+pub use liars::{LiarTest, Liars};
+pub use plot::plot;
+pub use report::{Cell, Section};
+pub use stats::{Stats, StatsOptions, stats};
+pub use sylow::{Procedures, SylowTest};
+pub use table::{Entry, Filter, Table};

@@ -1,0 +1,74 @@
+//! Compares a table's counts with those in `published.tsv`. No search reads that file.
+
+use std::collections::BTreeMap;
+
+use ethnum::U256;
+
+use super::Verdict;
+use crate::notation::parse_integer;
+use crate::search::{FactorCounts, Row, Spec};
+
+/// What was published for one bound, and what the table has between the previous bound and this one.
+struct Level {
+    name: &'static str,
+    bound: U256,
+    total: u64,
+    /// From three factors up, if it was published.
+    by_factors: Vec<u64>,
+    found: BTreeMap<usize, u64>,
+}
+
+pub struct Counts(Vec<Level>);
+
+impl Counts {
+    pub fn new(spec: &Spec) -> Self {
+        let family = Spec { bound: None, factors: FactorCounts::ANY, ..spec.clone() }.name();
+        let lines = include_str!("published.tsv").lines().map(|line| line.split('\t').collect::<Vec<_>>());
+        let levels = lines.filter(|fields| fields[0] == family).map(|fields| {
+            let counts: Vec<u64> =
+                fields[2..].iter().map(|count| count.parse().expect("a count is a number")).collect();
+            let bound = parse_integer(fields[1]).map_or(U256::MAX, |bound| bound.to_u128_wrapping().into());
+            Level {
+                name: fields[1],
+                bound,
+                total: counts[0],
+                by_factors: counts[1..].to_vec(),
+                found: BTreeMap::new(),
+            }
+        });
+        Self(levels.collect())
+    }
+
+    pub fn add(&mut self, row: &Row) {
+        let level = self.0.partition_point(|level| level.bound <= row.n);
+        if let Some(level) = self.0.get_mut(level) {
+            *level.found.entry(row.factors.len()).or_default() += 1;
+        }
+    }
+
+    /// Text without a stated bound claims to be complete only up to its `last` number.
+    pub fn compare(self, spec: &Spec, last: U256, verdict: &mut Verdict) {
+        let extent =
+            spec.bound.map_or(if spec.preproducts_below.is_some() { U256::MAX } else { last }, U256::from);
+        let mut found = BTreeMap::<usize, u64>::new();
+        for level in self.0.into_iter().filter(|level| level.bound <= extent) {
+            level.found.iter().for_each(|(&d, count)| *found.entry(d).or_default() += count);
+            let total = (spec.factors == FactorCounts::ANY)
+                .then(|| (String::new(), found.values().sum(), level.total));
+            let cells = (3..).zip(level.by_factors).filter(|&(d, _)| spec.factors.contains(d));
+            let cells = cells.map(|(d, published)| {
+                (format!(" with {d} factors"), *found.get(&d).unwrap_or(&0), published)
+            });
+            for (which, count, published) in total.into_iter().chain(cells) {
+                verdict.counts_compared += 1;
+                verdict.compared_up_to = Some(level.name.into());
+                if count != published {
+                    verdict.add_fault(format!(
+                        "count below {}{which}: {count}, but {published} is published",
+                        level.name
+                    ));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! `korselt generate`.
+
+use std::io;
+
+use clap::{CommandFactory, ValueEnum};
+use clap_complete::Shell;
+use clap_mangen::Man;
+
+use super::Cli;
+use crate::error::{Error, Result};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// What to print
+    #[arg(value_parser = ["man", "bash", "zsh", "fish", "elvish", "powershell"])]
+    target: String,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let mut text = Vec::new();
+        match <Shell as ValueEnum>::from_str(&self.target, false) {
+            Ok(shell) => clap_complete::generate(shell, &mut Cli::command(), "korselt", &mut text),
+            Err(_) => manual(&mut text).map_err(Error::failure)?,
+        }
+        super::output::print(String::from_utf8_lossy(&text))
+    }
+}
+
+/// One page, with a section for each command.
+fn manual(page: &mut Vec<u8>) -> io::Result<()> {
+    let mut cli = Cli::command().disable_help_subcommand(true);
+    cli.build();
+    let man = Man::new(cli.clone());
+    man.render_title(page)?;
+    man.render_name_section(page)?;
+    man.render_synopsis_section(page)?;
+    man.render_extra_section(page)?;
+    for command in cli.get_subcommands() {
+        let (man, mut section) = (Man::new(command.clone()), Vec::new());
+        man.render_synopsis_section(&mut section)?;
+        man.render_description_section(&mut section)?;
+        man.render_options_section(&mut section)?;
+        let subsections = String::from_utf8_lossy(&section).replace(".SH ", ".SS ");
+        page.extend(format!(".SH \"KORSELT {}\"\n{subsections}", command.get_name().to_uppercase()).bytes());
+    }
+    Ok(())
+}

@@ -1,0 +1,145 @@
+//! `korselt inspect`.
+
+use rug::Integer;
+
+use super::output::{Fields, joined, print};
+use crate::analysis::{DEFAULT_EFFORT, Factorization, Inspection, Primality, SylowTest, inspect};
+use crate::arith::prime_powers;
+use crate::error::{Error, Result};
+use crate::job::{BaseOptions, parse_count};
+use crate::notation::parse_integer;
+use crate::store;
+
+const DEFAULT_BASES: usize = 3;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The numbers. With none, or -, they are read from standard input, one a line or as a table
+    #[arg(value_name = "N", allow_negative_numbers = true)]
+    numbers: Vec<String>,
+    #[command(flatten)]
+    bases: BaseOptions,
+    /// Steps of Pollard's rho for each of n, n − 1 and the Sylow tests; 1e7 take about a second
+    #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_EFFORT, value_parser = |text: &str| parse_count(text, "10^18"))]
+    effort: u64,
+    /// Report in JSON, an object a line, with big integers as strings
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let given = Some(self.bases.list()).filter(|bases| !bases.is_empty());
+        let bases = given.unwrap_or_else(|| BaseOptions::first_primes(DEFAULT_BASES).list());
+        let report = |n: &Integer| {
+            let found = inspect(n, &bases, self.effort)?;
+            print(
+                if self.json {
+                    serde_json::to_string(&found).map_err(Error::failure)?
+                } else {
+                    text(&found, &bases)
+                } + "\n",
+            )
+        };
+        if !self.numbers.is_empty() && self.numbers != ["-"] {
+            let numbers: Vec<Integer> =
+                self.numbers.iter().map(|text| parse_integer(text)).collect::<Result<_>>()?;
+            return numbers.iter().try_for_each(report);
+        }
+        store::lines("standard input".into(), Box::new(std::io::stdin()))?.try_for_each(|line| {
+            let (number, line) = line?;
+            let n = number_of(&line).map_err(|error| error.at(format!("standard input, line {number}")))?;
+            n.as_ref().map_or(Ok(()), report)
+        })
+    }
+}
+
+/// The number on a line: alone in any notation, or followed by its factors.
+fn number_of(line: &str) -> Result<Option<Integer>> {
+    let line = line.split('#').next().unwrap_or_default().trim();
+    let fields: Vec<Integer> = line.split_whitespace().map(parse_integer).collect::<Result<_>>()?;
+    match fields.split_first() {
+        Some((n, factors)) if !factors.is_empty() && factors.iter().product::<Integer>() != *n => {
+            Err(Error::input(
+                "several numbers on a line must be n and its factors; put one number on each line, without spaces",
+            ))
+        }
+        _ => Ok(fields.into_iter().next()),
+    }
+}
+
+fn product(factors: &Factorization) -> String {
+    let primes = prime_powers(&factors.primes).map(|(p, exponent)| {
+        let power = if exponent > 1 { format!("{p}^{exponent}") } else { p.to_string() };
+        power + if factors.unproven.contains(&p) { " (probable prime)" } else { "" }
+    });
+    let composites = factors.composites.iter().map(|part| format!("{part} (composite, factors unknown)"));
+    Some(joined(primes.chain(composites), " * ")).filter(|text| !text.is_empty()).unwrap_or("1".into())
+}
+
+fn or_unknown(value: Option<impl ToString>) -> String {
+    value.map_or("unknown".into(), |value| value.to_string())
+}
+
+fn answer(outcome: Option<bool>) -> String {
+    or_unknown(outcome.map(|yes| if yes { "yes" } else { "no" }))
+}
+
+fn text(found: &Inspection, bases: &[u64]) -> String {
+    let mut fields = Fields::default();
+    let primality = match found.primality {
+        Primality::Prime => "prime (proven)",
+        Primality::ProbablePrime => "probable prime (Baillie-PSW; not proven)",
+        Primality::Composite => "composite",
+    };
+    let why_not = found.why_not_carmichael.as_ref().map_or(String::new(), |why| format!(": {why}"));
+    fields
+        .add("primality", primality)
+        .add("factors", product(&found.factors))
+        .add("n - 1", product(&found.factors_of_n_minus_1));
+    fields
+        .add("lambda(n)", or_unknown(found.lambda.as_ref()))
+        .add("Carmichael", answer(found.carmichael) + &why_not);
+    for test in &found.tests {
+        let verdict = |passes: bool| if passes { "passes" } else { "fails" };
+        fields.add(
+            format!("base {}", test.base),
+            format!("{} the Fermat test, {} the strong test", verdict(test.fermat), verdict(test.strong)),
+        );
+    }
+    for signature in &found.signatures {
+        let valuations =
+            signature.valuations.iter().map(|sigma| sigma.map_or("-".into(), |sigma| sigma.to_string()));
+        fields.add("signature", format!("({}) modulo {}", joined(valuations, ","), signature.p));
+    }
+    if found.primality != Primality::Composite {
+        let roots = found
+            .primitive_roots
+            .map(|roots| format!("{} modulo p, {} modulo p^2", roots.modulo_p, roots.modulo_p_squared));
+        fields.add("least primitive roots", or_unknown(roots));
+    }
+    add_composite_fields(found, bases, &mut fields);
+    fields.under(&found.n)
+}
+
+fn add_composite_fields(found: &Inspection, bases: &[u64], fields: &mut Fields) {
+    let Some(procedures) = found.procedures else { return };
+    let liars = found
+        .liars
+        .as_ref()
+        .map(|liars| format!("{} Fermat, {} Euler, {} strong", liars.fermat, liars.euler, liars.strong));
+    fields.add("first witness", procedures.first_witness).add("liars", or_unknown(liars));
+    for SylowTest { p, sylow, elementary } in &found.sylow {
+        fields.add("Sylow test", format!("p = {p}: Syl {}, Elem {}", answer(*sylow), answer(*elementary)));
+    }
+    fields.add("Sylow uniform", format!("{} (bases {})", answer(found.sylow_uniform), joined(bases, ",")));
+    if found.carmichael == Some(true) {
+        let primes = joined(&found.carmichael_sylow_primes, ", ");
+        fields.add(
+            "Carmichael Sylow",
+            format!("{}-fold, for p in {{{primes}}}", or_unknown(found.carmichael_sylow_fold)),
+        );
+    }
+    let detection = procedures.detecting_p.map_or("undetected".into(), |p| format!("detected by p = {p}"));
+    fields.add("T1, T2", format!("{}, {} ({detection})", procedures.t1, procedures.t2));
+}

@@ -1,0 +1,136 @@
+//! The command line: one file for each command, which only parses and prints.
+
+mod export;
+mod generate;
+mod inspect;
+mod liars;
+mod list;
+mod merge;
+mod output;
+mod plan;
+mod psi;
+mod stats;
+mod status;
+mod table;
+mod tabulate;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+use clap::error::ErrorKind;
+
+use crate::error::{Cause, Error, Result};
+use crate::job::{World, launcher_rank};
+
+const EXIT_CODES: &str = "Exit codes: 0 done; 1 failed, or a check found a fault; 2 bad usage or input; \
+                          75 stopped early with everything saved, so run it again.";
+
+/// Tabulates Carmichael numbers and pseudoprimes, on a laptop or over MPI
+#[derive(Parser)]
+#[command(name = "korselt", version, after_help = EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Log only warnings and errors
+    #[arg(short, long, global = true, help_heading = "Logging")]
+    quiet: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Run a job into HDF5 shards and merge them; the same command again resumes
+    Tabulate(tabulate::Args),
+    /// Run a job without files, and print its sorted table
+    List(list::Args),
+    /// Reduce the shards of one or more run directories to one table
+    Merge(merge::Args),
+    /// Print a table, or the rows of it that pass some filters
+    Export(export::Args),
+    /// Prove every row of a table, and compare its counts with the published ones
+    Verify(verify::Args),
+    /// Show a run's progress, what is missing, the load of each rank and the time left
+    Status(status::Args),
+    /// Estimate a job's core-hours, memory, disk and balance by sampling it
+    Plan(plan::Args),
+    /// Count a table as papers do, and plot it
+    Stats(stats::Args),
+    /// Say everything about single numbers
+    Inspect(inspect::Args),
+    /// List or count the bases that a number fools
+    Liars(liars::Args),
+    /// Find the least strong pseudoprime to the first M prime bases
+    Psi(psi::Args),
+    /// Print the man page, or completions for a shell
+    Generate(generate::Args),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Tabulate(args) => args.run(),
+            Self::List(args) => args.run(),
+            Self::Merge(args) => args.run(),
+            Self::Export(args) => args.run(),
+            Self::Verify(args) => args.run(),
+            Self::Status(args) => args.run(),
+            Self::Plan(args) => args.run(),
+            Self::Stats(args) => args.run(),
+            Self::Inspect(args) => args.run(),
+            Self::Liars(args) => args.run(),
+            Self::Psi(args) => args.run(),
+            Self::Generate(args) => args.run(),
+        }
+    }
+}
+
+/// The executable's entry point.
+pub fn main() -> ExitCode {
+    let result = match Cli::try_parse() {
+        Ok(cli) => {
+            start_logging(cli.quiet);
+            cli.command.run()
+        }
+        Err(error)
+            if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
+        {
+            error.exit()
+        }
+        Err(error) => Err(error.into()),
+    };
+    let Err(error) = result else { return ExitCode::SUCCESS };
+    report(&error);
+    error.exit_code().into()
+}
+
+fn report(error: &Error) {
+    if error.cause != Cause::ClosedPipe && !error.is_reported() {
+        let label = if error.cause == Cause::Stop { "" } else { "error: " };
+        // With standard error closed too, the exit code is all that is left.
+        let _ = writeln!(std::io::stderr(), "korselt: {label}{error}");
+    }
+}
+
+/// Runs a command on every rank. An error is the same on all, so the root alone reports it, and does so
+/// before any rank can exit and make the launcher kill the rest.
+fn on_ranks(divided: bool, command: impl FnOnce(&World) -> Result<()>) -> Result<()> {
+    let world = World::join(divided)?;
+    command(&world).map_err(|error| {
+        if world.is_root() {
+            report(&error);
+        }
+        error.reported()
+    })
+}
+
+fn start_logging(quiet: bool) {
+    let rank = launcher_rank().unwrap_or(0);
+    let level = env_logger::Env::default().default_filter_or(if quiet { "warn" } else { "info" });
+    let mut builder = env_logger::Builder::from_env(level);
+    builder.format(move |line, record| {
+        let time = humantime::format_rfc3339_seconds(std::time::SystemTime::now());
+        writeln!(line, "[{time} rank {rank} {}] {}", record.level(), record.args())
+    });
+    builder.init();
+}

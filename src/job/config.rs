@@ -1,0 +1,155 @@
+//! Jobs in TOML. Each key is parsed as the flag of the same name, so both accept the same values.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use clap::{CommandFactory, Parser};
+use toml::de::{DeTable, DeValue};
+
+use super::options::{JobOptions, RunOptions, SpeedOptions};
+use crate::error::{Cause, Context, Error, Result};
+use crate::notation::quote;
+use crate::store;
+
+const MAX_BYTES: u64 = 1 << 16;
+
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+struct Config {
+    #[command(flatten)]
+    job: JobOptions,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+/// The flags, with what they leave open taken from their config file, if they name one.
+pub fn with_config(flags: JobOptions, run_flags: RunOptions) -> Result<(JobOptions, RunOptions)> {
+    let Some(path) = &flags.config else { return Ok((flags, run_flags)) };
+    let Config { job, run } = parse(&read(path)?).map_err(|error| error.at(path.display()))?;
+    let job = JobOptions {
+        config: None,
+        kind: flags.kind.or(job.kind),
+        bound: flags.bound.or(job.bound),
+        crossover: flags.crossover.or(job.crossover),
+        engine: flags.engine.or(job.engine),
+        method: flags.method.or(job.method),
+        completion: flags.completion.or(job.completion),
+        factors: flags.factors.or(job.factors),
+        bases: if flags.bases.list().is_empty() { job.bases } else { flags.bases },
+        k: flags.k.or(job.k),
+        speed: SpeedOptions {
+            threads: flags.speed.threads.or(job.speed.threads),
+            simd: flags.speed.simd.or(job.speed.simd),
+        },
+    };
+    let run = RunOptions {
+        out: run_flags.out.or(run.out),
+        part: run_flags.part.or(run.part),
+        no_merge: run_flags.no_merge || run.no_merge,
+        max_time: run_flags.max_time.or(run.max_time),
+        checkpoint_interval: run_flags.checkpoint_interval.or(run.checkpoint_interval),
+    };
+    Ok((job, run))
+}
+
+fn read(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    let text = File::open(path).and_then(|file| store::decode(Box::new(file)));
+    text.and_then(|text| text.take(MAX_BYTES + 1).read_to_end(&mut bytes)).or_cannot(
+        Cause::Input,
+        "read",
+        path,
+    )?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(Error::input(format!(
+            "{} is longer than {MAX_BYTES} bytes, the limit of a config",
+            path.display()
+        )));
+    }
+    Ok(String::from_utf8_lossy(&bytes).replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn parse(text: &str) -> Result<Config> {
+    let line = |offset: usize| {
+        format!("line {}", text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1)
+    };
+    let table = DeTable::parse(text).map_err(|error| {
+        let message = format!("{} (text such as 10^18 or descending needs quotes)", error.message());
+        Error::input(message).at(line(error.span().map_or(0, |span| span.start)))
+    })?;
+    let mut flags = Vec::new();
+    for (key, value) in table.get_ref() {
+        let flag = flag(key.get_ref(), value.get_ref()).map_err(|error| error.at(line(key.span().start)))?;
+        flags.extend(flag);
+        Config::try_parse_from(&flags).map_err(|error| Error::from(error).at(line(key.span().start)))?;
+    }
+    Ok(Config::try_parse_from(flags)?)
+}
+
+/// The flag that a key and its value stand for. A switch that is off is no flag.
+fn flag(key: &str, value: &DeValue<'_>) -> Result<Option<String>> {
+    let (command, name) = (Config::command(), key.replace('_', "-"));
+    let keys = || command.get_arguments().filter_map(clap::Arg::get_long).filter(|&long| long != "config");
+    if value.is_table() {
+        return Err(Error::input(format!("{} is a section, but keys belong at the top level", quote(key))));
+    }
+    if !keys().any(|known| known == name) {
+        let nearest = keys().min_by_key(|known| strsim::damerau_levenshtein(known, &name.to_lowercase()));
+        return Err(Error::input(format!(
+            "unknown key {}; did you mean '{}'?",
+            quote(key),
+            nearest.unwrap_or_default()
+        )));
+    }
+    Ok(match value {
+        DeValue::Boolean(on) if name == "no-merge" => on.then(|| format!("--{name}")),
+        DeValue::Array(items) if name == "bases" => {
+            let items: Vec<String> =
+                items.iter().map(|item| scalar(key, item.get_ref())).collect::<Result<_>>()?;
+            Some(format!("--{name}={}", items.join(",")))
+        }
+        _ => Some(format!("--{name}={}", scalar(key, value)?)),
+    })
+}
+
+/// A value as it was written: a TOML float never becomes a double.
+fn scalar(key: &str, value: &DeValue<'_>) -> Result<String> {
+    match value {
+        DeValue::String(text) => Ok(text.to_string()),
+        DeValue::Float(number) => Ok(number.as_str().to_owned()),
+        DeValue::Integer(number) => rug::Integer::from_str_radix(number.as_str(), number.radix() as i32)
+            .map(|integer| integer.to_string())
+            .map_err(Error::input),
+        _ => Err(Error::input(format!(
+            "{} takes a number or a string, not this {}",
+            quote(key),
+            value.type_str()
+        ))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn floats_and_strings_give_the_same_exact_bound() {
+        for text in ["bound = 1e23", "bound = \"10^23\"", "bound = 100_000_000_000_000_000_000_000"] {
+            assert_eq!(parse(text).unwrap().job.bound, Some(10u128.pow(23)));
+        }
+    }
+
+    #[test]
+    fn any_text_gives_a_config_or_an_error_with_its_line() {
+        let rng = &mut crate::testing::rng();
+        let pieces = [
+            "bound", "bases", "k", "no-merge", " = ", " = ", "1e9", "2", "-", "[", "]", ",", "\"", "\n",
+            "true", "é",
+        ];
+        for _ in 0..5000 {
+            let text: String = (0..rng.usize(..8)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+            assert!(parse(&text).err().is_none_or(|error| error.to_string().starts_with("line ")), "{text}");
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Jobs: from options to a search, and running it on threads and ranks.
+
+mod audit;
+mod config;
+mod control;
+mod list;
+mod options;
+mod plan;
+mod pool;
+mod progress;
+mod psi;
+mod reduce;
+mod resolve;
+mod status;
+mod tabulate;
+mod world;
+
+pub use audit::Audit;
+pub use config::with_config;
+pub use control::Control;
+pub use list::list;
+pub use options::{
+    BaseOptions, Bases, JobOptions, RunOptions, SpeedOptions, parse_bases, parse_count, parse_duration,
+    parse_factors, parse_k,
+};
+pub use plan::{Plan, plan};
+pub use progress::human_time;
+pub use psi::psi;
+pub use reduce::{Summary, merge};
+pub use resolve::Job;
+pub use status::{Status, status};
+pub use tabulate::tabulate;
+pub use world::{World, launcher_rank};

@@ -1,0 +1,123 @@
+//! Estimates a job by running a sample of its units, and simulates its split over ranks.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use super::Job;
+use super::pool::Pool;
+use crate::error::Result;
+use crate::search::{Path, Search, Unit};
+use crate::store::Identity;
+
+/// No more units than this are sampled, however quick they are.
+const MOST_SAMPLES: usize = 1 << 14;
+
+/// Measured at 10^20: a row in a shard or a table, and a rank without its tables.
+const BYTES_PER_ROW: f64 = 20.0;
+const RANK_BYTES: f64 = 90e6;
+
+/// What a unit costs a rank that resumes or merges: its span, and its place in the coverage.
+const BYTES_PER_UNIT: f64 = 250.0;
+
+#[derive(Serialize)]
+pub struct Plan {
+    pub job: Identity,
+    pub units: usize,
+    /// With none, the figures are the cost model's alone.
+    pub sampled_units: usize,
+    pub core_hours: f64,
+    /// Of `core_hours`, as a share of it. It leaves out how machines differ.
+    pub standard_error: Option<f64>,
+    pub rows: f64,
+    pub memory_bytes: u64,
+    /// Shards, the merge's temporary files and the table.
+    pub disk_bytes: u64,
+    /// Ranks of one thread.
+    pub ranks: u64,
+    /// The mean load of a rank over the largest, in a simulation.
+    pub efficiency: f64,
+    pub wall_hours: f64,
+    /// The kernels' counters, scaled to the whole job.
+    pub counters: BTreeMap<&'static str, f64>,
+}
+
+/// Samples for about `time`, on `threads` threads.
+pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan> {
+    let (search, mut costs) = (job.search(), Vec::new());
+    search.units(&mut |unit| costs.push(unit.cost));
+    let total: f64 = costs.iter().sum();
+    let mut pool = Pool::start(&search, sample(&*search, &costs), Path::Fast, threads)?;
+    search.prepare();
+
+    let (started, mut samples, mut rows) = (Instant::now(), Vec::new(), 0.0);
+    let mut counters = BTreeMap::<&'static str, f64>::new();
+    while !pool.is_done() && started.elapsed() < time {
+        let Some(finished) = pool.poll()? else { continue };
+        samples.push((finished.unit.cost, finished.seconds));
+        rows += finished.sink.rows.len() as f64;
+        finished
+            .sink
+            .counters
+            .iter()
+            .for_each(|(name, &count)| *counters.entry(name).or_default() += count as f64);
+    }
+    let (modelled, measured) =
+        samples.iter().fold((0.0, 0.0), |sums, sample| (sums.0 + sample.0, sums.1 + sample.1));
+    let (scale, speed) = if modelled > 0.0 { (total / modelled, measured / modelled) } else { (0.0, 1.0) };
+    counters.values_mut().for_each(|count| *count *= scale);
+
+    let squares: f64 = samples.iter().map(|(cost, seconds)| (seconds - speed * cost).powi(2)).sum();
+    let unsampled = 1.0 - samples.len() as f64 / costs.len() as f64;
+    let efficiency = efficiency(&costs, &samples, ranks);
+    let core_hours = total * speed / 3600.0;
+    Ok(Plan {
+        job: job.identity.clone(),
+        units: costs.len(),
+        sampled_units: samples.len(),
+        core_hours,
+        standard_error: (samples.len() > 1).then(|| (squares * unsampled).sqrt() / measured),
+        rows: (rows * scale).round(),
+        memory_bytes: (RANK_BYTES + BYTES_PER_UNIT * costs.len() as f64) as u64 + search.table_bytes(),
+        disk_bytes: (3.0 * BYTES_PER_ROW * rows * scale) as u64,
+        ranks,
+        efficiency,
+        wall_hours: core_hours / ranks as f64 / efficiency,
+        counters,
+    })
+}
+
+/// Units in an order of which every beginning is spread evenly over the job's cost.
+fn sample(search: &dyn Search, costs: &[f64]) -> Vec<Unit> {
+    const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+    let mut places = BTreeMap::new();
+    // The last loop makes a small job run whole.
+    let spread = (0..MOST_SAMPLES)
+        .map(|draw| ((0.5 + draw as f64 * GOLDEN_RATIO).fract() * costs.len() as f64) as usize);
+    for index in spread.chain(0..costs.len()) {
+        let place = places.len();
+        if place < MOST_SAMPLES {
+            places.entry(index).or_insert(place);
+        }
+    }
+    let (mut index, mut chosen) = (0, BTreeMap::new());
+    search.units(&mut |unit| {
+        chosen.extend(places.get(&index).map(|&place| (place, unit)));
+        index += 1;
+    });
+    chosen.into_values().collect()
+}
+
+/// Deals the units to the ranks as a run does. Each takes its model cost times the error of a random sample.
+fn efficiency(costs: &[f64], samples: &[(f64, f64)], ranks: u64) -> f64 {
+    let typical = costs.iter().sum::<f64>() / costs.len() as f64;
+    let telling = samples.iter().filter(|(cost, _)| *cost > typical / 4.0);
+    let errors: Vec<f64> = telling.map(|(cost, seconds)| seconds / cost).collect();
+    let (mut rng, mut loads) = (fastrand::Rng::with_seed(0), vec![0.0; costs.len().min(ranks as usize)]);
+    for (rank, cost) in (0..loads.len()).cycle().zip(costs) {
+        loads[rank] += cost * rng.choice(&errors).unwrap_or(&1.0);
+    }
+    let largest = loads.iter().copied().fold(0.0, f64::max);
+    if largest > 0.0 { loads.iter().sum::<f64>() / ranks as f64 / largest } else { 1.0 }
+}

@@ -1,0 +1,58 @@
+//! ψ_m, the least strong pseudoprime to the first m prime bases, by search alone.
+//!
+//! Two quick searches give an upper bound: Zhang's families, and the numbers whose second largest
+//! prime is below the cube root of the bound. The exhaustive search below that bound settles it.
+
+use super::options::{BaseOptions, SpeedOptions};
+use super::{Job, World, list};
+use crate::error::{Error, Result};
+use crate::pseudoprime::{MAX_BOUND, Tree};
+use crate::search::{Coverage, Engine, Kind, Row, Spec};
+
+/// The quick searches raise their bound by this factor until they find a number.
+const GROWTH: u128 = 10;
+
+pub fn psi(m: usize, speed: &SpeedOptions, world: &World) -> Result<Row> {
+    let least = |k: Option<u32>, bound: u128, skipped: Coverage| -> Result<Option<Row>> {
+        let kind = if k.is_some() { Kind::KStrong } else { Kind::Strong };
+        let spec = Spec {
+            kind,
+            k,
+            bound: Some(bound),
+            bases: BaseOptions::first_primes(m).list(),
+            ..Spec::default()
+        };
+        let mut rows = list(&Job::of_table(spec, Engine::Descending, speed)?, &skipped, world)?;
+        Ok(world.on_root(|| Ok(rows.next().transpose()?.map(|row| row.factors)))?.map(Row::new))
+    };
+    let bounds = || std::iter::successors(Some(GROWTH), |bound| Some(bound * GROWTH));
+
+    let mut best = None;
+    for bound in bounds().take_while(|&bound| bound <= MAX_BOUND) {
+        let families: Vec<_> =
+            (2..=4).map(|k| least(Some(k), bound, Coverage::default())).collect::<Result<_>>()?;
+        best = families.into_iter().flatten().min();
+        if best.is_some() {
+            break;
+        }
+    }
+    let advice = format!("`korselt tabulate --kind strong --prime-bases {m} --bound 1e25` searches that far");
+    let mut best = best.ok_or_else(|| {
+        Error::input(format!("psi {m} has no known bound within the limit of 10^25; {advice}"))
+    })?;
+
+    for bound in bounds()
+        .take_while(|&bound| best.n * GROWTH > bound)
+        .map(|bound| best.n.as_u128().min(bound))
+        .collect::<Vec<_>>()
+    {
+        if let Some(row) = least(None, bound, Coverage::new([&Tree::large_roots(bound)]))? {
+            best = row;
+            break;
+        }
+    }
+    if world.is_root() {
+        log::info!("psi {m} is at most {}; searching all numbers below it", best.n);
+    }
+    Ok(least(None, best.n.as_u128(), Coverage::default())?.unwrap_or(best))
+}

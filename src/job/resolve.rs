@@ -1,0 +1,140 @@
+//! From raw options to one valid job, and from a job to its search.
+
+use std::sync::Arc;
+
+use super::options::{BaseOptions, Crossover, JobOptions, SpeedOptions};
+use crate::carmichael::{self, Carmichael, Kernels};
+use crate::error::{Error, Result};
+use crate::pseudoprime::{self, KStrong, RangeSieve, Tree};
+use crate::search::{Engine, Kind, Search, Spec, name_of};
+use crate::simd::Simd;
+use crate::store::Identity;
+
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub identity: Identity,
+    /// Whether the user left the crossover open, so that a run being resumed decides it.
+    pub auto_crossover: bool,
+    pub kernels: Kernels,
+    pub threads: Option<u64>,
+}
+
+impl Job {
+    pub fn new(options: &JobOptions) -> Result<Self> {
+        let (kind, engine) = (options.kind.unwrap_or_default(), options.engine.unwrap_or_default());
+        check_flags_fit(options, kind)?;
+        let crossover = match options.crossover {
+            Some(Crossover::At(x)) => Some(x),
+            _ => None,
+        };
+        let spec = Spec {
+            kind,
+            bound: options.bound,
+            preproducts_below: crossover.filter(|_| kind == Kind::SmallPreproduct),
+            factors: options.factors.unwrap_or_default(),
+            bases: options.bases.list(),
+            k: options.k,
+        };
+        let mut job = Self::of_table(spec, engine, &options.speed)?;
+        job.auto_crossover = crossover.is_none();
+        job.identity.crossover = crossover.unwrap_or(job.identity.crossover);
+        job.kernels.method = options.method.unwrap_or_default();
+        job.kernels.completion = options.completion.unwrap_or_default();
+        Ok(job)
+    }
+
+    /// The job that finds a table with the default kernels.
+    pub fn of_table(spec: Spec, engine: Engine, speed: &SpeedOptions) -> Result<Self> {
+        let level = speed.simd.unwrap_or_default();
+        let lacking = || Error::input(format!("this processor has no {}; use --simd auto", name_of(&level)));
+        let simd = Simd::new(level).ok_or_else(lacking)?;
+        check_table(&spec, engine)?;
+        let crossover = match (spec.kind, spec.bound) {
+            (Kind::Carmichael, Some(bound)) => carmichael::best_crossover(engine, bound),
+            _ => spec.preproducts_below.unwrap_or(0),
+        };
+        let kernels = Kernels { method: Default::default(), completion: Default::default(), simd };
+        Ok(Self {
+            identity: Identity { spec, engine, crossover },
+            auto_crossover: true,
+            kernels,
+            threads: speed.threads,
+        })
+    }
+
+    /// The job of a run directory.
+    pub fn stored(identity: &Identity) -> Result<Self> {
+        if identity.crossover > carmichael::MAX_CROSSOVER {
+            return Err(Error::input("the stored crossover is above the limit of 2^31"));
+        }
+        let job = Self::of_table(identity.spec.clone(), identity.engine, &SpeedOptions::default())?;
+        Ok(Self { identity: identity.clone(), ..job })
+    }
+
+    /// The name of the job's default folder.
+    pub fn name(&self) -> String {
+        let Identity { spec, engine, crossover } = &self.identity;
+        let mut parts = vec![spec.name()];
+        parts.extend((*engine != Engine::default()).then(|| name_of(engine)));
+        parts
+            .extend((!self.auto_crossover && spec.kind == Kind::Carmichael).then(|| format!("x{crossover}")));
+        parts.join("-")
+    }
+
+    pub fn search(&self) -> Arc<dyn Search> {
+        let Identity { spec, engine, crossover } = &self.identity;
+        match (spec.kind, engine) {
+            (Kind::Carmichael | Kind::SmallPreproduct, _) => {
+                Arc::new(Carmichael::new(spec, *engine, *crossover, self.kernels))
+            }
+            (Kind::KStrong, _) => Arc::new(KStrong::new(spec)),
+            (_, Engine::Sieve) => Arc::new(RangeSieve::new(spec)),
+            _ => Arc::new(Tree::new(spec, self.kernels.simd)),
+        }
+    }
+}
+
+fn check_flags_fit(options: &JobOptions, kind: Kind) -> Result<()> {
+    let flags = [
+        ("--crossover", options.crossover.is_some(), kind.is_carmichael()),
+        ("--method", options.method.is_some(), kind.is_carmichael()),
+        ("--completion", options.completion.is_some(), kind == Kind::Carmichael),
+        ("--engine", options.engine.is_some(), !matches!(kind, Kind::SmallPreproduct | Kind::KStrong)),
+    ];
+    match flags.iter().find(|&&(_, given, fits)| given && !fits) {
+        Some((flag, ..)) => Err(Error::input(format!("{flag} does not apply to --kind {}", name_of(&kind)))),
+        None => Ok(()),
+    }
+}
+
+fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
+    spec.check()?;
+    let (kind, sieve) = (spec.kind, engine == Engine::Sieve);
+    let limit = match kind {
+        Kind::Carmichael | Kind::SmallPreproduct => carmichael::MAX_BOUND,
+        Kind::KStrong => KStrong::MAX_BOUND,
+        _ if sieve => RangeSieve::MAX_BOUND,
+        _ => pseudoprime::MAX_BOUND,
+    };
+    let has_x = spec.preproducts_below.is_some_and(|x| x <= carmichael::MAX_CROSSOVER);
+    let fault = if kind == Kind::SmallPreproduct && !has_x {
+        "needs --crossover X, the limit on P".into()
+    } else if kind != Kind::SmallPreproduct && spec.bound.is_none_or(|bound| bound == 0) {
+        "needs a bound: give --bound B, or a --config that has one".into()
+    } else if spec.bound > Some(limit) {
+        format!(
+            "has a limit of 10^{} on the bound{}",
+            limit.ilog10(),
+            if sieve { " with --engine sieve" } else { "" }
+        )
+    } else if engine == if kind.is_carmichael() { Engine::Sieve } else { Engine::Ascending } {
+        format!("has no --engine {}", name_of(&engine))
+    } else if sieve && spec.bases.len() > 1 {
+        "takes one base only with --engine sieve".into()
+    } else if kind == Kind::KStrong && spec.bases != BaseOptions::first_primes(spec.bases.len()).list() {
+        "takes the first primes as its bases: give --prime-bases M".into()
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(format!("--kind {} {fault}", name_of(&kind))))
+}

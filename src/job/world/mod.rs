@@ -1,0 +1,115 @@
+//! The ranks of a run: MPI under a launcher, and otherwise this process alone.
+
+use std::num::NonZero;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Result};
+
+#[cfg(feature = "mpi")]
+#[path = "mpi.rs"]
+mod link;
+#[cfg(not(feature = "mpi"))]
+#[path = "absent.rs"]
+mod link;
+
+pub struct World {
+    pub rank: u64,
+    pub size: u64,
+    link: Option<link::Link>,
+}
+
+fn variable(names: &[&str]) -> Option<u64> {
+    names.iter().find_map(|name| std::env::var(name).ok()?.parse().ok())
+}
+
+/// The rank that an MPI launcher gave this process. SLURM's own variables are set without MPI too.
+pub fn launcher_rank() -> Option<u64> {
+    variable(&["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"])
+}
+
+impl World {
+    /// Joins the other ranks. Tasks that were started together but cannot see each other would each
+    /// do the whole job, so that is an error unless the user has `divided` the job among them.
+    pub fn join(divided: bool) -> Result<Self> {
+        // Starting MPI without a launcher is slow, and fails on some machines.
+        let link = launcher_rank().and_then(|_| link::Link::connect());
+        let (rank, size) = link.as_ref().map_or((0, 1), link::Link::place);
+        let tasks = variable(&["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"]).unwrap_or(1);
+        if size == 1 && tasks > 1 && !divided {
+            return Err(Error::input(format!(
+                "{tasks} tasks were started, but each is rank 0 of 1: {}",
+                link::ADVICE
+            )));
+        }
+        Ok(Self { rank, size, link })
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    /// Runs `step` on the root alone, and gives every rank its result.
+    pub fn on_root<T: Serialize + DeserializeOwned>(&self, step: impl FnOnce() -> Result<T>) -> Result<T> {
+        let Some(link) = &self.link else { return step() };
+        let message = if self.is_root() { serde_json::to_vec(&step()) } else { Ok(Vec::new()) };
+        let message = link.broadcast(message.expect("messages have only strings as keys"));
+        serde_json::from_slice(&message)
+            .map_err(|error| Error::failure(format!("the ranks run different programs: {error}")))?
+    }
+
+    /// Gives the root the blocks of all ranks, and the others none.
+    pub fn gather(&self, blocks: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
+        match &self.link {
+            Some(link) => link.gather(blocks),
+            None => blocks,
+        }
+    }
+
+    /// Every rank's value, once all have arrived here.
+    pub fn exchange(&self, value: u64) -> Vec<u64> {
+        self.link.as_ref().map_or(vec![value], |link| link.exchange(value))
+    }
+
+    /// Ends the whole job if this rank alone has failed, since the others would wait for it for ever.
+    pub fn or_abort<T>(&self, result: Result<T>) -> Result<T> {
+        if let (Err(error), Some(link)) = (&result, &self.link) {
+            log::error!("{error}");
+            link.abort(error.exit_code());
+        }
+        result
+    }
+
+    /// The threads that this rank should run. Ranks that may use the same cores divide them.
+    pub fn threads(&self, wanted: Option<u64>) -> u64 {
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let allowed = status.lines().find(|line| line.starts_with("Cpus_allowed_list")).unwrap_or_default();
+        let place = xxhash_rust::xxh3::xxh3_64(format!("{} {allowed}", host()).as_bytes());
+        let sharers = self.exchange(place).into_iter().filter(|&other| other == place).count() as u64;
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get) as u64;
+        let threads = wanted.unwrap_or((cores / sharers).max(1));
+        if threads > cores {
+            let advice =
+                if self.link.is_some() { "; use mpirun --bind-to none, or srun --cpus-per-task" } else { "" };
+            log::warn!("this rank has {threads} threads but is bound to {cores} core(s){advice}");
+        }
+        threads
+    }
+}
+
+pub fn host() -> String {
+    rustix::system::uname().nodename().to_string_lossy().into_owned()
+}
+
+pub fn processor() -> String {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let field = |name: &str| {
+        let mut fields = info.lines().filter_map(|line| line.split_once(':'));
+        fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
+    };
+    match (field("model name"), field("cpu family")) {
+        (Some(name), Some(family)) => format!("{name}, family {family}"),
+        (name, _) => name.unwrap_or(std::env::consts::ARCH).to_owned(),
+    }
+}

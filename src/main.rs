@@ -1,0 +1,5 @@
+//! The `korselt` executable.
+
+fn main() -> std::process::ExitCode {
+    korselt::main()
+}

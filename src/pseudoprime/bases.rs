@@ -1,0 +1,123 @@
+//! A list of bases, and what it says about each prime (Jiang and Deng, 2014, section 2).
+
+use rug::Integer;
+
+use crate::arith::{self, Montgomery, big};
+use crate::search::{Kind, Spec};
+
+pub struct Bases {
+    pub list: Vec<u64>,
+    pub strong: bool,
+}
+
+/// The 2-adic valuations σ of the orders of the bases modulo a prime. All primes of a strong
+/// pseudoprime have the same. For the Fermat test there is only the default one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Signature {
+    /// The largest σ, and a bit for each base that has it.
+    pub top: u32,
+    pub at_top: u64,
+    /// Of all the σ. A collision only adds candidates.
+    hash: u64,
+}
+
+impl Bases {
+    pub fn new(spec: &Spec) -> Self {
+        Self { list: spec.bases.clone(), strong: spec.kind != Kind::Fermat }
+    }
+
+    /// Whether the odd n > 1 passes the test to every base.
+    pub fn are_fooled_by(&self, n: u128) -> bool {
+        match self.strong {
+            true => self.list.iter().all(|&base| big::passes_strong_test_wide(n, base)),
+            false => self.have_order_dividing(n - 1, n),
+        }
+    }
+
+    /// Whether a^exponent ≡ 1 modulo the odd n > 1 for every base a.
+    pub fn have_order_dividing(&self, exponent: u128, n: u128) -> bool {
+        self.list.iter().all(|&base| big::power_is_one(base, exponent, n))
+    }
+
+    /// Whether the odd prime p can divide a pseudoprime.
+    pub fn admit(&self, p: u64) -> bool {
+        self.list.iter().rev().take_while(|&&base| base >= p).all(|base| base % p != 0)
+    }
+
+    /// The highest power of the admitted p that can divide a pseudoprime: p^e needs a^(p−1) ≡ 1 (mod p^e).
+    pub fn most_copies(&self, p: u64) -> u8 {
+        let powers = std::iter::successors(Some(u128::from(p).pow(2)), |power| power.checked_mul(p.into()));
+        1 + powers.take_while(|&power| self.have_order_dividing((p - 1).into(), power)).count() as u8
+    }
+
+    /// λ_p, the lcm of the orders of the bases modulo the admitted p, given the primes of (p − 1)/2.
+    pub fn order(&self, p: u64, primes_of_half: &[u64]) -> u64 {
+        let modulus = Montgomery::new(p);
+        let kills_all = |exponent: u64| {
+            self.list.iter().all(|&base| modulus.pow(modulus.form(base), exponent.into()) == modulus.one)
+        };
+        let all_squares = self.list.iter().all(|&base| arith::jacobi(base, p) == 1);
+        let mut order = if all_squares { (p - 1) / 2 } else { p - 1 };
+        for (prime, exponent) in
+            arith::prime_powers(primes_of_half).filter(|&(prime, _)| all_squares || prime > 2)
+        {
+            for _ in 0..exponent {
+                if !kills_all(order / prime) {
+                    break;
+                }
+                order /= prime;
+            }
+        }
+        order
+    }
+
+    pub fn signature(&self, p: u64) -> Signature {
+        let mut signature = Signature::default();
+        if !self.strong {
+            return signature;
+        }
+        let (modulus, twos) = (Montgomery::new(p), (p - 1).trailing_zeros());
+        for (index, &base) in self.list.iter().enumerate() {
+            let sigma = if arith::jacobi(base, p) == -1 {
+                twos
+            } else if twos == 1 {
+                0
+            } else {
+                let x = modulus.pow(modulus.form(base), ((p - 1) >> twos).into());
+                std::iter::successors(Some(x), |&x| Some(modulus.mul(x, x)))
+                    .take_while(|&x| x != modulus.one)
+                    .count() as u32
+            };
+            if sigma > signature.top {
+                (signature.top, signature.at_top) = (sigma, 0);
+            }
+            signature.at_top |= u64::from(sigma == signature.top) << index;
+            signature.hash = signature.hash.wrapping_mul(67).wrapping_add(sigma.into());
+        }
+        signature
+    }
+
+    /// The part of gcd(a^ℓ − 1, b^ℓ − 1, ...) whose primes r have λ_r = ℓ. The gcd of the `first` bases
+    /// costs nearly all the time.
+    pub fn primitive_part(&self, order: u32, first: &[u64]) -> Integer {
+        use rug::ops::Pow;
+        let common = |start: Integer, exponent: u32| {
+            let reduce = |part: Integer, &base: &u64| {
+                (big::pow_mod(&base.into(), &exponent.into(), &part) - 1u8).gcd(&part)
+            };
+            self.list.iter().filter(|base| exponent < order || !first.contains(base)).fold(start, reduce)
+        };
+        let start = first
+            .iter()
+            .fold(Integer::new(), |part, &base| part.gcd(&(Integer::from(base).pow(order) - 1u8)));
+        let mut part = common(start, order);
+        for (prime, _) in arith::prime_powers(&arith::factor(order.into())) {
+            let mut lower = common(part.clone(), order / prime as u32);
+            while lower != 1 {
+                part /= &lower;
+                lower.gcd_mut(&part);
+            }
+        }
+        part
+    }
+}

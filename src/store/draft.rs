@@ -1,0 +1,71 @@
+//! Files that appear whole or not at all: written under a temporary name, synced, then renamed.
+
+use std::fs::{self, File};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use crate::error::{Cause, Context, Error, Result};
+
+/// Every temporary name starts with this, so that those left by a crash can be found.
+pub const DRAFT_PREFIX: &str = ".korselt-draft-";
+
+/// A file on its way to `target`. It is removed if dropped unpublished.
+pub struct Draft {
+    path: TempPath,
+    pub target: PathBuf,
+}
+
+impl Draft {
+    pub fn new(target: &Path) -> Result<Self> {
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(DRAFT_PREFIX).rand_bytes(12).permissions(fs::Permissions::from_mode(0o666));
+        let file = builder.tempfile_in(parent(target)).map_err(|error| {
+            let full = error.kind() == std::io::ErrorKind::StorageFull;
+            let cause = if full { Cause::Failure } else { Cause::Input };
+            Error::new(cause, format!("cannot write in {}: {}", parent(target).display(), error.kind()))
+        })?;
+        Ok(Self { path: file.into_temp_path(), target: target.to_owned() })
+    }
+
+    pub fn with_contents(target: &Path, contents: impl AsRef<[u8]>) -> Result<Self> {
+        let draft = Self::new(target)?;
+        fs::write(draft.path(), contents).or_cannot(Cause::Failure, "write", target)?;
+        Ok(draft)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Takes the target's name, in the place of any file that has it.
+    pub fn replace(self) -> Result<()> {
+        self.publish(TempPath::persist).map(drop)
+    }
+
+    /// Takes the target's name if no file has it, and tells whether it did.
+    pub fn create(self) -> Result<bool> {
+        self.publish(TempPath::persist_noclobber)
+    }
+
+    fn publish(
+        self,
+        rename: fn(TempPath, PathBuf) -> std::result::Result<(), tempfile::PathPersistError>,
+    ) -> Result<bool> {
+        let Self { path, target } = self;
+        File::open(&path).and_then(|file| file.sync_all()).or_cannot(Cause::Failure, "write", &target)?;
+        match rename(path, target.clone()) {
+            Err(failure) if failure.error.kind() == std::io::ErrorKind::AlreadyExists => return Ok(false),
+            other => other.or_cannot(Cause::Failure, "write", &target)?,
+        }
+        // Some network file systems cannot sync a folder. A lost name only means that work is redone.
+        let _ = File::open(parent(&target)).and_then(|folder| folder.sync_all());
+        Ok(true)
+    }
+}
+
+/// The folder of a file, which is `.` for a bare name.
+pub fn parent(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

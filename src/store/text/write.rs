@@ -1,0 +1,46 @@
+//! The formats of `export`.
+
+use std::io::{self, Write};
+
+use crate::error::{Result, output_error};
+use crate::search::Row;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// n p1 p2 ...
+    #[default]
+    Text,
+    /// n alone
+    Numbers,
+    /// The columns n and factors, with a header
+    Csv,
+    /// A JSON object a line, with integers as strings
+    Jsonl,
+    /// An index from 1 and n, as in an OEIS b-file
+    Bfile,
+}
+
+pub fn write_rows(rows: impl Iterator<Item = Result<Row>>, format: Format, out: impl Write) -> Result<()> {
+    let (mut out, mut line) = (io::BufWriter::with_capacity(1 << 16, out), Vec::new());
+    if format == Format::Csv {
+        writeln!(out, "n,factors").map_err(output_error)?;
+    }
+    for (index, row) in (1u64..).zip(rows) {
+        let row = row?;
+        let factors =
+            |separator: &str| row.factors.iter().map(u128::to_string).collect::<Vec<_>>().join(separator);
+        match format {
+            Format::Text => {
+                line.clear();
+                row.write_line(&mut line);
+                out.write_all(&line)
+            }
+            Format::Numbers => writeln!(out, "{}", row.n),
+            Format::Csv => writeln!(out, "{},{}", row.n, factors(" ")),
+            Format::Jsonl => writeln!(out, r#"{{"n":"{}","factors":["{}"]}}"#, row.n, factors(r#"",""#)),
+            Format::Bfile => writeln!(out, "{index} {}", row.n),
+        }
+        .map_err(output_error)?;
+    }
+    out.flush().map_err(output_error)
+}
