@@ -15,7 +15,7 @@ pub use cutter::Cutter;
 pub use row::Row;
 pub use span::{Coverage, Key, Span, Window};
 pub use spec::{Engine, FactorCounts, Kind, MAX_BASES, Spec, name_of};
-pub use surface::{Surface, prime_density};
+pub use surface::{Surface, log2, prime_density};
 
 pub trait Search: Send + Sync {
     /// Emits units that tile [`Span::everything`], in order. They depend on the job alone.

@@ -14,7 +14,7 @@ impl Surface {
     /// that it stands for.
     pub fn grid(max_prime: f64) -> impl DoubleEndedIterator<Item = (f64, f64)> {
         let at = |step: f64| 2.0 * libm::exp2(step / PRIME_STEPS);
-        let steps = (libm::log2(max_prime.max(2.0)) * PRIME_STEPS) as u32 + 2;
+        let steps = (log2(max_prime.max(2.0)) * PRIME_STEPS) as u32 + 2;
         (0..steps).map(f64::from).map(move |step| {
             let (prime, width) = (at(step), at(step) - at(step - 1.0));
             (prime, if prime < 3.0 { 0.0 } else { width * prime_density(prime) })
@@ -23,15 +23,15 @@ impl Surface {
 
     /// `column` gives, for one room, the values at the primes of [`Self::grid`].
     pub fn new(max_room: f64, column: impl Fn(f64) -> Vec<f64>) -> Self {
-        let steps = (libm::log2(max_room.max(1.0)) * ROOM_STEPS) as u32 + 2;
+        let steps = (log2(max_room.max(1.0)) * ROOM_STEPS) as u32 + 2;
         Self { columns: (0..steps).map(|step| column(libm::exp2(f64::from(step) / ROOM_STEPS))).collect() }
     }
 
     /// Interpolates; arguments beyond the grid are moved to its edge.
     pub fn at(&self, room: f64, prime: f64) -> f64 {
-        let position = libm::log2(prime / 2.0) * PRIME_STEPS;
+        let position = log2(prime / 2.0) * PRIME_STEPS;
         let along = |column: &[f64]| interpolate(position, column.len(), |row| column[row]);
-        interpolate(libm::log2(room) * ROOM_STEPS, self.columns.len(), |index| along(&self.columns[index]))
+        interpolate(log2(room) * ROOM_STEPS, self.columns.len(), |index| along(&self.columns[index]))
     }
 }
 
@@ -44,5 +44,12 @@ fn interpolate(position: f64, length: usize, value: impl Fn(usize) -> f64) -> f6
 
 /// The share of primes among the integers near x.
 pub fn prime_density(x: f64) -> f64 {
-    1.0 / libm::log(x.max(10.0))
+    std::f64::consts::LOG2_E / log2(x.max(10.0))
+}
+
+/// log₂ x to within 0.01 for x > 0, from the bits of x. Listing units calls this millions of times.
+pub fn log2(x: f64) -> f64 {
+    const PLACES: u32 = f64::MANTISSA_DIGITS - 1;
+    let fraction = (x.to_bits() % (1 << PLACES)) as i64 as f64 / (1u64 << PLACES) as f64;
+    f64::from((x.to_bits() >> PLACES) as i32 - 1023) + fraction + 0.346 * fraction * (1.0 - fraction)
 }

@@ -18,6 +18,7 @@ pub(super) fn detected() -> bool {
 #[inline(never)]
 #[target_feature(enable = "avx2,fma,popcnt,bmi1,bmi2")]
 fn with_features<T>(body: impl FnOnce() -> T) -> T {
+    super::register::align_stack();
     body()
 }
 
@@ -66,10 +67,7 @@ impl Register for Avx2 {
         fn max(self, other: Self) -> Self { Self(_mm256_max_pd(self.0, other.0)) }
         fn abs(self) -> Self { Self(_mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0)) }
         fn sqrt(self) -> Self { Self(_mm256_sqrt_pd(self.0)) }
-        fn rough_inverse(self) -> Self {
-            let inverse = _mm256_cvtps_pd(_mm_rcp_ps(_mm256_cvtpd_ps(self.0)));
-            Self(_mm256_and_pd(inverse, _mm256_cmp_pd::<_CMP_NEQ_OQ>(self.0, _mm256_setzero_pd())))
-        }
+        fn rough_inverse(self) -> Self { Self(_mm256_cvtps_pd(_mm_rcp_ps(_mm256_cvtpd_ps(self.0)))) }
         fn mul_add(self, b: Self, c: Self) -> Self { Self(_mm256_fmadd_pd(self.0, b.0, c.0)) }
         fn sub_product(self, b: Self, c: Self) -> Self { Self(_mm256_fnmadd_pd(b.0, c.0, self.0)) }
         fn product_difference(self, b: Self, q: Self, m: Self) -> Self {
@@ -83,6 +81,10 @@ impl Register for Avx2 {
         fn bit(self, index: u32) -> __m256d {
             let to_sign = _mm256_set1_epi64x(63 - i64::from(index));
             _mm256_castsi256_pd(_mm256_sllv_epi64(_mm256_castpd_si256(self.0), to_sign))
+        }
+        fn lacks_bits(self, bits: u64) -> __m256d {
+            let low = _mm256_and_si256(_mm256_castpd_si256(self.0), _mm256_set1_epi64x(bits as i64));
+            _mm256_castsi256_pd(_mm256_cmpeq_epi64(low, _mm256_setzero_si256()))
         }
         fn and(a: __m256d, b: __m256d) -> __m256d { _mm256_and_pd(a, b) }
         fn or(a: __m256d, b: __m256d) -> __m256d { _mm256_or_pd(a, b) }

@@ -14,6 +14,7 @@ pub(super) fn detected() -> bool {
 #[inline(never)]
 #[target_feature(enable = "avx512f,avx512dq,avx2,fma,popcnt,bmi1,bmi2")]
 fn with_features<T>(body: impl FnOnce() -> T) -> T {
+    super::register::align_stack();
     body()
 }
 
@@ -60,7 +61,7 @@ impl Register for Avx512 {
         fn abs(self) -> Self { Self(_mm512_abs_pd(self.0)) }
         fn sqrt(self) -> Self { Self(_mm512_sqrt_pd(self.0)) }
         fn rough_inverse(self) -> Self {
-            Self(_mm512_maskz_rcp14_pd(_mm512_cmp_pd_mask::<_CMP_NEQ_OQ>(self.0, _mm512_setzero_pd()), self.0))
+            Self(_mm512_rcp14_pd(self.0))
         }
         fn mul_add(self, b: Self, c: Self) -> Self { Self(_mm512_fmadd_pd(self.0, b.0, c.0)) }
         fn sub_product(self, b: Self, c: Self) -> Self { Self(_mm512_fnmadd_pd(b.0, c.0, self.0)) }
@@ -74,6 +75,9 @@ impl Register for Avx512 {
         fn equals(self, other: Self) -> __mmask8 { _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(self.0, other.0) }
         fn bit(self, index: u32) -> __mmask8 {
             _mm512_test_epi64_mask(_mm512_castpd_si512(self.0), _mm512_set1_epi64(1i64.wrapping_shl(index)))
+        }
+        fn lacks_bits(self, bits: u64) -> __mmask8 {
+            _mm512_testn_epi64_mask(_mm512_castpd_si512(self.0), _mm512_set1_epi64(bits as i64))
         }
         fn select(mask: __mmask8, yes: Self, no: Self) -> Self { Self(_mm512_mask_blend_pd(mask, no.0, yes.0)) }
         fn add_where(self, mask: __mmask8, other: Self) -> Self {

@@ -11,6 +11,12 @@ pub fn gcd<R: Register>(m: Lanes<R>, a: Lanes<R>) -> Lanes<R> {
     bezout(m, a).0
 }
 
+/// An integer near a/b, or 0 where b is 0.
+#[inline(always)]
+fn rough_quotient<R: Register>(a: Lanes<R>, b: Lanes<R>) -> Lanes<R> {
+    b.equals(0.0).select(0.0, a.nearest_product(b.rough_inverse()))
+}
+
 /// g = gcd(m, a), and an x with a·x ≡ g (mod m), for |a| ≤ m. The size of x is at most m/g.
 #[inline(always)]
 pub fn bezout<R: Register>(m: Lanes<R>, a: Lanes<R>) -> (Lanes<R>, Lanes<R>) {
@@ -18,9 +24,9 @@ pub fn bezout<R: Register>(m: Lanes<R>, a: Lanes<R>) -> (Lanes<R>, Lanes<R>) {
     let (mut u, mut x) = (m, Lanes::splat(0.0));
     let (mut v, mut y) = (a, Lanes::splat(1.0));
     loop {
-        let quotient = u.nearest_product(v.rough_inverse());
+        let quotient = rough_quotient(u, v);
         (u, x) = (u.sub_product(quotient, v), x.sub_product(quotient, y));
-        let quotient = v.nearest_product(u.rough_inverse());
+        let quotient = rough_quotient(v, u);
         (v, y) = (v.sub_product(quotient, u), y.sub_product(quotient, x));
         if !(u * v).nonzero().any() {
             break;

@@ -92,15 +92,26 @@ impl<R: Register> Lanes<R> {
 
     #[inline(always)]
     pub fn lane(self, index: usize) -> f64 {
-        self.to_array()[index]
+        let mut register = [0.0; MAX_LANES / REGISTERS];
+        self.0[index / R::WIDTH].store(&mut register);
+        register[index % R::WIDTH]
     }
 
     #[inline(always)]
     pub fn largest(self) -> f64 {
-        let [a, b, c, d] = self.0;
+        let mut most = self.0[0];
+        for i in 1..REGISTERS {
+            most = most.max(self.0[i]);
+        }
         let mut lanes = [0.0; MAX_LANES / REGISTERS];
-        a.max(b).max(c.max(d)).store(&mut lanes);
+        most.store(&mut lanes);
         lanes[1..R::WIDTH].iter().fold(lanes[0], |most, &x| if x > most { x } else { most })
+    }
+
+    /// The nearest integer below 2^51, and above that a number within 2^-50 of self in ratio.
+    #[inline(always)]
+    pub fn nearest(self) -> Self {
+        self + ROUNDER - ROUNDER
     }
 
     /// The integer nearest to self·b, which must be below 2^51 in size.
@@ -168,14 +179,16 @@ impl<R: Register> Mask<R> {
 
     #[inline(always)]
     pub fn any(self) -> bool {
-        let [a, b, c, d] = self.0;
-        R::mask_bits(R::or(R::or(a, b), R::or(c, d))) != 0
+        let mut union = self.0[0];
+        for i in 1..REGISTERS {
+            union = R::or(union, self.0[i]);
+        }
+        R::mask_bits(union) != 0
     }
 
     #[inline(always)]
-    pub fn bits(self) -> u32 {
-        let [a, b, c, d] = each!(i => R::mask_bits(self.0[i]) << (i * R::WIDTH));
-        a | b | c | d
+    pub fn bits(self) -> u64 {
+        each!(i => u64::from(R::mask_bits(self.0[i])) << (i * R::WIDTH)).into_iter().fold(0, u64::bitor)
     }
 
     #[inline(always)]

@@ -10,6 +10,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx512;
+mod divisors;
 mod euclid;
 mod lanes;
 mod modular;
@@ -20,10 +21,11 @@ mod stack;
 #[cfg(test)]
 mod tests;
 
+pub use divisors::{MAX_TRIAL_DIVIDEND, TrialPrime, first_divisor, may_divide, smooth_part};
 pub use euclid::{bezout, gcd};
 pub use lanes::{Lanes, MAX_LANES, Mask};
-pub use modular::{EXACT, Modulus, first_divisor};
-pub use power::{Exponent, MAX_POWER_MODULUS, powers, powers_of_two};
+pub use modular::{EXACT, Modulus, SHORT};
+pub use power::{Exponent, MAX_POWER_MODULUS, power};
 pub use register::Register;
 pub use stack::Stack;
 

@@ -9,6 +9,9 @@ use super::{Lanes, Mask, Register};
 /// Moduli, operands and quotients must stay below this.
 pub const EXACT: f64 = (1u64 << 50) as f64;
 
+/// A product below this is exact in one double, and so is the nearest multiple of the modulus.
+pub const SHORT: f64 = (1u64 << 52) as f64;
+
 #[derive(Clone, Copy)]
 pub struct Modulus<R> {
     pub value: Lanes<R>,
@@ -27,7 +30,7 @@ impl<R: Register> Modulus<R> {
         Self { value: Lanes::splat(m), reciprocal: Lanes::splat(1.0 / m) }
     }
 
-    /// A loose residue of x, for |x| < 2^50.
+    /// A loose residue of x, for |x| below both 2^50·m and [`SHORT`].
     #[inline(always)]
     pub fn reduce(&self, x: Lanes<R>) -> Lanes<R> {
         x.sub_product(x.nearest_product(self.reciprocal), self.value)
@@ -37,6 +40,12 @@ impl<R: Register> Modulus<R> {
     #[inline(always)]
     pub fn mul(&self, a: Lanes<R>, b: Lanes<R>) -> Lanes<R> {
         a.product_difference(b, (a * b).nearest_product(self.reciprocal), self.value)
+    }
+
+    /// Like [`Self::mul`], but a third quicker where the caller knows that |a·b| is below [`SHORT`].
+    #[inline(always)]
+    pub fn mul_as(&self, is_short: bool, a: Lanes<R>, b: Lanes<R>) -> Lanes<R> {
+        if is_short { self.reduce(a * b) } else { self.mul(a, b) }
     }
 
     /// The residue in [0, m) of a loose one.
@@ -49,12 +58,6 @@ impl<R: Register> Modulus<R> {
     #[inline(always)]
     pub fn divides(&self, x: Lanes<R>) -> Mask<R> {
         self.reduce(x).equals(0.0)
-    }
-
-    /// Whether a·b ≡ 1, for |a|, |b| < 2^50.
-    #[inline(always)]
-    pub fn product_is_one(&self, a: Lanes<R>, b: Lanes<R>) -> Mask<R> {
-        self.divides(self.mul(self.reduce(a), b) - 1.0)
     }
 
     /// A filter that keeps every lane where m divides e + j·d for some 0 ≤ j ≤ `last` < 2^16, and few others.
@@ -83,21 +86,4 @@ impl<R: Register> Modulus<R> {
         }
         Mask(each!(i => R::any_word_below(least[i], tolerance_bits + 1)))
     }
-}
-
-/// The index of the first of the ascending `divisors` (below 2^31) that divides n < 2^50 and is at most `limit`.
-#[inline(always)]
-pub fn first_divisor<R: Register>(n: u64, divisors: &[u32], limit: u64) -> Option<usize> {
-    assert!(n < EXACT as u64);
-    for (block, chunk) in divisors.chunks(Lanes::<R>::COUNT).enumerate() {
-        if u64::from(chunk[0]) > limit {
-            break;
-        }
-        let modulus = Modulus::<R>::new(Lanes::load_integers(chunk, chunk[0]));
-        let hits = modulus.divides(Lanes::splat(n as f64)) & modulus.value.at_most(limit as f64);
-        if let Some(lane) = hits.lanes().next() {
-            return Some(block * Lanes::<R>::COUNT + lane);
-        }
-    }
-    None
 }

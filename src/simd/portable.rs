@@ -34,7 +34,7 @@ impl Register for Portable {
         fn max(self, other: Self) -> Self { Self::select(other.less(self), self, other) }
         fn abs(self) -> Self { Self(self.0.abs()) }
         fn sqrt(self) -> Self { Self(self.0.sqrt()) }
-        fn rough_inverse(self) -> Self { Self(if self.0 == 0.0 { 0.0 } else { 1.0 / self.0 }) }
+        fn rough_inverse(self) -> Self { Self(1.0 / self.0) }
         fn mul_add(self, b: Self, c: Self) -> Self { Self(self.0 * b.0 + c.0) }
         fn sub_product(self, b: Self, c: Self) -> Self { Self(self.0 - b.0 * c.0) }
         fn product_difference(self, b: Self, q: Self, m: Self) -> Self {
@@ -47,6 +47,7 @@ impl Register for Portable {
         fn at_most(self, other: Self) -> bool { self.0 <= other.0 }
         fn equals(self, other: Self) -> bool { self.0 == other.0 }
         fn bit(self, index: u32) -> bool { self.0.to_bits().wrapping_shr(index) & 1 == 1 }
+        fn lacks_bits(self, bits: u64) -> bool { self.0.to_bits() & bits == 0 }
         fn and(a: bool, b: bool) -> bool { a & b }
         fn or(a: bool, b: bool) -> bool { a | b }
         fn mask_bits(mask: bool) -> u32 { mask.into() }

@@ -40,49 +40,27 @@ impl<R: Register> Exponent<R> {
     }
 }
 
-/// Loose residues of 2^e, for exponents below 2^`bits` and moduli below [`MAX_POWER_MODULUS`].
-///
-/// Two vectors go through together because one is too few to hide the latency of a squaring.
+/// A loose residue of base^e, for a base below 2^50, exponents below 2^`bits` and moduli below [`MAX_POWER_MODULUS`].
 #[inline(always)]
-pub fn powers_of_two<R: Register>(e: [Exponent<R>; 2], bits: u32, m: &[Modulus<R>; 2]) -> [Lanes<R>; 2] {
-    let words = [[e[0].low + BIAS, e[1].low + BIAS], [e[0].high + BIAS, e[1].high + BIAS]];
-    let reduced_bits = bits.saturating_sub(FREE_BITS);
-    let mut x = [Lanes::splat(1.0); 2];
+pub fn power<R: Register>(base: u64, e: Exponent<R>, bits: u32, m: &Modulus<R>) -> Lanes<R> {
+    let (words, mut x) = ([e.low + BIAS, e.high + BIAS], Lanes::splat(1.0));
+    let reduced_bits = if base == 2 { bits.saturating_sub(FREE_BITS) } else { bits };
     for position in (reduced_bits..bits).rev() {
-        let word = usize::from(position >= WORD_BITS);
-        let bit = position - word as u32 * WORD_BITS;
-        x = [double_where(x[0] * x[0], words[word][0], bit), double_where(x[1] * x[1], words[word][1], bit)];
+        x = x * x;
+        x = x.add_where(is_set(&words, position), x);
     }
-    x = [m[0].reduce(x[0]), m[1].reduce(x[1])];
-    for (word, count) in
-        [(words[1], reduced_bits.saturating_sub(WORD_BITS)), (words[0], reduced_bits.min(WORD_BITS))]
-    {
-        for bit in (0..count).rev() {
-            x[0] = double_where(m[0].mul(x[0], x[0]), word[0], bit);
-            x[1] = double_where(m[1].mul(x[1], x[1]), word[1], bit);
-        }
+    x = m.reduce(x);
+    for position in (0..reduced_bits).rev() {
+        x = m.mul(x, x);
+        let bit = is_set(&words, position);
+        x = if base == 2 { bit.select(x * 2.0, x) } else { m.mul(x, bit.select(base as f64, 1.0)) };
     }
-    [m[0].reduce(x[0]), m[1].reduce(x[1])]
-}
-
-/// Like [`powers_of_two`], for any base below 2^50.
-#[inline(always)]
-pub fn powers<R: Register>(base: u64, e: [Exponent<R>; 2], bits: u32, m: &[Modulus<R>; 2]) -> [Lanes<R>; 2] {
-    if base == 2 {
-        return powers_of_two(e, bits, m);
-    }
-    let mut x = [Lanes::splat(1.0); 2];
-    for position in (0..bits).rev() {
-        for half in 0..2 {
-            let word = if position < WORD_BITS { e[half].low } else { e[half].high } + BIAS;
-            let factor = Mask(each!(i => word.0[i].bit(position % WORD_BITS))).select(base as f64, 1.0);
-            x[half] = m[half].mul(m[half].mul(x[half], x[half]), factor);
-        }
-    }
-    x
+    m.reduce(x)
 }
 
 #[inline(always)]
-fn double_where<R: Register>(x: Lanes<R>, word: Lanes<R>, bit: u32) -> Lanes<R> {
-    x.add_where(Mask(each!(i => word.0[i].bit(bit))), x)
+fn is_set<R: Register>(words: &[Lanes<R>; 2], position: u32) -> Mask<R> {
+    let (word, bit) =
+        if position < WORD_BITS { (&words[0], position) } else { (&words[1], position - WORD_BITS) };
+    Mask(each!(i => word.0[i].bit(bit)))
 }

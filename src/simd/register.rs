@@ -26,7 +26,7 @@ pub trait Register: Copy {
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
-    /// 1/self to 11 bits or better, and 0 for 0.
+    /// 1/self to 11 bits or better.
     fn rough_inverse(self) -> Self;
     /// self·b + c, rounded once or twice.
     fn mul_add(self, b: Self, c: Self) -> Self;
@@ -40,6 +40,8 @@ pub trait Register: Copy {
     fn equals(self, other: Self) -> Self::Mask;
     /// Whether the given bit of each double's representation is set.
     fn bit(self, index: u32) -> Self::Mask;
+    /// Whether each double's representation has none of the given bits.
+    fn lacks_bits(self, bits: u64) -> Self::Mask;
     fn and(a: Self::Mask, b: Self::Mask) -> Self::Mask;
     fn or(a: Self::Mask, b: Self::Mask) -> Self::Mask;
     fn mask_bits(mask: Self::Mask) -> u32;
@@ -55,6 +57,15 @@ pub trait Register: Copy {
     fn min_words(a: Self::Words, b: Self::Words) -> Self::Words;
     /// Whether either word is below 2^`bits`.
     fn any_word_below(words: Self::Words, bits: u32) -> Self::Mask;
+}
+
+/// Makes the compiler align the caller's frame. Otherwise each spilled register may straddle two cache lines.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn align_stack() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code)] u8);
+    std::hint::black_box(&Line(std::hint::black_box(0)));
 }
 
 /// Implements methods of [`Register`] whose bodies are intrinsics.

@@ -1,5 +1,5 @@
 //! The last prime of a vector of preproducts, by the two progressions of section 5.3. The divider
-//! sets the speed: one reciprocal for each candidate.
+//! sets the speed: one division for each candidate.
 //!
 //! With D = (M − 1)/(r − 1), n − 1 = (r − 1)(M + D). So D ≡ −M modulo λ/gcd(λ, r − 1), and the second
 //! progression needs no inversion.
@@ -13,10 +13,10 @@ use crate::search::Sink;
 use crate::simd::{self, EXACT, Lanes, Mask, Modulus, Register, vectorized};
 
 /// Lanes with more candidates than this go one by one to the kernel that is cheapest for them.
-const MOST_STEPS: f64 = 200.0;
+const MOST_STEPS: f64 = 1000.0;
 
 /// Up to this many candidates r, trying them all costs less than the gcd.
-const FEW_STEPS: f64 = 6.0;
+const FEW_STEPS: f64 = 12.0;
 
 /// Covers the roundings in any one limit.
 const MARGIN: f64 = 1.0 + 1.0 / (1u64 << 40) as f64;
@@ -51,16 +51,19 @@ impl<R: Register> Preproducts<R> {
         [start, step, last]: [Lanes<R>; 3],
         mut hit: impl FnMut(Preproduct, u128),
     ) {
-        let mut t = start;
+        let (mut t, minus_one) = (start, self.preproduct.mul_add(self.q, -1.0));
         loop {
             let active = lanes & t.at_most(last);
             if !active.any() {
                 return;
             }
-            let hits = Modulus::new(t).product_is_one(self.preproduct, self.q) & active;
+            let hits = simd::may_divide(t, minus_one) & active;
             if hits.any() {
                 for lane in hits.lanes() {
-                    hit(self.lane(lane), t.lane(lane) as u128);
+                    let (node, t) = (self.lane(lane), t.lane(lane) as u128);
+                    if (node.m() - 1).is_multiple_of(t) {
+                        hit(node, t);
+                    }
                 }
             }
             t = t + step;

@@ -5,13 +5,15 @@
 
 use super::Node;
 use crate::carmichael::{DESCENDING, Large};
-use crate::search::{Cutter, Surface};
+use crate::search::{Cutter, Surface, log2};
 
-/// Seconds for each step on a Zen 4 core with AVX-512, from a profile at 10^20.
-const CHILD: f64 = 1.3e-9;
-const BIRTH: f64 = 4e-9;
-const TEST: f64 = 13e-9;
-const EXPANSION: f64 = 20e-9;
+/// Seconds for each step on a Zen 5 core with AVX-512, from a profile at 10^21.
+const CHILD: f64 = 1.5e-9;
+const BIRTH: f64 = 5e-9;
+const FERMAT_TEST: f64 = 12e-9;
+const TRIAL: f64 = 1.2e-9;
+const TRIAL_PER_LIMIT: f64 = 0.025e-9;
+const EXPANSION: f64 = 30e-9;
 const ROOT: f64 = 100e-9;
 
 /// Level i stands for a typical g of 2^(1 + i/2). A child is [`ENRICHMENT`] levels above its parent.
@@ -57,10 +59,11 @@ impl Model {
 
     /// The cost of the child p of a node, with all below it.
     fn child(richer: Option<&Surface>, level: usize, cofactors: f64, p: f64) -> f64 {
-        let g = libm::exp2(1.0 + level as f64 / 2.0).min(p / 2.0);
+        let g = (f64::from(2 << (level / 2)) * [1.0, std::f64::consts::SQRT_2][level % 2]).min(p / 2.0);
         let left = cofactors * g / (p * p);
         let expanded = EXPANSION + richer.map_or(0.0, |children| children.at(left, p * 0.9));
-        CHILD + BIRTH * left.min(1.0) + expanded.min(TEST * left)
+        let test = FERMAT_TEST.min(TRIAL + TRIAL_PER_LIMIT * p);
+        CHILD + BIRTH * left.min(1.0) + expanded.min(test * left)
     }
 
     /// Passes the child `prime` of the node with the key `prefix` to the cutter, in pieces if it is heavy.
@@ -93,5 +96,5 @@ fn level(node: &Node) -> usize {
         let gain = |power: f64, below: f64| (power.sqrt() - below.sqrt()) / (power - below);
         root_of_g *= 1.0 + shared.map(|power| gain(power as f64, (power / prime) as f64)).sum::<f64>();
     }
-    ((4.0 * libm::log2(root_of_g) - 1.5) as usize).min(LEVELS - 1)
+    ((4.0 * log2(root_of_g) - 1.5) as usize).min(LEVELS - 1)
 }

@@ -1,7 +1,7 @@
 //! The descending engine in vector lanes: the flow of nodes between the kernels.
 //!
 //! ```text
-//! tasks → children::sift → births → children::solve → scanning  → scan::test
+//! tasks → children::sift → births → children::solve → scanning  → scan
 //!   ↑                                               → expanding → complete_lanes
 //!   └───────────────────── buckets ←────────────────────┘
 //! ```
@@ -15,20 +15,15 @@ use super::{Node, plain, roots, scan};
 use crate::carmichael::Large;
 use crate::carmichael::completion::{Preproduct, Preproducts, complete_lanes};
 use crate::search::{Sink, Window};
-use crate::simd::{EXACT, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, Register, Stack, vectorized};
+use crate::simd::{EXACT, Kernel, Lanes, MAX_LANES, MAX_TRIAL_DIVIDEND, Register, Stack, vectorized};
 
 /// A node as [P, q, L, R, top, limit]. The last two may be too large, never too small.
 pub type Record<T> = [T; 6];
 
-/// Scanning one cofactor costs as much as this much of a limit, and expanding has this overhead.
-/// Both minimise the time of sampled units at 10^20.
-const LIMIT_PER_COFACTOR: f64 = 40.0;
-const EXPANSION_OVERHEAD: f64 = 80.0;
-
 /// A node with a limit above this fills the lanes with its own children. Smaller ones wait in buckets
 /// for nodes with about as many children and cofactors, and take a lane each.
-const SPREAD_LIMIT: f64 = 8192.0;
-const LIMIT_CLASSES: usize = 4 * 13 + 1;
+const SPREAD_LIMIT: f64 = 4096.0;
+const LIMIT_CLASSES: usize = 4 * 12 + 1;
 const ROOM_CLASSES: usize = 6;
 
 /// Nodes with the primes that they have yet to try.
@@ -56,16 +51,27 @@ impl Kernel for Descent<'_> {
             vectorized!(R, flow.work());
         }
         vectorized!(R, flow.drain());
-        let Flow { pairs, children, tests, expanded, .. } = flow;
-        for (name, count) in [
+        let Counters { pairs, children, births, trials, tests, expanded } = flow.counters;
+        let counters = [
             ("pairs", pairs),
             ("deeper children", children),
+            ("solved children", births),
+            ("trial divisions", trials),
             ("Fermat tests", tests),
             ("expanded nodes", expanded),
-        ] {
-            sink.count(name, count);
-        }
+        ];
+        counters.into_iter().for_each(|(name, count)| sink.count(name, count));
     }
+}
+
+#[derive(Default)]
+struct Counters {
+    pairs: u64,
+    children: u64,
+    births: u64,
+    trials: u64,
+    tests: u64,
+    expanded: u64,
 }
 
 struct Flow<'a, R> {
@@ -73,14 +79,11 @@ struct Flow<'a, R> {
     sink: &'a mut Sink,
     tasks: Vec<Task<'a, R>>,
     scratch: Scratch<R>,
-    births: Box<children::Births>,
-    scanning: Box<scan::Cofactors>,
+    births: [Box<children::Births>; scan::CLASSES],
+    scanning: [Box<scan::Cofactors>; scan::CLASSES],
     expanding: Box<Stack<6, { 3 * MAX_LANES }>>,
     buckets: Vec<Option<Box<Stack<6, MAX_LANES>>>>,
-    pairs: u64,
-    children: u64,
-    tests: u64,
-    expanded: u64,
+    counters: Counters,
 }
 
 impl<'a, R: Register> Flow<'a, R> {
@@ -90,21 +93,18 @@ impl<'a, R: Register> Flow<'a, R> {
             sink,
             tasks: Vec::new(),
             scratch: Scratch::new(),
-            births: Stack::new(),
-            scanning: Stack::new(),
+            births: std::array::from_fn(|_| Stack::new()),
+            scanning: std::array::from_fn(|_| Stack::new()),
             expanding: Stack::new(),
             buckets: (0..LIMIT_CLASSES * ROOM_CLASSES).map(|_| None).collect(),
-            pairs: 0,
-            children: 0,
-            tests: 0,
-            expanded: 0,
+            counters: Counters::default(),
         }
     }
 
     /// Takes on the part of a node's subtree that a window shows.
     fn enter(&mut self, node: &Node, window: Window<'_>) {
         let Preproduct { preproduct, q, lambda, inverse } = node.product;
-        if preproduct.max(lambda) >= EXACT as u128 {
+        if preproduct >= EXACT as u128 || lambda >= MAX_TRIAL_DIVIDEND as u128 {
             return plain::visit(node, window, self.large, self.sink);
         }
         let top = (node.top(self.large) as f64).next_up();
@@ -169,17 +169,24 @@ impl<'a, R: Register> Flow<'a, R> {
             let width = if *spread { Lanes::<R>::COUNT } else { 1 };
             let chunk;
             (chunk, *primes) = primes.split_at(primes.len().min(CHUNK * width));
-            let (scratch, births) = (&mut self.scratch, &mut *self.births);
-            let tried = match *spread {
+            let (scratch, births) = (&mut self.scratch, &mut self.births[..]);
+            let tried = (chunk.len() * Lanes::<R>::COUNT / width) as u64;
+            match *spread {
                 true => vectorized!(R, children::sift::<R, true>(parents, chunk, scratch, births)),
                 false => vectorized!(R, children::sift::<R, false>(parents, chunk, scratch, births)),
-            };
-            *if parents[0].largest() == 1.0 { &mut self.pairs } else { &mut self.children } += tried;
+            }
+            *if parents[0].largest() == 1.0 {
+                &mut self.counters.pairs
+            } else {
+                &mut self.counters.children
+            } += tried;
             if primes.is_empty() {
                 self.tasks.truncate(self.tasks.len() - 1);
             }
-            while self.births.len() >= Lanes::<R>::COUNT {
-                vectorized!(R, self.raise());
+            for class in 0..scan::CLASSES {
+                while self.births[class].len() >= Lanes::<R>::COUNT {
+                    vectorized!(R, self.raise(class));
+                }
             }
         }
     }
@@ -187,13 +194,18 @@ impl<'a, R: Register> Flow<'a, R> {
     /// Finishes everything, with vectors that are only partly filled.
     #[inline(always)]
     fn drain(&mut self) {
+        if self.expanding.len() > 0 {
+            vectorized!(R, self.expand());
+        }
         // A node's children have smaller limits, so they never fall in a class that is done.
         for class in (0..LIMIT_CLASSES).rev() {
             loop {
-                while self.births.len() > 0 || self.expanding.len() > 0 || !self.tasks.is_empty() {
+                while self.births.iter().any(|births| births.len() > 0) || !self.tasks.is_empty() {
                     vectorized!(R, self.work());
-                    if self.births.len() > 0 {
-                        vectorized!(R, self.raise());
+                    for class in 0..scan::CLASSES {
+                        if self.births[class].len() > 0 {
+                            vectorized!(R, self.raise(class));
+                        }
                     }
                     if self.expanding.len() > 0 {
                         vectorized!(R, self.expand());
@@ -207,15 +219,18 @@ impl<'a, R: Register> Flow<'a, R> {
                 }
             }
         }
-        while self.scanning.len() > 0 {
-            self.scan();
+        for class in 0..scan::CLASSES {
+            while self.scanning[class].len() > 0 {
+                self.scan(class);
+            }
         }
     }
 
     /// Turns a vector of births into nodes, and chooses how to finish each.
     #[inline(always)]
-    fn raise(&mut self) {
-        let (filled, births) = self.births.pop::<R>();
+    fn raise(&mut self, class: usize) {
+        let (filled, births) = self.births[class].pop::<R>();
+        self.counters.births += filled.count();
         let record = children::solve(births, self.large.last_parent() as f64);
         let [preproduct, _, lambda, inverse, top, limit] = record;
         let alive = filled & inverse.at_most(top);
@@ -228,13 +243,11 @@ impl<'a, R: Register> Flow<'a, R> {
         }
         let alive = alive & preproduct.less(EXACT);
 
-        let affordable =
-            lambda * limit.mul_add(1.0 / LIMIT_PER_COFACTOR, EXPANSION_OVERHEAD / LIMIT_PER_COFACTOR);
-        let scan_top = affordable.min(MAX_POWER_MODULUS - 1.0);
-        self.scanning.push(alive & top.at_most(scan_top), record);
+        let scan_top = scan::most_top(class, lambda, limit);
+        self.scanning[class].push(alive & top.at_most(scan_top), record);
         self.expanding.push(alive & top.above(scan_top), record);
-        while self.scanning.len() >= 2 * Lanes::<R>::COUNT {
-            self.scan();
+        while self.scanning[class].len() >= Lanes::<R>::COUNT {
+            self.scan(class);
         }
         if self.expanding.len() >= Lanes::<R>::COUNT {
             vectorized!(R, self.expand());
@@ -252,15 +265,24 @@ impl<'a, R: Register> Flow<'a, R> {
     }
 
     #[inline(always)]
-    fn scan(&mut self) {
-        self.tests += vectorized!(R, scan::test::<R>(&mut self.scanning, self.large, self.sink));
+    fn scan(&mut self, class: usize) {
+        let nodes = &mut self.scanning[class];
+        match class {
+            scan::FERMAT_CLASS => {
+                self.counters.tests += vectorized!(R, scan::by_fermat_test::<R>(nodes, self.large, self.sink))
+            }
+            _ => {
+                self.counters.trials +=
+                    vectorized!(R, scan::by_trial::<R>(class, nodes, self.large, self.sink))
+            }
+        }
     }
 
     #[inline(always)]
     fn expand(&mut self) {
         let (filled, record) = self.expanding.pop::<R>();
         let [preproduct, q, lambda, inverse, top, limit] = record;
-        self.expanded += filled.count();
+        self.counters.expanded += filled.count();
         let nodes = Preproducts { preproduct, q, lambda, inverse, top };
         vectorized!(R, complete_lanes(&nodes, filled, self.large, self.sink));
 

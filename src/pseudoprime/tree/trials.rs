@@ -10,7 +10,7 @@ use crate::simd::{
     self, EXACT, Exponent, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, Modulus, Register, vectorized,
 };
 
-/// Candidates in the queue, a whole number of pairs of vectors.
+/// Candidates in the queue, a whole number of vectors.
 const QUEUE: usize = 16 * MAX_LANES;
 
 #[derive(Clone, Copy)]
@@ -140,8 +140,8 @@ impl Kernel for &Queue {
 
     fn run<R: Register>(self) -> Vec<usize> {
         let mut passed = Vec::new();
-        for start in (0..self.len).step_by(2 * Lanes::<R>::COUNT) {
-            vectorized!(R, self.test::<R>([start, start + Lanes::<R>::COUNT], &mut passed));
+        for start in (0..self.len).step_by(Lanes::<R>::COUNT) {
+            vectorized!(R, self.test::<R>(start, &mut passed));
         }
         // Entries beyond the end are left from earlier.
         passed.retain(|&index| index < self.len);
@@ -151,22 +151,12 @@ impl Kernel for &Queue {
 
 impl Queue {
     #[inline(always)]
-    fn test<R: Register>(&self, starts: [usize; 2], passed: &mut Vec<usize>) {
-        let [(c0, e0, size0), (c1, e1, size1)] = [self.operands::<R>(starts[0]), self.operands(starts[1])];
+    fn test<R: Register>(&self, start: usize, passed: &mut Vec<usize>) {
+        let (x, y) = (Lanes::<R>::load(&self.x[start..]), Lanes::load(&self.y[start..]));
+        let c = Modulus::new(Lanes::load(&self.c[start..]));
         // Rounding a product never lowers its length.
-        let bits = (size0.max(size1).largest() as u128).ilog2() + 1;
-        let moduli = [c0, c1];
-        let powers = simd::powers(self.base, [e0, e1], bits, &moduli);
-        for half in 0..2 {
-            passed.extend(
-                moduli[half].divides(powers[half] - self.base as f64).lanes().map(|lane| starts[half] + lane),
-            );
-        }
-    }
-
-    #[inline(always)]
-    fn operands<R: Register>(&self, start: usize) -> (Modulus<R>, Exponent<R>, Lanes<R>) {
-        let (x, y) = (Lanes::load(&self.x[start..]), Lanes::load(&self.y[start..]));
-        (Modulus::new(Lanes::load(&self.c[start..])), Exponent::product(x, y), x * y)
+        let bits = ((x * y).largest() as u128).ilog2() + 1;
+        let power = simd::power(self.base, Exponent::product(x, y), bits, &c);
+        passed.extend(c.divides(power - self.base as f64).lanes().map(|lane| start + lane));
     }
 }
