@@ -7,6 +7,8 @@ mod report;
 mod stats;
 mod sylow;
 mod table;
+#[cfg(test)]
+mod tests;
 pub mod verify;
 
 pub use inspect::{BaseTest, LiarCounts, PrimitiveRoots, Signature};

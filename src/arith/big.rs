@@ -236,7 +236,7 @@ mod tests {
     fn primes_are_proven_and_pseudoprimes_exposed_on_both_sides_of_psi_13() {
         assert!(!is_prime(PSI_13) && !is_prime(318_665_857_834_031_151_167_461));
         for bits in [70, 81, 85, 93] {
-            let p = (Integer::from(1) << bits).next_prime().to_u128_wrapping();
+            let p = Integer::from(1u128 << bits).next_prime().to_u128_wrapping();
             assert!(is_prime(p) && !((1 << bits)..p).any(is_prime));
         }
     }

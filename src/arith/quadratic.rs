@@ -17,7 +17,7 @@ pub fn jacobi(mut a: u64, mut n: u64) -> i8 {
 
 /// Positive x and y with x² + d·y² = p, if the prime p < 2^63 has that form (Cornacchia, 1908).
 pub fn cornacchia(d: u64, p: u64) -> Option<(u64, u64)> {
-    if p <= d || p % 2 == 0 || jacobi(p - d, p) != 1 {
+    if p <= d || p.is_multiple_of(2) || jacobi(p - d, p) != 1 {
         return None;
     }
     let (mut a, mut x) = (p, square_root(p - d, p));

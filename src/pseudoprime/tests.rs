@@ -1,1 +1,192 @@
+//! The searches against brute force, against each other, and against the papers' intermediate tables.
 
+use rug::Integer;
+
+use super::bases::Bases;
+use super::minkowski::Minkowski;
+use super::*;
+use crate::arith::{self, OddPrimes, big};
+use crate::search::{FactorCounts, Kind, Path, Row, Search, Span, Spec};
+use crate::simd::Simd;
+use crate::testing::{reference, rng, row, rows_of, table_of};
+
+fn spec(kind: Kind, bases: &[u64], bound: u128) -> Spec {
+    Spec { kind, bases: bases.to_vec(), bound: Some(bound), ..Spec::default() }
+}
+
+fn first_primes(count: usize) -> Vec<u64> {
+    OddPrimes::with_two().take(count).collect()
+}
+
+fn power(base: u64, exponent: u64, n: u64) -> u64 {
+    (0..=exponent.ilog2())
+        .rev()
+        .fold(1, |x, bit| x * x % n * if exponent >> bit & 1 == 1 { base % n } else { 1 } % n)
+}
+
+fn is_strong(n: u64, base: u64) -> bool {
+    let twos = (n - 1).trailing_zeros();
+    power(base, (n - 1) >> twos, n) == 1 || (1..=twos).any(|shift| power(base, (n - 1) >> shift, n) == n - 1)
+}
+
+#[test]
+fn random_lists_of_bases_equal_brute_force() {
+    const BOUND: u64 = 10_000_000;
+    let rng = &mut rng();
+    let fixed = [
+        vec![2],
+        vec![3],
+        vec![6],
+        vec![2, 4],
+        vec![4, 8],
+        vec![2, 3, 6],
+        vec![7, 18],
+        vec![255],
+        vec![1 << 32],
+        vec![3, 5, 7],
+    ];
+    let random = [(); 8].map(|()| (0..rng.usize(1..4)).map(|_| rng.u64(2..100)).collect::<Vec<u64>>());
+    let composites: Vec<u64> = (9..BOUND).step_by(2).filter(|&n| !arith::is_prime(n)).collect();
+    for mut bases in fixed.into_iter().chain(random) {
+        bases.sort_unstable();
+        bases.dedup();
+        let fermat =
+            composites.iter().copied().filter(|&n| bases.iter().all(|&base| power(base, n - 1, n) == 1));
+        let fermat: Vec<Row> = fermat.map(|n| Row::new(arith::factor(n))).collect();
+        let strong = fermat
+            .iter()
+            .filter(|row| bases.iter().all(|&base| is_strong(row.n.as_u64(), base)))
+            .cloned()
+            .collect();
+        for (kind, expected) in [(Kind::Fermat, fermat), (Kind::Strong, strong)] {
+            let whole = spec(kind, &bases, BOUND.into());
+            for (simd, path) in
+                Simd::available().map(|simd| (simd, Path::Fast)).chain([(Simd::best(), Path::Plain)])
+            {
+                assert_eq!(table_of(&Tree::new(&whole, simd), path), expected, "{whole} {simd:?} {path:?}");
+            }
+            if bases.len() == 1 {
+                assert_eq!(table_of(&RangeSieve::new(&whole), Path::Fast), expected, "{whole}");
+            }
+            // Bounds at a row, and restricted factors.
+            for edge in expected
+                .iter()
+                .step_by(37)
+                .flat_map(|row| [row.n.as_u128(), row.n.as_u128() + 1])
+                .chain(1..12)
+            {
+                let least = rng.u32(1..4);
+                let part = Spec {
+                    factors: FactorCounts { least, most: least + rng.u32(..3) },
+                    ..spec(kind, &bases, edge)
+                };
+                let kept =
+                    expected.iter().filter(|row| row.n < edge && part.factors.contains(row.factors.len()));
+                assert!(table_of(&Tree::new(&part, Simd::best()), Path::Fast).iter().eq(kept), "{part}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_sieve_equals_its_plain_twin() {
+    let sieve = RangeSieve::new(&spec(Kind::Fermat, &[3], 1_500_000));
+    assert_eq!(table_of(&sieve, Path::Fast), table_of(&sieve, Path::Plain));
+}
+
+#[test]
+fn minkowskis_bound_holds_for_every_prime() {
+    for list in [vec![2], vec![4, 8], vec![2, 3], vec![6, 10, 15, 30], first_primes(5), first_primes(12)] {
+        let (bases, bound) = (Bases::new(&spec(Kind::Strong, &list, 1)), Minkowski::new(&list));
+        for p in OddPrimes::new(0..200_000).filter(|&p| bases.admit(p)) {
+            assert!(
+                u128::from(p) < bound.limit(bases.order(p, &arith::factor(p / 2)).into()),
+                "{list:?} {p}"
+            );
+        }
+    }
+    assert_eq!(Minkowski::new(&[2, 4, 6, 9, 10]).independent, [2, 6, 10]);
+    assert_eq!(Minkowski::new(&first_primes(8)).limit(1_000_000), 1 << 35);
+}
+
+#[test]
+fn signatures_group_the_primes_as_jiang_and_deng_list_them() {
+    let bases = Bases::new(&spec(Kind::Strong, &first_primes(8), 1));
+    for sequence in reference("jiang_deng_sequences.tsv") {
+        let listed: Vec<u64> = sequence[4].split(',').map(|p| p.parse().unwrap()).collect();
+        let (first, last) = (listed[0], listed[listed.len() - 1]);
+        let alike = OddPrimes::new(first..last + 1).filter(|&p| bases.signature(p) == bases.signature(first));
+        assert_eq!(alike.collect::<Vec<_>>(), listed);
+    }
+}
+
+#[test]
+fn the_large_psi_are_found_under_their_own_keys() {
+    for fields in reference("psi.tsv").iter().filter(|fields| fields[0] == "psi").skip(6) {
+        let (psi, bases) = (row(&fields[3]), first_primes(fields[1].parse().unwrap()));
+        let tree = Tree::new(&spec(Kind::Strong, &bases, psi.n.as_u128() + 1), Simd::best());
+        let q = tree.owner(&psi)[1];
+        let span = Span { start: vec![0, q - 1000], end: vec![0, q + 1000] };
+        for path in [Path::Fast, Path::Plain] {
+            assert_eq!(rows_of(&tree, &span, path), std::slice::from_ref(&psi));
+        }
+    }
+}
+
+fn family(k: u32, bases: usize, bound: u128) -> KStrong {
+    KStrong::new(&Spec { k: Some(k), ..spec(Kind::KStrong, &first_primes(bases), bound) })
+}
+
+#[test]
+fn zhangs_families_equal_a_search_over_all_p() {
+    const BOUND: u64 = 20_000_000_000_000;
+    for k in 2..=4 {
+        let pairs = OddPrimes::new(0..BOUND.isqrt()).map(|p| [p, u64::from(k) * (p - 1) + 1]);
+        let pairs = pairs.filter(|&[p, q]| p * q < BOUND && arith::is_prime(q));
+        let mut expected: Vec<Row> = pairs.map(Row::new).collect();
+        for (count, base) in (1..).zip(first_primes(5)) {
+            expected.retain(|row| big::passes_strong_test(&Integer::from(row.n.as_u128()), base));
+            for path in [Path::Fast, Path::Plain] {
+                assert_eq!(table_of(&family(k, count, BOUND.into()), path), expected, "{k} {count}");
+            }
+            for row in expected.iter().take(1) {
+                assert_eq!(table_of(&family(k, count, row.n.as_u128()), Path::Fast), []);
+                assert_eq!(
+                    table_of(&family(k, count, row.n.as_u128() + 1), Path::Fast),
+                    std::slice::from_ref(row)
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_family_is_exact_at_its_largest_bound() {
+    for k in 2..=4 {
+        let search = family(k, 2, KStrong::MAX_BOUND);
+        let mut last = None;
+        search.units(&mut |unit| last = Some(unit.span).filter(|span| span.start.len() > 1).or(last.take()));
+        // The last rows of the lattice are the short ones.
+        let top = ((u128::from(k) * KStrong::MAX_BOUND).isqrt() / if k == 3 { 27 } else { 1 }).isqrt() as u64;
+        let span = Span { start: vec![0, top - 100], end: last.unwrap().end };
+        let rows = rows_of(&search, &span, Path::Fast);
+        assert!(
+            !rows.is_empty()
+                && rows.iter().all(|row| row.n < KStrong::MAX_BOUND && span.contains(&search.owner(row)))
+        );
+        assert_eq!(rows, rows_of(&search, &span, Path::Plain));
+    }
+}
+
+#[test]
+fn the_residue_sets_are_zhangs() {
+    let search = family(2, 6, 1);
+    for fields in reference("zhang_residue_sets.tsv") {
+        let (b, modulus): (u64, u64) = (fields[0].parse().unwrap(), fields[1].parse().unwrap());
+        let primary = (1..modulus).step_by(4).flat_map(|x| (0..modulus).step_by(4).map(move |y| (x, y)));
+        let members = primary.filter(|&(x, y)| {
+            if b == 2 { search.suits_first_bases(x, y) } else { search.in_residue_set(b, x % b, y % b) }
+        });
+        assert_eq!(members.map(|(x, y)| format!("{x}:{y}")).collect::<Vec<_>>().join(","), fields[3]);
+    }
+}

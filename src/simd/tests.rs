@@ -40,7 +40,9 @@ property! {
         for i in 0..ms.len() {
             assert_eq!(product.lane(i), (xs[i] * ys[i] % ms[i]) as f64);
             assert_eq!(residue.lane(i), (ys[i] % ms[i]) as f64);
-            assert_eq!(m.product_is_one(y, x).bits() >> i & 1 == 1, xs[i] * ys[i] % ms[i] == 1 % ms[i]);
+            if xs[i] * ys[i] < SHORT as u128 {
+                assert_eq!(m.least(m.mul_as(true, x, y)).lane(i), product.lane(i));
+            }
         }
     }
 }
@@ -63,19 +65,41 @@ property! {
 
 property! {
     fn powers_are_exact<R>(rng) {
-        let size = rng.u32(1..=31);
+        let (size, any) = (rng.u32(2..=28), any_size(rng, 1 << 32) + 1);
         let (ms, m) = draw::<R>(|_| any_size(rng, MAX_POWER_MODULUS as u64));
         let (xs, x) = draw::<R>(|_| any_size(rng, 1 << size));
-        let (ys, y) = draw::<R>(|_| any_size(rng, 1 << (size + 19)));
-        let (zs, z) = draw::<R>(|_| any_size(rng, 1 << (size / 2 - size / 31)) );
+        let (ys, y) = draw::<R>(|_| any_size(rng, 1 << (size + 20)));
+        let (zs, z) = draw::<R>(|_| any_size(rng, 1 << (size / 2)));
         let m = Modulus::new(m);
-        let exponents = [Exponent::product(x, y).times(z), Exponent::product(x, z).times(y)];
-        for power in powers_of_two(exponents, (size * 5 / 2 + 19).min(95), &[m; 2]) {
+        for (base, e) in [(2, Exponent::product(x, y).times(z)), (any, Exponent::product(x, z).times(y))] {
+            let power = m.least(power(base, e, size * 5 / 2 + 20, &m));
             for i in 0..ms.len() {
-                let expected = rug::Integer::from(2).pow_mod(&(xs[i] * ys[i] * zs[i]).into(), &ms[i].into());
-                assert_eq!(m.least(power).lane(i), expected.unwrap().to_f64());
+                let expected = rug::Integer::from(base).pow_mod(&(xs[i] * ys[i] * zs[i]).into(), &ms[i].into());
+                assert_eq!(power.lane(i), expected.unwrap().to_f64());
             }
         }
+    }
+}
+
+property! {
+    fn trial_division_is_exact<R>(rng) {
+        let p = any_size(rng, 1 << 31).max(3);
+        let (xs, x) = draw::<R>(|i| (any_size(rng, MAX_TRIAL_DIVIDEND as u64 - 1) / p * p + i as u64 % 3).saturating_sub(1));
+        let divides = TrialPrime::new(p as u32).divides(x).bits();
+        let part = smooth_part(x, &[3, 5, 7, 509].map(TrialPrime::new));
+        for (i, &x) in xs.iter().enumerate() {
+            assert_eq!(divides >> i & 1 == 1, x % u128::from(p) == 0);
+            assert_eq!(part.lane(i), arith::gcd(x, 3 * 5 * 7 * 509) as f64);
+        }
+    }
+}
+
+property! {
+    fn the_divisor_filter_keeps_every_divisor_and_little_else<R>(rng) {
+        let (_, t) = draw::<R>(|_| any_size(rng, EDGE));
+        let [a, b] = [(); 2].map(|()| draw::<R>(|_| any_size(rng, 1 << 40)).1);
+        assert_eq!(may_divide(t, t * a * b).count(), Lanes::<R>::COUNT as u64);
+        assert!(!may_divide(Lanes::splat(2.0), a.mul_add(2.0, 1.0)).any());
     }
 }
 

@@ -16,8 +16,10 @@ const SMALL: usize = 100;
 static POWERS_OF_TEN: LazyLock<Vec<U256>> =
     LazyLock::new(|| (0..=77).map(|k| U256::new(10).pow(k)).collect());
 
+type Measure = fn(&Row) -> u128;
+
 /// Quantities whose largest value is reported, with the least number that has it.
-const EXTREMES: [(&str, fn(&Row) -> u128); 4] = [
+const EXTREMES: [(&str, Measure); 4] = [
     ("largest prime factor", |row| row.factors[row.factors.len() - 1]),
     ("largest second-largest prime factor", |row| row.factors[row.factors.len() - 2]),
     ("largest least prime factor", |row| row.factors[0]),

@@ -1,0 +1,44 @@
+# Each target installs the system packages that it lacks. `make MPI=no ...` builds without MPI.
+
+MPI ?= yes
+FLAGS := --release --locked $(if $(filter no,$(MPI)),--no-default-features)
+NEEDS := scripts/install-packages build $(if $(filter no,$(MPI)),,mpi)
+KORSELT := $(or $(CARGO_TARGET_DIR),target)/release/korselt
+SCRIPTS := .ci/run scripts/* slurm/* tests/slurm.sh
+
+.PHONY: build run install test lint bench reproduce
+
+build:
+	@$(NEEDS)
+	cargo build $(FLAGS)
+
+# Tabulates and verifies the Carmichael numbers below 10^15.
+run: build
+	$(KORSELT) tabulate --config configs/carmichael-1e15.toml
+	$(KORSELT) verify results/carmichael-1e15
+
+install:
+	@$(NEEDS)
+	cargo install --path . $(filter-out --release,$(FLAGS))
+
+test:
+	@$(NEEDS) test
+	cargo test $(FLAGS)
+
+lint:
+	@$(NEEDS) lint
+	cargo fmt --check
+	cargo clippy $(FLAGS) --all-targets -- -D warnings
+	cargo check --release --locked --no-default-features
+	RUSTDOCFLAGS="-D warnings" cargo doc $(FLAGS) --no-deps
+	shellcheck -x $(SCRIPTS)
+
+# `make bench ONLY="main merge"` runs some of the groups in benches/bench/main.rs.
+bench:
+	@$(NEEDS) bench
+	cargo bench $(filter-out --release,$(FLAGS)) --bench bench -- $(ONLY)
+
+# The papers' computations and the other long checks. `ONLY=zhang` runs those with that in their name.
+reproduce:
+	@$(NEEDS)
+	cargo test $(FLAGS) --lib --test cli -- --ignored --nocapture --test-threads 1 $(ONLY)

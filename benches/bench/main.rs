@@ -1,0 +1,194 @@
+//! Times fixed jobs of the executable, as ratios within one run: `make bench ONLY="main merge"`.
+//!
+//! `YARDSTICK` may name another program that takes a bound and tabulates Carmichael numbers. The unit
+//! of the ratios is its time at 10^15, or without it our own.
+
+mod synthetic;
+
+use std::process::Command;
+use std::time::Instant;
+
+use serde_json::Value;
+
+type Group = fn(&Bench);
+
+const GROUPS: [(&str, Group); 8] = [
+    ("main", main_job),
+    ("scaling", scaling),
+    ("simd", simd),
+    ("paper", paper),
+    ("crossover", crossover),
+    ("pseudoprimes", pseudoprimes),
+    ("tables", tables),
+    ("merge", merge),
+];
+
+struct Bench {
+    folder: tempfile::TempDir,
+    unit: f64,
+}
+
+struct Timing {
+    seconds: f64,
+    megabytes: f64,
+    output: String,
+}
+
+impl Bench {
+    /// Runs a shell command in which `$K` is the executable.
+    fn run(&self, line: &str) -> Timing {
+        let mut command = Command::new("/usr/bin/time");
+        command.args(["-f", "%M", "-o", "peak", "bash", "-c", line]).current_dir(&self.folder);
+        command
+            .env("K", env!("CARGO_BIN_EXE_korselt"))
+            .env("CONFIGS", concat!(env!("CARGO_MANIFEST_DIR"), "/configs"));
+        let start = Instant::now();
+        let output = command.output().expect("GNU time is installed");
+        let seconds = start.elapsed().as_secs_f64();
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        let peak = std::fs::read_to_string(self.folder.path().join("peak")).unwrap_or_default();
+        let megabytes = peak.trim().parse().unwrap_or(f64::NAN) * 1024.0 / 1e6;
+        Timing { seconds, megabytes, output: String::from_utf8_lossy(&output.stdout).into_owned() }
+    }
+
+    fn report(&self, name: &str, line: &str) -> Timing {
+        let timing = self.run(line);
+        let Timing { seconds, megabytes, .. } = timing;
+        println!("  {name:74} {seconds:8.2} s {:8.2} units {megabytes:6.0} MB", seconds / self.unit);
+        timing
+    }
+
+    /// Times a job on one thread.
+    fn list(&self, job: &str) -> f64 {
+        self.report(job, &format!("$K list {job} --threads 1 >/dev/null")).seconds
+    }
+
+    /// The yardstick's seconds at a bound: those that it prints after "search", or else all of them.
+    fn yardstick(&self, bound: &str) -> Option<f64> {
+        std::env::var_os("YARDSTICK")?;
+        let timing = self.run(&format!("$YARDSTICK {bound} 2>&1"));
+        let printed =
+            timing.output.rsplit_once("search ").and_then(|(_, rest)| rest.split(' ').next()?.parse().ok());
+        Some(printed.unwrap_or(timing.seconds))
+    }
+}
+
+fn main() {
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let names = GROUPS.map(|(name, _)| name);
+    assert!(wanted.iter().all(|name| names.contains(&name.as_str())), "the groups are {names:?}");
+    let mut bench = Bench { folder: tempfile::tempdir().expect("a temporary folder can be made"), unit: 1.0 };
+    bench.unit =
+        bench.yardstick("1e15").unwrap_or_else(|| bench.run("$K list --bound 1e15 --threads 1").seconds);
+    println!("one unit is {:.2} s", bench.unit);
+    for (name, group) in
+        GROUPS.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+    {
+        println!("{name}");
+        group(&bench);
+    }
+}
+
+fn json(timing: &Timing) -> Value {
+    serde_json::from_str(&timing.output).expect("the report is JSON")
+}
+
+fn main_job(bench: &Bench) {
+    for bound in ["1e16", "1e17"] {
+        let seconds = bench.list(&format!("--bound {bound}"));
+        if let Some(theirs) = bench.yardstick(bound) {
+            println!("    {:.2} of the yardstick's {theirs:.1} s at this bound", seconds / theirs);
+        }
+    }
+    let summary = json(&bench.report("tabulate --bound 1e16", "$K tabulate --bound 1e16 --threads 1 --json"));
+    for (name, count) in summary["counters"].as_object().into_iter().flatten() {
+        println!("    {name}: {count}");
+    }
+}
+
+fn scaling(bench: &Bench) {
+    let job = "$K list --bound 1e17 >/dev/null --threads";
+    let one = bench.report("1e17 on one thread", &format!("{job} 1")).seconds;
+    let ranks = format!("mpirun --allow-run-as-root --oversubscribe --bind-to none -n 2 {job} 1");
+    let layouts = [("two threads", format!("{job} 2")), ("two ranks", ranks)];
+    for (name, line) in &layouts[..if cfg!(feature = "mpi") { 2 } else { 1 }] {
+        println!("    {:.2} times as fast", one / bench.report(&format!("1e17 on {name}"), line).seconds);
+    }
+}
+
+fn simd(bench: &Bench) {
+    let best = bench.list("--bound 1e15");
+    for level in if cfg!(target_arch = "x86_64") { &["avx2", "portable"][..] } else { &[] } {
+        println!(
+            "    {:.2} times the best level",
+            bench.list(&format!("--bound 1e15 --simd {level}")) / best
+        );
+    }
+}
+
+/// The comparisons of Shallue and Webster (2024), section 8.
+fn paper(bench: &Bench) {
+    bench.list("--bound 1e14 --engine ascending");
+    bench.list("--kind small-preproduct --crossover 30000");
+    for method in ["hybrid", "cd", "d-delta"] {
+        bench.list(&format!("--kind small-preproduct --crossover 5000 --method {method}"));
+    }
+    for completion in ["auto", "progression", "pinch", "residue-class", "lenstra", "factoring"] {
+        bench.list(&format!("--bound 1e13 --engine ascending --completion {completion}"));
+    }
+}
+
+fn crossover(bench: &Bench) {
+    for (engine, bound, root) in [("descending", "1e15", 100_000), ("ascending", "1e14", 46_415)] {
+        for divisor in [1000, 100, 30, 10, 4, 2, 1] {
+            bench.list(&format!("--bound {bound} --engine {engine} --crossover {}", root / divisor));
+        }
+    }
+}
+
+fn pseudoprimes(bench: &Bench) {
+    bench.list("--kind fermat --bases 2 --bound 1e9 --engine sieve");
+    for name in [
+        "zhang-2001-k2",
+        "zhang-2001-k3",
+        "zhang-2001-k4",
+        "zhang-2006-fermat",
+        "zhang-2006-strong",
+        "jiang-deng-2014",
+    ] {
+        bench.list(&format!("--config $CONFIGS/{name}.toml"));
+    }
+}
+
+fn tables(bench: &Bench) {
+    for bound in ["1e17", "1e18"] {
+        let planned =
+            json(&bench.run(&format!("$K plan --bound {bound} --sample-time 3s --json")))["core_hours"]
+                .as_f64();
+        let run = bench.report(
+            &format!("tabulate --bound {bound} on all cores"),
+            &format!("$K tabulate --bound {bound} --out {bound} --json"),
+        );
+        let ratio = planned
+            .zip(json(&run)["core_seconds"].as_f64())
+            .map_or(f64::NAN, |(hours, seconds)| 3600.0 * hours / seconds);
+        println!("    plan gave {ratio:.2} of its core-seconds");
+        for command in ["stats", "verify"] {
+            bench.report(&format!("{command} {bound}"), &format!("$K {command} {bound} --threads 1"));
+        }
+    }
+}
+
+fn merge(bench: &Bench) {
+    let [small, large] = [200, 2000].map(|shards: u64| {
+        synthetic::write_run(&bench.folder.path().join("synthetic"), shards, 25_000)
+            .expect("the shards can be written");
+        let timing = bench
+            .report(&format!("{shards} shards of 25000 rows"), "ulimit -n 256; $K merge synthetic --json");
+        assert_eq!(json(&timing)["count"], shards * 25_000);
+        bench.run("rm -r synthetic");
+        timing.seconds
+    });
+    println!("    {:.1} times as long for ten times the rows", large / small);
+}

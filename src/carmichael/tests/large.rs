@@ -1,0 +1,170 @@
+//! Parts of the search at 10^20 to 10^27, against big integers and against known numbers.
+
+use rug::Integer;
+
+use super::*;
+use crate::arith::big;
+use crate::search::Window;
+
+const EXPONENTS: [u32; 4] = [20, 22, 24, 27];
+
+/// The numbers of the large case under a window, in GMP's arithmetic. `primes` are those of M, descending.
+fn by_big_integers(large: &Large, primes: &mut Vec<u64>, window: Window<'_>, found: &mut Vec<Row>) {
+    let m: Integer = primes.iter().map(|&p| Integer::from(p)).product();
+    let lambda = primes.iter().fold(Integer::from(1), |lambda, &p| lambda.lcm(&(p - 1).into()));
+    let top = Integer::from(large.bound - 1) / &m;
+    let Some(inverse) = m.clone().invert(&lambda).ok().filter(|inverse| *inverse <= top) else { return };
+    let (q, smallest) = (primes[0], primes[primes.len() - 1]);
+
+    let scan = window.is_whole() && top < lambda.clone() * (4 + smallest / 30);
+    let cofactors: Vec<Integer> = if scan {
+        std::iter::successors(Some(inverse), |c| Some(c.clone() + &lambda))
+            .take_while(|c| *c <= top)
+            .collect()
+    } else if window.holds_node() {
+        let mut divisors = Vec::new();
+        let factors = big::factor_fully(m.to_u128().unwrap() - 1);
+        arith::divisors(arith::prime_powers(&factors), top.to_u128().unwrap(), &mut divisors);
+        divisors
+            .into_iter()
+            .map(|t| Integer::from(t + 1))
+            .filter(|r| *r <= top && r.is_congruent(&inverse, &lambda))
+            .collect()
+    } else {
+        Vec::new()
+    };
+    for c in cofactors.into_iter().filter(|c| *c > q && big::pow_mod(&2.into(), &(m.clone() * c), c) == 2) {
+        let rest = big::factor_fully(c.to_u128().unwrap());
+        let (&r, s) = rest.split_last().unwrap();
+        let row = Row::new(primes.iter().map(|&p| u128::from(p)).chain(rest.iter().copied()));
+        let has_shape = r > u128::from(q) && s.iter().all(|&p| scan && p < u128::from(smallest));
+        let passes = row.factors.is_sorted_by(|a, b| a < b)
+            && row.factors.iter().all(|&p| row.big().is_congruent(&1.into(), &(p - 1).into()));
+        found.extend((has_shape && passes && row.preproduct() >= u128::from(large.crossover)).then_some(row));
+    }
+    let end = if scan { 0 } else { smallest.min((top / q).to_u64().unwrap_or(u64::MAX - 1) + 1) };
+    for &p in large.primes.within(window.children().start..window.children().end.min(end)) {
+        primes.push(p.into());
+        by_big_integers(large, primes, window.child(p.into()).unwrap(), found);
+        primes.pop();
+    }
+}
+
+/// Checks a span on every level of the fast path and on the plain one, and returns its rows.
+fn check(searches: &mut Carmichael, span: &Span) -> Vec<Row> {
+    let (mut expected, window) = (Vec::new(), span.window().child(DESCENDING).unwrap());
+    let large = &searches.large.as_ref().unwrap().1;
+    for q in OddPrimes::new(window.children().start..window.children().end.min(large.q_limit())) {
+        by_big_integers(large, &mut vec![q], window.child(q).unwrap(), &mut expected);
+    }
+    expected.sort();
+    assert_eq!(rows_of(searches, span, Path::Plain), expected, "{span}");
+    for simd in Simd::available() {
+        searches.large.as_mut().unwrap().1.kernels.simd = simd;
+        assert_eq!(rows_of(searches, span, Path::Fast), expected, "{span} {simd:?}");
+    }
+    searches.large.as_mut().unwrap().1.kernels.simd = Simd::best();
+    expected
+}
+
+/// Numbers a little below the bound: Chernick's with 3 and 4 factors, and Erdős's with many.
+fn known_numbers(bound: u128) -> Vec<Row> {
+    let chernick = |multipliers: &[u64]| {
+        let most = arith::root(
+            bound / multipliers.iter().map(|&m| u128::from(m)).product::<u128>(),
+            multipliers.len() as u32,
+        );
+        let mut candidates =
+            (1..most as u64).rev().map(|k| multipliers.iter().map(|m| m * k + 1).collect::<Vec<_>>());
+        Row::new(candidates.find(|primes| primes.iter().all(|&p| arith::is_prime(p))).unwrap())
+    };
+    const LAMBDA: u64 = 55_440;
+    let (rng, mut primes) = (
+        &mut rng(),
+        OddPrimes::new(13..LAMBDA + 2).filter(|p| LAMBDA.is_multiple_of(p - 1)).collect::<Vec<_>>(),
+    );
+    let erdos = std::iter::repeat_with(|| {
+        rng.shuffle(&mut primes);
+        let mut n = 1;
+        Row::new(primes.iter().copied().take_while(|&p| {
+            n *= u128::from(p);
+            n < bound
+        }))
+    });
+    let erdos = erdos.filter(|row| row.n % u128::from(LAMBDA) == 1).take(6);
+    let smallest = reference("carmichael_smallest.tsv").into_iter().map(|fields| row(&fields[2]));
+    let smallest = smallest.filter(|row| row.n < bound && row.n > bound / 1_000_000);
+    [chernick(&[6, 12, 18]), chernick(&[6, 12, 18, 36])].into_iter().chain(erdos).chain(smallest).collect()
+}
+
+/// Keys around a row's own: the siblings of its first ancestor with few cofactors, and all below them.
+fn neighbourhood(search: &Carmichael, row: &Row, bound: u128) -> Span {
+    let key = search.owner(row);
+    let is_light = |&length: &usize| {
+        let (m, lambda) = key[1..length]
+            .iter()
+            .fold((1, 1), |(m, l), &p| (m * u128::from(p), arith::lcm(l, (p - 1).into())));
+        bound / m / lambda < 1_000_000
+    };
+    let length = (3..key.len()).find(is_light).unwrap_or(key.len());
+    let (prefix, p) = (&key[..length - 1], key[length - 1]);
+    Span {
+        start: [prefix, &[p - p / 50]].concat().max([prefix, &[p.saturating_sub(200_000)]].concat()),
+        end: [prefix, &[p + 1]].concat(),
+    }
+}
+
+#[test]
+fn known_numbers_and_their_neighbours_agree_with_big_integers() {
+    for bound in EXPONENTS.map(|k| 10u128.pow(k)) {
+        let (mut descending, ascending) =
+            (search(bound, Engine::Descending, Simd::best()), search(bound, Engine::Ascending, Simd::best()));
+        for row in known_numbers(bound) {
+            let span = neighbourhood(&descending, &row, bound);
+            assert!(check(&mut descending, &span).contains(&row), "{row}");
+
+            let start = ascending.owner(&row);
+            let (last, prefix) = start.split_last().unwrap();
+            let span = Span { end: [prefix, &[last + 1]].concat(), start: start.clone() };
+            assert!(start[0] == SMALL || rows_of(&ascending, &span, Path::Fast).contains(&row), "{row}");
+        }
+    }
+}
+
+/// Checks that the units which own some known numbers find them, and compares `compared` of those units whole.
+fn check_units(exponent: u32, compared: usize) {
+    let bound = 10u128.pow(exponent);
+    let (mut search, mut owners) = (search(bound, Engine::Descending, Simd::best()), Vec::new());
+    let known: Vec<(Key, Row)> =
+        known_numbers(bound).into_iter().take(3).map(|row| (search.owner(&row), row)).collect();
+    search.units(&mut |unit| {
+        owners.extend(
+            known.iter().filter(|(key, _)| unit.span.contains(key)).map(|(_, row)| (unit.clone(), row)),
+        )
+    });
+    assert_eq!(owners.len(), known.len());
+    owners.sort_by(|a, b| a.0.cost.total_cmp(&b.0.cost));
+    for (index, (unit, row)) in owners.into_iter().enumerate() {
+        let rows = if index < compared {
+            check(&mut search, &unit.span)
+        } else {
+            rows_of(&search, &unit.span, Path::Fast)
+        };
+        assert!(rows.contains(row), "{row}");
+    }
+}
+
+#[test]
+fn units_find_the_known_numbers_that_they_own() {
+    for exponent in EXPONENTS {
+        check_units(exponent, usize::from(exponent == 20));
+    }
+}
+
+#[test]
+#[ignore = "a unit at 10^27 takes half an hour in big integers"]
+fn whole_units_agree_with_big_integers() {
+    for exponent in EXPONENTS {
+        check_units(exponent, 1);
+    }
+}

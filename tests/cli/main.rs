@@ -1,0 +1,13 @@
+//! Tests of the executable, as a user runs it. Those marked `ignore` are `make reproduce`.
+
+mod carmichael;
+mod faults;
+mod formats;
+mod input;
+mod pseudoprimes;
+mod questions;
+#[cfg(feature = "mpi")]
+mod ranks;
+mod reproduce;
+mod resume;
+mod support;
