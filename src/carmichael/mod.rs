@@ -10,8 +10,6 @@ mod small;
 #[cfg(test)]
 mod tests;
 
-use ethnum::U256;
-
 pub use completion::Completion;
 pub use small::Method;
 
@@ -132,17 +130,17 @@ impl Large {
         by_crossover.min(by_theorem) as u64 + 1
     }
 
-    /// Whether P·q·r belongs to the large case, given that it satisfies Korselt's congruences.
-    fn admits(&self, preproduct: u128, q: u64, r: u128) -> bool {
-        preproduct >= u128::from(self.crossover)
-            && r > u128::from(q)
-            && U256::from(preproduct * u128::from(q)) * r < self.bound
-            && arith::big::is_prime(r)
-    }
-
-    fn record(&self, primes: impl IntoIterator<Item = u128>, sink: &mut Sink) {
-        let row = Row::new(primes);
-        if self.factors.contains(row.factors.len()) {
+    /// Records m·r if r is its largest prime and it belongs to the large case, given that it satisfies
+    /// Korselt's congruences. `factor` gives the primes of m, and is seldom needed.
+    fn offer(&self, m: u128, r: u128, factor: impl FnOnce() -> Vec<u128>, sink: &mut Sink) {
+        if m.checked_mul(r).is_none_or(|n| n >= self.bound) || !arith::big::is_prime(r) {
+            return;
+        }
+        let row = Row::new(factor().into_iter().chain([r]));
+        if row.factors[row.factors.len() - 2] < r
+            && row.preproduct() >= u128::from(self.crossover)
+            && self.factors.contains(row.factors.len())
+        {
             sink.rows.push(row);
         }
     }

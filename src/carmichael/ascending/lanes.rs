@@ -73,5 +73,5 @@ fn invert<R: Register>(pending: &mut Pending, promising: &mut Promising, large: 
 #[inline(always)]
 fn complete<R: Register>(promising: &mut Promising, large: &Large, sink: &mut Sink) {
     let (filled, [preproduct, q, lambda, inverse, top]) = promising.pop::<R>();
-    complete_lanes(&Preproducts { preproduct, q, lambda, inverse, top }, filled, large, sink);
+    complete_lanes(&Preproducts { halves: [preproduct, q], q, lambda, inverse, top }, filled, large, sink);
 }

@@ -54,10 +54,10 @@ impl Prefix {
 
     /// Records the Carmichael numbers P·q·r, where this prefix is P.
     fn complete(&self, q: u64, large: &Large, sink: &mut Sink) {
-        let lambda = arith::lcm(self.lambda, (q - 1).into());
+        let (m, lambda) = (self.product * u128::from(q), arith::lcm(self.lambda, (q - 1).into()));
         // There is an inverse exactly when Pq is cyclic.
-        if let Some(inverse) = arith::inverse(self.product * u128::from(q), lambda) {
-            Preproduct { preproduct: self.product, q, lambda, inverse }.complete(large, sink);
+        if let Some(inverse) = arith::inverse(m, lambda) {
+            Preproduct { m, q, lambda, inverse }.complete(large, sink);
         }
     }
 }

@@ -4,7 +4,7 @@
 //! With D = (M − 1)/(r − 1), n − 1 = (r − 1)(M + D). So D ≡ −M modulo λ/gcd(λ, r − 1), and the second
 //! progression needs no inversion.
 //!
-//! Exact for P, q and λ below 2^50 and M below 2^90. Floats only choose candidates, with a margin on
+//! Exact for M below 2^90, given as two halves that like λ are below 2^50. Floats only choose candidates, with a margin on
 //! every limit; integers decide.
 
 use super::{Completion, Preproduct};
@@ -24,7 +24,8 @@ const MARGIN: f64 = 1.0 + 1.0 / (1u64 << 40) as f64;
 /// A [`Preproduct`] in each lane.
 #[derive(Clone, Copy)]
 pub struct Preproducts<R> {
-    pub preproduct: Lanes<R>,
+    /// Their product is M.
+    pub halves: [Lanes<R>; 2],
     pub q: Lanes<R>,
     pub lambda: Lanes<R>,
     pub inverse: Lanes<R>,
@@ -34,24 +35,30 @@ pub struct Preproducts<R> {
 
 impl<R: Register> Preproducts<R> {
     #[inline(always)]
+    fn halves(&self, lane: usize) -> [u64; 2] {
+        [self.halves[0].lane(lane) as u64, self.halves[1].lane(lane) as u64]
+    }
+
+    #[inline(always)]
     fn lane(&self, lane: usize) -> Preproduct {
         Preproduct {
-            preproduct: self.preproduct.lane(lane) as u128,
+            m: self.halves(lane).map(u128::from).iter().product(),
             q: self.q.lane(lane) as u64,
             lambda: self.lambda.lane(lane) as u128,
             inverse: self.inverse.lane(lane) as u128,
         }
     }
 
-    /// Calls `hit` for each divisor of M − 1 among start, start + step, ... up to `last`, in the given lanes.
+    /// Calls `hit` with the lane, the divisor and its cofactor, for each divisor of M − 1 among start,
+    /// start + step, ... up to `last`.
     #[inline(always)]
     fn divide(
         &self,
         lanes: Mask<R>,
         [start, step, last]: [Lanes<R>; 3],
-        mut hit: impl FnMut(Preproduct, u128),
+        mut hit: impl FnMut(usize, u128, u128),
     ) {
-        let (mut t, minus_one) = (start, self.preproduct.mul_add(self.q, -1.0));
+        let (mut t, minus_one) = (start, self.halves[0].mul_add(self.halves[1], -1.0));
         loop {
             let active = lanes & t.at_most(last);
             if !active.any() {
@@ -60,9 +67,9 @@ impl<R: Register> Preproducts<R> {
             let hits = simd::may_divide(t, minus_one) & active;
             if hits.any() {
                 for lane in hits.lanes() {
-                    let (node, t) = (self.lane(lane), t.lane(lane) as u128);
-                    if (node.m() - 1).is_multiple_of(t) {
-                        hit(node, t);
+                    let (minus_one, t) = (self.lane(lane).m - 1, u128::from(t.lane(lane) as u64));
+                    if minus_one.is_multiple_of(t) {
+                        hit(lane, t, minus_one / t);
                     }
                 }
             }
@@ -74,9 +81,8 @@ impl<R: Register> Preproducts<R> {
 /// Records every Carmichael number M·r of the large case, for the lanes that are set.
 #[inline(always)]
 pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: &Large, sink: &mut Sink) {
-    let Preproducts { preproduct, q, lambda, inverse, top } = *all;
-    assert!(preproduct.max(lambda).largest() < EXACT);
-    let lanes = lanes & preproduct.at_least(large.crossover as f64);
+    let Preproducts { halves: [x, y], q, lambda, inverse, top } = *all;
+    assert!(x.max(y).max(lambda).largest() < EXACT);
     if large.kernels.completion != Completion::Auto {
         for lane in lanes.lanes() {
             all.lane(lane).complete(large, sink);
@@ -84,12 +90,12 @@ pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: 
         return;
     }
     // r − 1 = M − 1 would make n a multiple of M², so r − 1 ≤ M/2; and with r < B/M it is below 2^45.
-    let m = preproduct * q;
+    let m = x * y;
     let last = top.min(m * 0.5);
     let first = (inverse - 1.0).add_where(inverse.at_most(q), lambda);
     let mut hits = Vec::new();
     if !(lanes & last.above(lambda * FEW_STEPS)).any() {
-        all.divide(lanes, [first, lambda, last], |node, t| hits.push((node, t)));
+        all.divide(lanes, [first, lambda, last], |lane, t, _| hits.push((lane, t)));
     } else {
         let g = simd::gcd(lambda, inverse - 1.0);
         let split = (g * m).sqrt().min(last);
@@ -98,39 +104,35 @@ pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: 
             all.lane(lane).complete(large, sink);
         }
         let lanes = lanes & steps.at_most(MOST_STEPS);
-        all.divide(lanes, [first, lambda, split], |node, t| hits.push((node, t)));
+        all.divide(lanes, [first, lambda, split], |lane, t, _| hits.push((lane, t)));
 
         let step = Modulus::new(lambda / g);
-        let first = step.value - step.least(step.mul(step.reduce(preproduct), q));
-        let mut large_hits = Vec::new();
-        all.divide(lanes & split.less(last), [first, step.value, m / split * MARGIN], |node, d| {
-            large_hits.push((node, (node.m() - 1) / d));
+        let first = step.value - step.least(step.mul(step.reduce(x), y));
+        all.divide(lanes & split.less(last), [first, step.value, m / split * MARGIN], |lane, _, t| {
+            hits.push((lane, t))
         });
         // The margin lets the progressions meet, so a divisor can come from both.
-        large_hits.retain(|(node, t)| {
-            t % node.lambda + 1 == node.inverse && !hits.iter().any(|(a, b)| (a.m(), b) == (node.m(), t))
-        });
-        hits.append(&mut large_hits);
+        hits.sort_unstable();
+        hits.dedup();
     }
-    for (node, t) in hits {
-        if large.admits(node.preproduct, node.q, t + 1) {
-            record_lane::<R>(large, node.preproduct as u64, [node.q, (t + 1) as u64], sink);
+    for (lane, t) in hits {
+        let (Preproduct { m, q, lambda, inverse }, halves) = (all.lane(lane), all.halves(lane));
+        if t >= u128::from(q) && t % lambda + 1 == inverse {
+            large.offer(m, t + 1, || factor_halves::<R>(halves, large), sink);
         }
     }
 }
 
-/// Records the Carmichael number that is a product of known primes and a part of P between 1 and 2^50.
-pub fn record_lane<R: Register>(
-    large: &Large,
-    part: u64,
-    known: impl IntoIterator<Item = u64>,
-    sink: &mut Sink,
-) {
-    let mut primes: Vec<u64> = known.into_iter().collect();
-    let (mut rest, mut untried) = (part, large.primes.within(0..part.isqrt() + 1));
-    while let Some(index) = vectorized!(R, simd::first_divisor::<R>(rest, untried, rest.isqrt())) {
-        primes.push(untried[index].into());
-        (rest, untried) = (rest / u64::from(untried[index]), &untried[index + 1..]);
+/// The primes of M, which is squarefree and has at most one prime beyond the table.
+pub fn factor_halves<R: Register>(halves: [u64; 2], large: &Large) -> Vec<u128> {
+    let mut primes = Vec::with_capacity(16);
+    for mut rest in halves {
+        let mut untried = large.primes.within(0..rest.isqrt() + 1);
+        while let Some(index) = vectorized!(R, simd::first_divisor::<R>(rest, untried, rest.isqrt())) {
+            primes.push(untried[index].into());
+            (rest, untried) = (rest / u64::from(untried[index]), &untried[index + 1..]);
+        }
+        primes.extend((rest > 1).then_some(u128::from(rest)));
     }
-    large.record(primes.into_iter().chain([rest]).map(u128::from), sink);
+    primes
 }

@@ -10,7 +10,7 @@ mod lenstra;
 mod tests;
 
 use divisors::Divisors;
-pub(super) use lanes::{Preproducts, complete_lanes, record_lane};
+pub(super) use lanes::{Preproducts, complete_lanes, factor_halves};
 
 use super::Large;
 use crate::arith::big;
@@ -39,36 +39,23 @@ const EASY_STEPS: u128 = 8;
 /// M = P·q, with λ = λ(M) and M·inverse ≡ 1 (mod λ).
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Preproduct {
-    pub preproduct: u128,
+    pub m: u128,
+    /// M's largest prime, or a lower limit on it.
     pub q: u64,
     pub lambda: u128,
     pub inverse: u128,
 }
 
 impl Preproduct {
-    pub fn m(&self) -> u128 {
-        self.preproduct * u128::from(self.q)
-    }
-
     /// Records every Carmichael number M·r of the large case.
     pub fn complete(&self, large: &Large, sink: &mut Sink) {
-        let m = self.m();
+        let Self { m, q, lambda, inverse } = *self;
         let most = ((large.bound - 1) / m).saturating_sub(1);
-        let problem = Divisors {
-            of: m - 1,
-            residue: self.inverse - 1,
-            modulus: self.lambda,
-            least: self.q.into(),
-            most,
-        };
-        large.kernels.completion.solve(&problem, &mut |t| {
-            if large.admits(self.preproduct, self.q, t + 1) {
-                large.record(
-                    big::factor_fully(self.preproduct).into_iter().chain([self.q.into(), t + 1]),
-                    sink,
-                );
-            }
-        });
+        let problem = Divisors { of: m - 1, residue: inverse - 1, modulus: lambda, least: q.into(), most };
+        large
+            .kernels
+            .completion
+            .solve(&problem, &mut |t| large.offer(m, t + 1, || big::factor_fully(m), sink));
     }
 }
 

@@ -4,7 +4,7 @@
 //! where e = M·c₀ − 1 and d = M·L. Most children have none below the bound. [`sift`] discards nearly all of
 //! those for five multiplications each, and [`solve`] spends Euclid's algorithm on the rest.
 //!
-//! Exact for P and q below 2^50, L below 2^48 and p below 2^31.
+//! Exact for halves of M below 2^50, L below 2^48 and p below 2^31.
 
 use super::lanes::Record;
 use super::scan;
@@ -22,7 +22,7 @@ const LARGE_PRIME: u32 = 1000;
 /// Makes up for the three roundings of a division by reciprocal.
 const ROUND_UP: f64 = 1.0 + 1.0 / (1u64 << 50) as f64;
 
-/// Children that may have a cofactor, as [P, q, L, c₀, top, p] with the parent's P, L and top.
+/// Children that may have a cofactor, as [x, y, L, c₀, top, p] with the parent's halves, L and top.
 pub type Births = Stack<6, { (CHUNK + 2) * MAX_LANES + 8 }>;
 
 /// For each step, its p where that does not divide L and 1 elsewhere, and the product of the earlier ones modulo L.
@@ -90,8 +90,8 @@ pub fn sift<R: Register, const SPREAD: bool>(
             *column = Lanes::splat(column.lane(0));
         }
     }
-    let [preproduct, q, lambda, inverse, top, limit] = parents;
-    let (modulo_lambda, m) = (Modulus::new(lambda), preproduct * q);
+    let [x, y, lambda, inverse, top, limit] = parents;
+    let (modulo_lambda, m) = (Modulus::new(lambda), x * y);
     assert!(lambda.largest() < simd::MAX_TRIAL_DIVIDEND);
     // L < M, so the second also makes every product of two residues modulo L short.
     let short_by_p = lambda.largest() * f64::from(largest_p) < SHORT;
@@ -112,7 +112,7 @@ pub fn sift<R: Register, const SPREAD: bool>(
             let m = match (short_by_m, m_is_exact) {
                 (true, _) => m,
                 (_, true) => modulus.reduce(m),
-                _ => modulus.mul(modulus.reduce(preproduct), q),
+                _ => modulus.mul(modulus.reduce(x), y),
             };
             let is_short = short_by_p || short_by_m;
             let (e, d) = (modulus.mul_as(is_short, m, c) - 1.0, modulus.mul_as(is_short, m, lambda));
@@ -126,26 +126,27 @@ pub fn sift<R: Register, const SPREAD: bool>(
         };
         let c = modulo_lambda.least(c);
         let alive = candidates & p.at_most(limit) & (c * p).at_most(top);
-        births[scan::class(step[step.len() - 1] - 2)].push(alive, [preproduct, q, lambda, c, top, p]);
+        births[scan::class(step[step.len() - 1] - 2)].push(alive, [x, y, lambda, c, top, p]);
     }
 }
 
-/// The nodes of a vector of births. Those whose parent has P ≥ `last_parent` get no children.
+/// The nodes of a vector of births. Those whose parent has x ≥ `last_parent` get no children.
 #[inline(always)]
 pub fn solve<R: Register>(
-    [preproduct, q, lambda, c, top, p]: Record<Lanes<R>>,
+    [x, y, lambda, c, top, p]: Record<Lanes<R>>,
+    least_q: f64,
     last_parent: f64,
 ) -> Record<Lanes<R>> {
     let modulus = Modulus::new(p - 1.0);
-    let m = modulus.mul(modulus.reduce(preproduct), q);
+    let m = modulus.mul(modulus.reduce(x), y);
     let (e, d) = (modulus.mul(m, c) - 1.0, modulus.mul(m, lambda));
-    // g = gcd(L, p − 1) divides e, so the least j is (−e·x mod (p − 1))/g.
-    let (g, x) = simd::bezout(modulus.value, d);
-    let j_times_g = modulus.least(modulus.mul(Lanes::splat(0.0) - e, x));
+    // g = gcd(L, p − 1) divides e, so the least j is (−e·z mod (p − 1))/g.
+    let (g, z) = simd::bezout(modulus.value, d);
+    let j_times_g = modulus.least(modulus.mul(Lanes::splat(0.0) - e, z));
     let lambda_over_g = lambda / g;
 
     let top = top / p * ROUND_UP;
-    let room = top * q.rough_inverse() * 1.001;
-    let limit = preproduct.less(last_parent).select(room.min(p - 2.0), 0.0);
-    [preproduct * p, q, lambda_over_g * modulus.value, j_times_g.mul_add(lambda_over_g, c), top, limit]
+    let room = top * (ROUND_UP / least_q);
+    let limit = x.less(last_parent).select(room.min(p - 2.0), 0.0);
+    [x.min(y) * p, x.max(y), lambda_over_g * modulus.value, j_times_g.mul_add(lambda_over_g, c), top, limit]
 }

@@ -4,6 +4,7 @@
 //! factor it tends to share with p − 1. A child has K·g/p² cofactors, for g = gcd(L, p − 1).
 
 use super::Node;
+use crate::arith;
 use crate::carmichael::{DESCENDING, Large};
 use crate::search::{Cutter, Surface, log2};
 
@@ -26,12 +27,16 @@ const ROOT_LEVEL: usize = 2;
 struct Model {
     /// For each level, the cost of all children of a node.
     children: Vec<Surface>,
+    /// B^(1/8).
+    deep_q: f64,
 }
 
 pub(in crate::carmichael) fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>) {
     let (model, bound) = (Model::new(large), large.bound as f64);
     move |cutter| {
-        let cost = |q: f64| ROOT + model.children[ROOT_LEVEL].at(bound / q / q, q.min(bound / q / q));
+        let cost = |q: f64| {
+            ROOT + model.weight(q) * model.children[ROOT_LEVEL].at(bound / q / q, q.min(bound / q / q))
+        };
         cutter.add_primes(&[DESCENDING], 0..large.q_limit(), cost, |cutter, q| {
             model.add(cutter, &mut vec![DESCENDING], q, &Node::root(q, large), large);
         });
@@ -41,7 +46,7 @@ pub(in crate::carmichael) fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>)
 impl Model {
     fn new(large: &Large) -> Self {
         // Built from the top level down, so that each can use the levels above it.
-        let mut model = Self { children: Vec::new() };
+        let mut model = Self { children: Vec::new(), deep_q: arith::root(large.bound, 8) as f64 };
         for level in (0..LEVELS + ENRICHMENT).rev() {
             let surface = Surface::new(large.bound as f64, |cofactors| {
                 let mut sum = 0.0;
@@ -57,6 +62,12 @@ impl Model {
         model
     }
 
+    /// Below a small q the tree is deep, and at 10^24 a few very rich nodes take 30 times their modelled
+    /// cost. Weighting those q cuts their units smaller, so that none holds up a rank.
+    fn weight(&self, q: f64) -> f64 {
+        (1.0 + self.deep_q * self.deep_q / (q * q)).min(8.0)
+    }
+
     /// The cost of the child p of a node, with all below it.
     fn child(richer: Option<&Surface>, level: usize, cofactors: f64, p: f64) -> f64 {
         let g = (f64::from(2 << (level / 2)) * [1.0, std::f64::consts::SQRT_2][level % 2]).min(p / 2.0);
@@ -69,13 +80,15 @@ impl Model {
     /// Passes the child `prime` of the node with the key `prefix` to the cutter, in pieces if it is heavy.
     fn add(&self, cutter: &mut Cutter<'_>, prefix: &mut Vec<u64>, prime: u64, node: &Node, large: &Large) {
         let (level, cofactors) = (level(node), node.top(large) as f64 / node.product.lambda as f64);
-        let cost = self.children[level].at(cofactors, node.limit as f64);
+        let weight = self.weight(node.product.q as f64);
+        let cost = weight * self.children[level].at(cofactors, node.limit as f64);
         if !cutter.is_heavy(cost / 1.5) {
             return cutter.add(prefix, prime, ROOT + cost);
         }
         cutter.add(prefix, prime, ROOT);
         prefix.push(prime);
-        let typical = |p: f64| Self::child(self.children.get(level + ENRICHMENT), level, cofactors, p);
+        let typical =
+            |p: f64| weight * Self::child(self.children.get(level + ENRICHMENT), level, cofactors, p);
         cutter.add_primes(&prefix.clone(), 0..node.limit + 1, typical, |cutter, p| {
             if let Some(child) = node.child(p, large) {
                 self.add(cutter, prefix, p, &child, large);

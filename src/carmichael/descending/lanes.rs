@@ -6,18 +6,19 @@
 //!   └───────────────────── buckets ←────────────────────┘
 //! ```
 //!
-//! Ranges, for B ≤ 10^27 < 2^90. A node in lanes has P < 2^50, and the rest go to [`plain`]. Its R is
-//! below 2^46, since R < L < M and R ≤ B/M. An expanded node has L < 2^46 for the same reason; a
-//! scanned node's L may be rounded, but only if it is so large that R is the one cofactor.
+//! Ranges, for B ≤ 10^27 < 2^90. M is held as two *halves* x·y, and each new prime p joins the smaller.
+//! That stays below 2^45, since its square is at most M·p² < M·p·q < B. A node's R is below 2^46, since
+//! R < L < M and R ≤ B/M. An expanded node has L < 2^46 for the same reason; a scanned node's L may be
+//! rounded, but only if it is so large that R is the one cofactor.
 
 use super::children::{self, CHUNK, Scratch};
 use super::{Node, plain, roots, scan};
 use crate::carmichael::Large;
 use crate::carmichael::completion::{Preproduct, Preproducts, complete_lanes};
 use crate::search::{Sink, Window};
-use crate::simd::{EXACT, Kernel, Lanes, MAX_LANES, MAX_TRIAL_DIVIDEND, Register, Stack, vectorized};
+use crate::simd::{Kernel, Lanes, MAX_LANES, MAX_TRIAL_DIVIDEND, Register, Stack, vectorized};
 
-/// A node as [P, q, L, R, top, limit]. The last two may be too large, never too small.
+/// A node as [x, y, L, R, top, limit]. Only a root has x = 1. The last two may be too large, never too small.
 pub type Record<T> = [T; 6];
 
 /// A node with a limit above this fills the lanes with its own children. Smaller ones wait in buckets
@@ -45,9 +46,9 @@ impl Kernel for Descent<'_> {
 
     fn run<R: Register>(self) {
         let Self { large, window, sink } = self;
-        let mut flow = Flow::<R>::new(large, sink);
+        let mut flow = Flow::<R>::new(large, window.children().start.max(3), sink);
         for q in roots(window.children(), large) {
-            flow.enter(&Node::root(q, large), window.child(q).expect("q is a child"));
+            flow.enter(&Node::root(q, large), [1, q], window.child(q).expect("q is a child"));
             vectorized!(R, flow.work());
         }
         vectorized!(R, flow.drain());
@@ -76,6 +77,8 @@ struct Counters {
 
 struct Flow<'a, R> {
     large: &'a Large,
+    /// No node's q is below this. A unit's q differ so little that lanes need no better limit.
+    least_q: u64,
     sink: &'a mut Sink,
     tasks: Vec<Task<'a, R>>,
     scratch: Scratch<R>,
@@ -87,9 +90,10 @@ struct Flow<'a, R> {
 }
 
 impl<'a, R: Register> Flow<'a, R> {
-    fn new(large: &'a Large, sink: &'a mut Sink) -> Self {
+    fn new(large: &'a Large, least_q: u64, sink: &'a mut Sink) -> Self {
         Self {
             large,
+            least_q,
             sink,
             tasks: Vec::new(),
             scratch: Scratch::new(),
@@ -102,14 +106,15 @@ impl<'a, R: Register> Flow<'a, R> {
     }
 
     /// Takes on the part of a node's subtree that a window shows.
-    fn enter(&mut self, node: &Node, window: Window<'_>) {
-        let Preproduct { preproduct, q, lambda, inverse } = node.product;
-        if preproduct >= EXACT as u128 || lambda >= MAX_TRIAL_DIVIDEND as u128 {
+    fn enter(&mut self, node: &Node, [x, y]: [u64; 2], window: Window<'_>) {
+        let Preproduct { lambda, inverse, .. } = node.product;
+        // Such a node has one cofactor.
+        if lambda >= MAX_TRIAL_DIVIDEND as u128 {
             return plain::visit(node, window, self.large, self.sink);
         }
         let top = (node.top(self.large) as f64).next_up();
-        let record = [preproduct as f64, q as f64, lambda as f64, inverse as f64, top, node.limit as f64];
-        if window.holds_node() && preproduct > 1 {
+        let record = [x as f64, y as f64, lambda as f64, inverse as f64, top, node.limit as f64];
+        if window.holds_node() && !node.is_root() {
             node.product.complete(self.large, self.sink);
         }
         if window.is_whole() {
@@ -120,7 +125,7 @@ impl<'a, R: Register> Flow<'a, R> {
             if !node.primes(p..p + 1, self.large).is_empty()
                 && let Some(child) = node.child(p, self.large)
             {
-                self.enter(&child, window);
+                self.enter(&child, [x.min(y) * p, x.max(y)], window);
             }
         }
     }
@@ -231,18 +236,9 @@ impl<'a, R: Register> Flow<'a, R> {
     fn raise(&mut self, class: usize) {
         let (filled, births) = self.births[class].pop::<R>();
         self.counters.births += filled.count();
-        let record = children::solve(births, self.large.last_parent() as f64);
-        let [preproduct, _, lambda, inverse, top, limit] = record;
+        let record = children::solve(births, self.least_q as f64, self.large.last_parent() as f64);
+        let [_, _, lambda, inverse, top, limit] = record;
         let alive = filled & inverse.at_most(top);
-        for lane in (alive & preproduct.at_least(EXACT)).lanes() {
-            let mut birth = [0; 6];
-            for (value, lanes) in birth.iter_mut().zip(&births) {
-                *value = lanes.lane(lane) as u128;
-            }
-            self.raise_plainly(birth);
-        }
-        let alive = alive & preproduct.less(EXACT);
-
         let scan_top = scan::most_top(class, lambda, limit);
         self.scanning[class].push(alive & top.at_most(scan_top), record);
         self.expanding.push(alive & top.above(scan_top), record);
@@ -254,36 +250,25 @@ impl<'a, R: Register> Flow<'a, R> {
         }
     }
 
-    #[cold]
-    fn raise_plainly(&mut self, [preproduct, q, lambda, _, _, p]: Record<u128>) {
-        // A child does not depend on its parent's inverse.
-        let parent =
-            Node { product: Preproduct { preproduct, q: q as u64, lambda, inverse: 0 }, limit: p as u64 };
-        if let Some(child) = parent.child(p as u64, self.large) {
-            plain::visit(&child, Window::WHOLE, self.large, self.sink);
-        }
-    }
-
     #[inline(always)]
     fn scan(&mut self, class: usize) {
-        let nodes = &mut self.scanning[class];
-        match class {
-            scan::FERMAT_CLASS => {
-                self.counters.tests += vectorized!(R, scan::by_fermat_test::<R>(nodes, self.large, self.sink))
-            }
-            _ => {
-                self.counters.trials +=
-                    vectorized!(R, scan::by_trial::<R>(class, nodes, self.large, self.sink))
-            }
+        let (nodes, counters) = (&mut self.scanning[class], &mut self.counters);
+        if class == scan::FERMAT_CLASS {
+            counters.tests +=
+                vectorized!(R, scan::by_fermat_test::<R>(nodes, self.least_q, self.large, self.sink));
+        } else {
+            counters.trials +=
+                vectorized!(R, scan::by_trial::<R>(class, nodes, self.least_q, self.large, self.sink));
         }
     }
 
     #[inline(always)]
     fn expand(&mut self) {
         let (filled, record) = self.expanding.pop::<R>();
-        let [preproduct, q, lambda, inverse, top, limit] = record;
+        let [x, y, lambda, inverse, top, limit] = record;
         self.counters.expanded += filled.count();
-        let nodes = Preproducts { preproduct, q, lambda, inverse, top };
+        let nodes =
+            Preproducts { halves: [x, y], q: Lanes::splat(self.least_q as f64), lambda, inverse, top };
         vectorized!(R, complete_lanes(&nodes, filled, self.large, self.sink));
 
         let mut columns = [[0.0; MAX_LANES]; 6];

@@ -5,7 +5,7 @@
 //! above q. Its cofactors c = S·r lie in the progression R, R + L, ... A node is finished in either of
 //! two ways, with the same result:
 //!
-//! - *Scan*: give each c a Fermat test, and factor the survivors.
+//! - *Scan*: give each c a quick test, and factor the survivors.
 //! - *Expand*: find those with S = 1 by the last-prime kernel, and make a child M·p for each prime p < b.
 //!
 //! A row's key is its primes from q downward. `docs/algorithms.md` has the proofs.
@@ -34,28 +34,32 @@ struct Node {
 
 impl Node {
     fn root(q: u64, large: &Large) -> Self {
-        let product = Preproduct { preproduct: 1, q, lambda: (q - 1).into(), inverse: 1 };
+        let product = Preproduct { m: q.into(), q, lambda: (q - 1).into(), inverse: 1 };
         Self::new(product, q - 1, large)
     }
 
     /// A node whose S has no prime above `limit`, nor one too large to leave room for r.
     fn new(product: Preproduct, limit: u64, large: &Large) -> Self {
-        let room = (large.bound - 1) / product.m() / u128::from(product.q);
+        let room = (large.bound - 1) / product.m / u128::from(product.q);
         Self { product, limit: room.min(limit.into()) as u64 }
+    }
+
+    fn is_root(&self) -> bool {
+        self.product.m == u128::from(self.product.q)
     }
 
     /// The largest cofactor below the bound.
     fn top(&self, large: &Large) -> u128 {
-        (large.bound - 1) / self.product.m()
+        (large.bound - 1) / self.product.m
     }
 
     /// The child for an odd prime p ≤ `limit`, if it has a cofactor below the bound.
     fn child(&self, p: u64, large: &Large) -> Option<Self> {
-        let Preproduct { preproduct, q, lambda, .. } = self.product;
-        let limit = if preproduct < large.last_parent() { p - 1 } else { 0 };
-        let (preproduct, lambda) = (preproduct * u128::from(p), arith::lcm(lambda, (p - 1).into()));
-        let inverse = arith::inverse(preproduct * u128::from(q), lambda)?;
-        let child = Self::new(Preproduct { preproduct, q, lambda, inverse }, limit, large);
+        let Preproduct { m, q, lambda, .. } = self.product;
+        let limit = if m / u128::from(q) < large.last_parent() { p - 1 } else { 0 };
+        let (m, lambda) = (m * u128::from(p), arith::lcm(lambda, (p - 1).into()));
+        let inverse = arith::inverse(m, lambda)?;
+        let child = Self::new(Preproduct { m, q, lambda, inverse }, limit, large);
         (inverse <= child.top(large)).then_some(child)
     }
 

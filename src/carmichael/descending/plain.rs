@@ -1,8 +1,7 @@
-//! The descending engine in integers, one node at a time. It is the twin of the vector kernels, and
-//! takes over the nodes that are beyond their range.
+//! The descending engine in integers, one node at a time. It is the twin of the vector kernels.
 
 use super::Node;
-use crate::arith::{self, Montgomery, big};
+use crate::arith::{self, big};
 use crate::carmichael::Large;
 use crate::search::{Sink, Window};
 
@@ -13,12 +12,12 @@ pub fn visit(node: &Node, window: Window<'_>, large: &Large, sink: &mut Sink) {
     sink.count("plain nodes", 1);
     let (product, top) = (&node.product, node.top(large));
     let few_cofactors = top / product.lambda <= u128::from(node.limit / SCAN_RATIO);
-    if few_cofactors && window.is_whole() && product.preproduct > 1 && top <= u128::from(u64::MAX) {
+    if few_cofactors && window.is_whole() && !node.is_root() && top <= u128::from(u64::MAX) {
         let cofactors = std::iter::successors(Some(product.inverse), |c| Some(c + product.lambda));
         cofactors.take_while(|&c| c <= top).for_each(|c| test_cofactor(node, c as u64, large, sink));
         return;
     }
-    if window.holds_node() {
+    if window.holds_node() && !node.is_root() {
         product.complete(large, sink);
     }
     for &p in node.primes(window.children(), large) {
@@ -29,22 +28,17 @@ pub fn visit(node: &Node, window: Window<'_>, large: &Large, sink: &mut Sink) {
 }
 
 fn test_cofactor(node: &Node, c: u64, large: &Large, sink: &mut Sink) {
-    let (preproduct, q) = (node.product.preproduct, node.product.q);
-    let n = node.product.m() * u128::from(c);
-    let modulus = Montgomery::new(c);
-    if modulus.pow(modulus.form(2), n - 1) != modulus.one {
+    let minus_one = node.product.m * u128::from(c) - 1;
+    if !big::power_is_one(2, minus_one, c.into()) {
         return;
     }
     let primes = arith::factor(c);
     let Some((&r, small)) = primes.split_last() else { return };
     if primes.is_sorted_by(|a, b| a < b)
         && small.iter().all(|&p| p <= node.limit)
-        && primes.iter().all(|&p| (n - 1).is_multiple_of((p - 1).into()))
-        && large.admits(preproduct * u128::from(c / r), q, r.into())
+        && primes.iter().all(|&p| minus_one.is_multiple_of((p - 1).into()))
     {
-        large.record(
-            big::factor_fully(preproduct).into_iter().chain(primes.into_iter().chain([q]).map(u128::from)),
-            sink,
-        );
+        let m = node.product.m * u128::from(c / r);
+        large.offer(m, r.into(), || big::factor_fully(m), sink);
     }
 }

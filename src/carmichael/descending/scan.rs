@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use crate::arith::OddPrimes;
 use crate::carmichael::Large;
-use crate::carmichael::completion::record_lane;
+use crate::carmichael::completion::factor_halves;
 use crate::search::Sink;
 use crate::simd::{self, Exponent, Lanes, MAX_LANES, Mask, Modulus, Register, Stack, TrialPrime, vectorized};
 
@@ -53,9 +53,15 @@ pub fn most_top<R: Register>(class: usize, lambda: Lanes<R>, limit: Lanes<R>) ->
 
 /// Tests the cofactors of a vector of nodes until half have no more, and returns the number of tests.
 #[inline(always)]
-pub fn by_trial<R: Register>(class: usize, cofactors: &mut Cofactors, large: &Large, sink: &mut Sink) -> u64 {
-    let (filled, [preproduct, q, lambda, mut c, top, limit]) = cofactors.pop::<R>();
-    let (primes, m, top) = (&TRIAL_PRIMES[class][..], preproduct * q, filled.select(top, 0.0));
+pub fn by_trial<R: Register>(
+    class: usize,
+    cofactors: &mut Cofactors,
+    least_q: u64,
+    large: &Large,
+    sink: &mut Sink,
+) -> u64 {
+    let (filled, [x, y, lambda, mut c, top, limit]) = cofactors.pop::<R>();
+    let (primes, m, top) = (&TRIAL_PRIMES[class][..], x * y, filled.select(top, 0.0));
     assert!(top.largest() <= MAX_COFACTOR);
     let (mut active, mut tests, half) = (filled, 0, filled.count() / 2);
     loop {
@@ -64,13 +70,14 @@ pub fn by_trial<R: Register>(class: usize, cofactors: &mut Cofactors, large: &La
         let s = simd::smooth_part(c, primes);
         let passed = active & simd::may_divide((c - s).max(1.0 / simd::EXACT), m.mul_add(s, -1.0) * s);
         if passed.any() {
-            let may_exceed_q = (s * q).less(c) | q.less(f64::from(class_end(class)));
-            settle_lanes(passed & may_exceed_q, [preproduct, q, c, limit], large, sink);
+            let may_exceed_q =
+                (s * if least_q < u64::from(class_end(class)) { 0.0 } else { least_q as f64 }).less(c);
+            settle_lanes(passed & may_exceed_q, [x, y, c, limit], least_q, large, sink);
         }
         c = c + lambda;
         active = c.at_most(top);
         if active.count() <= half {
-            cofactors.push(active, [preproduct, q, lambda, c, top, limit]);
+            cofactors.push(active, [x, y, lambda, c, top, limit]);
             return tests;
         }
     }
@@ -78,52 +85,62 @@ pub fn by_trial<R: Register>(class: usize, cofactors: &mut Cofactors, large: &La
 
 /// Tests the next cofactor of a vector of nodes, and returns the number of tests.
 #[inline(always)]
-pub fn by_fermat_test<R: Register>(cofactors: &mut Cofactors, large: &Large, sink: &mut Sink) -> u64 {
-    let (filled, [preproduct, q, lambda, c, top, limit]) = cofactors.pop::<R>();
+pub fn by_fermat_test<R: Register>(
+    cofactors: &mut Cofactors,
+    least_q: u64,
+    large: &Large,
+    sink: &mut Sink,
+) -> u64 {
+    let (filled, [x, y, lambda, c, top, limit]) = cofactors.pop::<R>();
     assert!(c.largest() <= MAX_COFACTOR);
     // An n that the margin lets past B may lose its leading bit. It does not belong to the table anyway.
-    let (n, modulus) = (Exponent::product(preproduct, q).times(c), Modulus::new(c));
+    let (n, modulus) = (Exponent::product(x, y).times(c), Modulus::new(c));
     let power = vectorized!(R, simd::power(2, n, large.bound.ilog2() + 1, &modulus));
     let passed = filled & modulus.least(power).equals(2.0);
     if passed.any() {
-        settle_lanes(passed, [preproduct, q, c, limit], large, sink);
+        settle_lanes(passed, [x, y, c, limit], least_q, large, sink);
     }
     let next = c + lambda;
-    cofactors.push(filled & next.at_most(top), [preproduct, q, lambda, next, top, limit]);
+    cofactors.push(filled & next.at_most(top), [x, y, lambda, next, top, limit]);
     filled.count()
 }
 
 #[inline(always)]
 fn settle_lanes<R: Register>(
     passed: Mask<R>,
-    [preproduct, q, c, limit]: [Lanes<R>; 4],
+    [x, y, c, limit]: [Lanes<R>; 4],
+    least_q: u64,
     large: &Large,
     sink: &mut Sink,
 ) {
     for lane in passed.lanes() {
-        let [preproduct, q, c, limit] = [preproduct.lane(lane), q.lane(lane), c.lane(lane), limit.lane(lane)];
-        settle::<R>(preproduct as u64, q as u64, c as u64, limit as u64, large, sink);
+        let halves = [x.lane(lane) as u64, y.lane(lane) as u64];
+        settle::<R>(halves, c.lane(lane) as u64, limit.lane(lane) as u64, least_q, large, sink);
     }
 }
 
-/// Records P·q·c if c is S·r with no prime of S above the limit, and Korselt's criterion holds for c's primes.
+/// Records M·c if c is S·r with no prime of S above the limit, and Korselt's criterion holds for c's primes.
 #[inline(never)]
-fn settle<R: Register>(preproduct: u64, q: u64, c: u64, limit: u64, large: &Large, sink: &mut Sink) {
-    let minus_one = u128::from(preproduct) * u128::from(q) * u128::from(c) - 1;
+fn settle<R: Register>(halves: [u64; 2], c: u64, limit: u64, least_q: u64, large: &Large, sink: &mut Sink) {
+    let m = u128::from(halves[0]) * u128::from(halves[1]);
+    let minus_one = m * u128::from(c) - 1;
     let (mut r, mut untried) = (c, large.primes.within(0..limit + 1));
     let mut small = Vec::new();
-    while let Some(index) = vectorized!(R, simd::first_divisor::<R>(r, untried, (r / q).min(r.isqrt()))) {
+    while let Some(index) = vectorized!(R, simd::first_divisor::<R>(r, untried, (r / least_q).min(r.isqrt())))
+    {
         let p = u64::from(untried[index]);
         if !minus_one.is_multiple_of((p - 1).into()) {
             return;
         }
-        small.push(p);
+        small.push(u128::from(p));
         (r, untried) = (r / p, &untried[index + 1..]);
     }
-    if r > q
-        && minus_one.is_multiple_of((r - 1).into())
-        && large.admits(u128::from(preproduct) * u128::from(c / r), q, r.into())
-    {
-        record_lane::<R>(large, preproduct, small.into_iter().chain([q, r]), sink);
+    if r > least_q && minus_one.is_multiple_of((r - 1).into()) {
+        large.offer(
+            m * u128::from(c / r),
+            r.into(),
+            || [factor_halves::<R>(halves, large), small].concat(),
+            sink,
+        );
     }
 }

@@ -131,12 +131,12 @@ fn known_numbers_and_their_neighbours_agree_with_big_integers() {
     }
 }
 
-/// Checks that the units which own some known numbers find them, and compares `compared` of those units whole.
-fn check_units(exponent: u32, compared: usize) {
+/// Checks that the units which own some known numbers find them, and can compare the lightest of them whole.
+fn check_units(exponent: u32, count: usize, compare: bool) {
     let bound = 10u128.pow(exponent);
     let (mut search, mut owners) = (search(bound, Engine::Descending, Simd::best()), Vec::new());
     let known: Vec<(Key, Row)> =
-        known_numbers(bound).into_iter().take(3).map(|row| (search.owner(&row), row)).collect();
+        known_numbers(bound).into_iter().take(count).map(|row| (search.owner(&row), row)).collect();
     search.units(&mut |unit| {
         owners.extend(
             known.iter().filter(|(key, _)| unit.span.contains(key)).map(|(_, row)| (unit.clone(), row)),
@@ -145,7 +145,7 @@ fn check_units(exponent: u32, compared: usize) {
     assert_eq!(owners.len(), known.len());
     owners.sort_by(|a, b| a.0.cost.total_cmp(&b.0.cost));
     for (index, (unit, row)) in owners.into_iter().enumerate() {
-        let rows = if index < compared {
+        let rows = if compare && index == 0 {
             check(&mut search, &unit.span)
         } else {
             rows_of(&search, &unit.span, Path::Fast)
@@ -157,7 +157,8 @@ fn check_units(exponent: u32, compared: usize) {
 #[test]
 fn units_find_the_known_numbers_that_they_own() {
     for exponent in EXPONENTS {
-        check_units(exponent, usize::from(exponent == 20));
+        // At 10^27 only Chernick's numbers, whose units take seconds.
+        check_units(exponent, if exponent < 27 { 3 } else { 2 }, exponent == 20);
     }
 }
 
@@ -165,6 +166,6 @@ fn units_find_the_known_numbers_that_they_own() {
 #[ignore = "a unit at 10^27 takes half an hour in big integers"]
 fn whole_units_agree_with_big_integers() {
     for exponent in EXPONENTS {
-        check_units(exponent, 1);
+        check_units(exponent, 3, true);
     }
 }
