@@ -1,9 +1,10 @@
 //! The range sieve (Liu, 2017, Algorithms 1 and 2), for one base. It shares no logic with the general
 //! search, which makes it the check on that. Memory traffic and the final tests set its speed.
 //!
-//! A prime p can divide a pseudoprime n only if the order of the base modulo p divides n − 1. Each
-//! p ≤ √B marks its multiples, and clears the mark where that holds. The composites left without a
-//! mark get the full test, which stands in for Liu's sieving by prime powers and by primes above √B.
+//! A power q of a prime p can divide a pseudoprime n only if the order of the base modulo q divides
+//! n − 1. Each q with p ≤ √B marks its multiples, and where that holds it clears the mark again and adds
+//! p to the number's smooth part M. A number without marks is M·r with r = 1 or a prime, and the order
+//! modulo r must divide M − 1. The few that are left get the full test.
 //!
 //! A row's key is n.
 
@@ -15,21 +16,25 @@ use crate::search::{Cutter, FactorCounts, Key, Path, Row, Search, Sink, Span, Sp
 
 const SECTION: u64 = 0;
 
-/// Odd numbers in a segment, a byte each: it fits the second-level cache.
-const SEGMENT: u64 = 1 << 18;
-
-/// In a number's byte, above the count of its marks: some prime has cleared its own mark.
-const COMPOSITE: u8 = 0x80;
+/// Odd numbers in a segment, nine bytes each: it fits the second-level cache.
+const SEGMENT: u64 = 1 << 16;
 
 /// For each integer, on a Zen 5 core at 10^9.
-const SECONDS: f64 = 4e-9;
+const SECONDS: f64 = 6e-9;
 
 pub struct RangeSieve {
     bound: u64,
     factors: FactorCounts,
     bases: Bases,
-    /// Each odd p ≤ √B with the even period of the m for which p·m can be a pseudoprime, if any can.
-    primes: OnceLock<Vec<(u64, Option<u64>)>>,
+    powers: OnceLock<Vec<Power>>,
+}
+
+/// A power q of an odd prime p ≤ √B.
+struct Power {
+    p: u64,
+    q: u64,
+    /// q·m can be a pseudoprime only if m ≡ 1 modulo this even number, and never if there is none.
+    period: Option<u64>,
 }
 
 impl RangeSieve {
@@ -37,41 +42,56 @@ impl RangeSieve {
 
     pub fn new(spec: &Spec) -> Self {
         let bound = spec.bound.filter(|&bound| bound <= Self::MAX_BOUND).expect("a sieve has a small bound");
-        Self { bound: bound as u64, factors: spec.factors, bases: Bases::new(spec), primes: OnceLock::new() }
+        Self { bound: bound as u64, factors: spec.factors, bases: Bases::new(spec), powers: OnceLock::new() }
     }
 
-    fn primes(&self) -> &[(u64, Option<u64>)] {
-        let period = |p: u64| {
-            let is_period = |period: u64| self.bases.have_order_dividing(period.into(), p.into());
-            let reduce =
-                |period: u64, prime: u64| if is_period(period / prime) { period / prime } else { period };
-            is_period(p - 1).then(|| arith::factor(p / 2).into_iter().fold(p - 1, reduce))
-        };
-        self.primes
-            .get_or_init(|| OddPrimes::new(0..self.bound.isqrt() + 1).map(|p| (p, period(p))).collect())
+    fn powers(&self) -> &[Power] {
+        self.powers.get_or_init(|| {
+            let mut powers = Vec::new();
+            for p in OddPrimes::new(0..self.bound.isqrt() + 1) {
+                let kills = |exponent: u64, q: u64| self.bases.have_order_dividing(exponent.into(), q.into());
+                let reduce =
+                    |period: u64, prime: u64| if kills(period / prime, p) { period / prime } else { period };
+                let period = arith::factor(p / 2).into_iter().fold(p - 1, reduce);
+                // An order that p divides cannot divide n − 1. The first such power rules out the rest.
+                let mut next = Some(p);
+                while let Some(q) = next.filter(|&q| q < self.bound) {
+                    let period = kills(period, q).then_some(period);
+                    next = period.and(q.checked_mul(p));
+                    powers.push(Power { p, q, period });
+                }
+            }
+            powers
+        })
     }
 
-    /// The composites that the primes allow among `length` odd numbers from `start`.
-    fn survivors(&self, start: u64, length: u64) -> Vec<u64> {
-        let mut marks = vec![0u8; length as usize];
-        for &(p, period) in self.primes() {
-            // The positions of p·m for m > 1 with m ≡ 1 modulo a period.
+    /// The composites that the orders allow among `length` odd numbers from `start`.
+    fn survivors(&self, start: u64, length: usize) -> Vec<u64> {
+        let (mut marks, mut smooth) = (vec![0u8; length], vec![1; length]);
+        for &Power { p, q, period } in self.powers() {
+            // The positions of q·m with m ≡ 1 modulo a period, other than the prime itself.
+            let least = start.div_ceil(q).max(if q == p { 2 } else { 1 });
             let positions = |period: u64| {
-                let m = (start.div_ceil(p).max(2) - 1).next_multiple_of(period) + 1;
-                (((p * m - start) / 2) as usize..length as usize).step_by((p * period / 2) as usize)
+                let first = q.saturating_mul((least - 1).next_multiple_of(period) + 1);
+                (((first - start) / 2) as usize..length).step_by(q.saturating_mul(period / 2) as usize)
             };
             positions(2).for_each(|position| marks[position] = marks[position].wrapping_add(1));
             for position in period.into_iter().flat_map(positions) {
-                marks[position] = (marks[position] - 1) | COMPOSITE;
+                marks[position] -= 1;
+                smooth[position] *= p;
             }
         }
-        let (mut survivors, mut count) = (vec![0; length as usize + 1], 0);
-        for (n, mark) in (start..).step_by(2).zip(marks) {
-            survivors[count] = n;
-            count += usize::from(mark == COMPOSITE);
+        // Writing every position and keeping some avoids a branch that cannot be predicted.
+        let (mut unmarked, mut count) = (vec![0; length + 1], 0);
+        for (position, (&mark, &m)) in marks.iter().zip(&smooth).enumerate() {
+            unmarked[count] = position;
+            count += usize::from((mark == 0) & (m > 1));
         }
-        survivors.truncate(count);
-        survivors
+        let numbers =
+            unmarked[..count].iter().map(|&position| (start + 2 * position as u64, smooth[position]));
+        let allows =
+            |&(n, m): &(u64, u64)| n == m || self.bases.have_order_dividing((m - 1).into(), (n / m).into());
+        numbers.filter(allows).map(|(n, _)| n).collect()
     }
 }
 
@@ -86,7 +106,7 @@ impl Search for RangeSieve {
         for start in (range.start.max(3) | 1..end).step_by(2 * SEGMENT as usize) {
             let length = (end - start).div_ceil(2).min(SEGMENT);
             let composites = match path {
-                Path::Fast => self.survivors(start, length),
+                Path::Fast => self.survivors(start, length as usize),
                 Path::Plain => {
                     (start..).step_by(2).take(length as usize).filter(|&n| !arith::is_prime(n)).collect()
                 }
@@ -109,10 +129,10 @@ impl Search for RangeSieve {
     }
 
     fn prepare(&self) {
-        self.primes();
+        self.powers();
     }
 
     fn table_bytes(&self) -> u64 {
-        6 * arith::PrimeTable::new(self.bound.isqrt()).bytes()
+        16 * arith::PrimeTable::new(self.bound.isqrt()).bytes()
     }
 }

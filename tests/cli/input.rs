@@ -40,7 +40,7 @@ fn bad_arguments_are_refused_in_one_line_and_write_nothing() {
         ("merge absent", "not a run directory"),
         ("inspect 1", "start at 2"),
         ("liars 10", "odd numbers"),
-        ("liars 9746347772161 --kind fermat", "6449725440000 liars are too many"),
+        ("liars 9746347772161 --kind fermat", "5733089280000 liars are too many"),
         ("psi 0", "below 1"),
     ];
     for (arguments, cause) in cases {

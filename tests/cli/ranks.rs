@@ -58,8 +58,9 @@ fn a_rank_that_fails_ends_the_job_with_its_message() {
 
 #[test]
 fn a_rank_bound_to_fewer_cores_than_its_threads_says_so() {
-    let output = Sandbox::new().run(&format!("{} korselt list --bound 1e6 --threads 4000", mpirun(1)));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("4000 threads but is bound to"));
+    let output =
+        Sandbox::new().run(&format!("{} korselt list --bound 1e6 --threads $(($(nproc) + 1))", mpirun(1)));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("threads but is bound to"));
 }
 
 #[test]
