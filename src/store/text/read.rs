@@ -12,6 +12,9 @@ use crate::search::Row;
 /// Lines of words, such as a title and a header, that may come before the first row.
 const MAX_HEADINGS: u32 = 3;
 
+/// What a spreadsheet writes for a value that it has lost. It must not pass for a comment.
+const LOST_VALUES: [&str; 7] = ["#N/A", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#DIV/0!", "#NULL!"];
+
 pub fn read_rows(name: String, stream: Box<dyn Read>) -> Result<impl Iterator<Item = Result<(u64, Row)>>> {
     let mut parser = Parser::default();
     let lines = lines(name.clone(), stream)?.map(Some).chain([None]);
@@ -21,41 +24,89 @@ pub fn read_rows(name: String, stream: Box<dyn Read>) -> Result<impl Iterator<It
             let row = parser.parse(&line).map_err(|error| error.at(format!("{name}, line {number}")));
             row.transpose().map(|row| Ok((number, row?)))
         }
-        None => (parser.last_index.is_none() && parser.headings > 0 && !parser.has_our_header)
-            .then(|| Err(Error::input(format!("{name} holds words but no numbers")))),
+        None if parser.last_index.is_some() => None,
+        None if parser.headings > 0 && !parser.has_header => {
+            Some(Err(Error::input(format!("{name} holds words but no numbers"))))
+        }
+        None => {
+            log::warn!("{name} holds no numbers");
+            None
+        }
     }))
 }
 
 #[derive(Default)]
 struct Parser {
     headings: u32,
-    has_our_header: bool,
+    /// Whether a heading has named the column `n`. Only rows can follow it.
+    has_header: bool,
+    /// The delimiter and the places of `n` and `factors`, if the header names both.
+    columns: Option<(char, [usize; 2])>,
     /// Nothing before the first row; after it, the index of the last row if this is a b-file.
     last_index: Option<Option<U256>>,
+}
+
+fn is_separator(c: char) -> bool {
+    c.is_whitespace() || ",;:=*|\"'\u{1a}".contains(c)
+}
+
+fn fields(line: &str) -> impl Iterator<Item = &str> {
+    line.split(is_separator).filter(|field| !field.is_empty())
 }
 
 impl Parser {
     fn parse(&mut self, line: &str) -> Result<Option<Row>> {
         // Files that were joined have byte-order marks in the middle.
-        let line = line.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
-        let line = line.split('#').next().unwrap_or_default();
-        if line.starts_with('%') || line.starts_with("//") {
+        let line = line.trim_start_matches(['\u{feff}', ' ']);
+        let (line, comment) = line.split_at(line.find('#').unwrap_or(line.len()));
+        if let Some(lost) = LOST_VALUES.iter().find(|lost| comment.starts_with(**lost)) {
+            return Err(Error::input(format!("a spreadsheet has put {lost} in the place of a number")));
+        }
+        if line.starts_with('%') || line.starts_with("//") || fields(line).next().is_none() {
             return Ok(None);
         }
-        if line.starts_with('{') {
-            return self.row(&json_numbers(line)?).map(Some);
-        }
-        let is_separator = |c: char| c.is_whitespace() || ",;:=*|\"'\u{1a}".contains(c);
-        // Feitsma's list flags Carmichael numbers and strong pseudoprimes before n.
-        let unflagged = line.trim_start_matches(|c: char| c == 'C' || c == 'S' || is_separator(c));
-        let mut fields = unflagged.split(is_separator).filter(|field| !field.is_empty()).peekable();
-        let Some(first) = fields.peek() else { return Ok(None) };
-        if self.last_index.is_none() && self.headings < MAX_HEADINGS && is_word(first) {
-            self.headings += 1;
-            self.has_our_header |= *first == "n";
+        let numbers = if line.trim_start().starts_with('{') {
+            json_numbers(line)?
+        } else if let Some((delimiter, places)) = self.columns {
+            let [n, factors] = places.map(|place| line.split(delimiter).nth(place).unwrap_or_default());
+            std::iter::once(n.trim_matches(is_separator))
+                .chain(fields(factors))
+                .map(number)
+                .collect::<Result<_>>()?
+        } else if self.take_heading(line) {
             return Ok(None);
+        } else {
+            // Feitsma's list flags Carmichael numbers and strong pseudoprimes before n.
+            let unflagged = line.trim_start_matches(|c: char| c == 'C' || c == 'S' || is_separator(c));
+            fields(unflagged).map(number).collect::<Result<_>>()?
+        };
+        self.row(&numbers).map(Some)
+    }
+
+    /// Whether a line is a title or a header. One that may be a mistyped row is not.
+    fn take_heading(&mut self, line: &str) -> bool {
+        let is_word = |field: &str| {
+            field.contains(|c: char| c.is_alphabetic() && c != 'C' && c != 'S')
+                && field.matches(char::is_numeric).count() < 2
+        };
+        let numbers = || fields(line).filter(|field| field.starts_with(char::is_numeric)).count();
+        let is_expected = self.last_index.is_none() && !self.has_header && self.headings < MAX_HEADINGS;
+        if !is_expected || !fields(line).next().is_some_and(is_word) || numbers() > 1 {
+            return false;
         }
-        self.row(&fields.map(number).collect::<Result<Vec<_>>>()?).map(Some)
+        self.headings += 1;
+        self.columns = [',', ';', '\t'].into_iter().find_map(|delimiter| {
+            let place = |name: &str| {
+                line.split(delimiter)
+                    .position(|cell| cell.trim_matches(is_separator).eq_ignore_ascii_case(name))
+            };
+            Some((delimiter, [place("n")?, place("factors")?]))
+        });
+        self.has_header = self.columns.is_some() || fields(line).next() == Some("n");
+        if !self.has_header {
+            log::info!("skipping the heading {}", quote(line));
+        }
+        true
     }
 
     fn row(&mut self, numbers: &[U256]) -> Result<Row> {
@@ -77,13 +128,8 @@ impl Parser {
     }
 }
 
-/// Whether a field starts a heading. One with a digit may be a mistyped row, unless it is like `p1`.
-fn is_word(field: &str) -> bool {
-    field.contains(char::is_alphabetic) && field.chars().filter(char::is_ascii_digit).count() < 2
-}
-
 fn number(field: &str) -> Result<U256> {
-    if field.bytes().all(|byte| byte.is_ascii_digit()) {
+    if !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit()) {
         let value = field.parse::<u64>().map(U256::from).or_else(|_| field.parse());
         return value.map_err(|_| Error::input(format!("{} is not a number below 2^256", quote(field))));
     }
@@ -120,6 +166,7 @@ mod tests {
             "561 3 11 17\n1105 5 13 17",
             "\u{feff}# note\r\n\r\n561\t3\t11\t17\r\n1105\t5\t13\t17 # more\r\n",
             "sep=;\rCarmichael numbers\rn;p1;p2;p3;p4\r561;3;11;17;\r1105;5;13;17;\r;;;;\r",
+            ",Factors,N,note\n0,3 11 17,561,least\n1,5 13 17,1105,\n",
             "n,factors\n\"561\",\"3 11 17\"\n1105,5*13*17\n",
             "{\"n\":\"561\",\"factors\":[\"3\",\"11\",\"17\"]}\n{\"n\":1105,\"factors\":[5,13,17]}\n",
         ];
@@ -145,6 +192,9 @@ mod tests {
             ("1 561\n3 1729\n", "line 2: two numbers"),
             ("561\nabc\n", "line 2: 'abc' is not"),
             ("x561\n1105\n", "line 1: 'x561' is not"),
+            ("n\nNaN\n1105\n", "line 2: 'NaN' is not"),
+            ("NaN 3 11 17\n", "line 1: 'NaN' is not"),
+            ("561\n#N/A\n", "line 2: a spreadsheet has put #N/A"),
             ("hello\n", "no numbers"),
             ("ab\0\n", "binary"),
         ];
