@@ -67,12 +67,14 @@ impl Iterator for OddPrimes {
 pub struct PrimeTable {
     limit: u64,
     primes: OnceLock<Vec<u32>>,
+    /// A bit for each odd number.
+    bits: OnceLock<Vec<u64>>,
 }
 
 impl PrimeTable {
     pub fn new(limit: u64) -> Self {
         assert!(limit < 1 << 31);
-        Self { limit, primes: OnceLock::new() }
+        Self { limit, primes: OnceLock::new(), bits: OnceLock::new() }
     }
 
     pub fn limit(&self) -> u64 {
@@ -89,10 +91,21 @@ impl PrimeTable {
         &primes[below(range.start.min(range.end))..below(range.end)]
     }
 
+    /// Whether an odd n up to the limit is prime.
+    #[inline]
+    pub fn contains(&self, n: u64) -> bool {
+        let bits = self.bits.get_or_init(|| {
+            let mut bits = vec![0; self.limit as usize / 128 + 1];
+            self.within(0..u64::MAX).iter().for_each(|&p| bits[p as usize / 128] |= 1 << (p / 2 % 64));
+            bits
+        });
+        bits[n as usize / 128] >> (n / 2 % 64) & 1 == 1
+    }
+
     /// About how much memory the table takes.
     pub fn bytes(&self) -> u64 {
         let x = self.limit.max(100) as f64;
-        (4.0 * x / (x.ln() - 1.0)) as u64
+        (4.0 * x / (x.ln() - 1.0) + x / 16.0) as u64
     }
 }
 
@@ -104,6 +117,7 @@ mod tests {
     #[test]
     fn every_range_holds_exactly_its_odd_primes() {
         let table = PrimeTable::new(600_000);
+        assert!((1..600_000).step_by(2).all(|n| table.contains(n) == is_prime(n)));
         let small = (0..30).flat_map(|start| (0..130).map(move |end| start..end));
         for range in small.chain([0..600_000, 1 << 40..(1 << 40) + 5000]) {
             let expected: Vec<u64> = range.clone().filter(|&n| n != 2 && is_prime(n)).collect();

@@ -110,7 +110,7 @@ impl Search for Carmichael {
 
     fn prepare(&self) {
         if let Some((_, large)) = &self.large {
-            large.primes.within(0..0);
+            large.primes.contains(1);
         }
     }
 

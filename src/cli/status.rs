@@ -27,7 +27,8 @@ fn text(status: &Status) -> String {
     let state = match (status.complete, status.merged) {
         (true, true) => "complete and merged",
         (true, false) => "complete; `korselt merge` makes the table",
-        (false, _) => "incomplete; if it is not running, the same `korselt tabulate` resumes it",
+        (false, true) => "merged, but some shards have since been removed",
+        (false, false) => "incomplete; if it is not running, the same `korselt tabulate` resumes it",
     };
     let mut fields = Fields::default();
     // Rounding down keeps 100% for a job that is done.

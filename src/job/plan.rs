@@ -14,7 +14,7 @@ use crate::store::Identity;
 /// No more units than this are sampled, however quick they are.
 const MOST_SAMPLES: usize = 1 << 14;
 
-/// Measured at 10^20: a row in a shard or a table, and a rank without its tables.
+/// A row in a shard or a table, and a rank without its tables, rounded up from a run at 10^20.
 const BYTES_PER_ROW: f64 = 20.0;
 const RANK_BYTES: f64 = 90e6;
 
@@ -88,7 +88,7 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
     })
 }
 
-/// Units in an order of which every beginning is spread evenly over the job's cost.
+/// Units in an order of which every beginning is spread evenly over the job.
 fn sample(search: &dyn Search, costs: &[f64]) -> Vec<Unit> {
     const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
     let mut places = BTreeMap::new();

@@ -77,18 +77,20 @@ impl Finished {
 
 /// Units being run. Dropping it waits for nothing: each thread ends after its current unit.
 pub struct Pool {
-    results: Receiver<Finished>,
+    /// None stands for a panic.
+    results: Receiver<Option<Finished>>,
     outstanding: usize,
 }
 
 impl Pool {
     pub fn start(search: &Arc<dyn Search>, units: Vec<Unit>, path: Path, threads: u64) -> Result<Self> {
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads as usize).panic_handler(drop);
-        let pool = builder
-            .build()
-            .map_err(|error| Error::failure(format!("cannot start {threads} threads: {error}")))?;
         // The bound keeps rows from piling up while the caller writes a shard.
         let (sender, results) = mpsc::sync_channel(64 * threads as usize);
+        let alarm = sender.clone();
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads as usize);
+        let pool = builder.panic_handler(move |_| drop(alarm.send(None))).build();
+        let pool =
+            pool.map_err(|error| Error::failure(format!("cannot start {threads} threads: {error}")))?;
         let (search, outstanding, queue) = (Arc::clone(search), units.len(), Mutex::new(units.into_iter()));
         let next = move || queue.lock().ok()?.next();
         pool.spawn_broadcast(move |_| {
@@ -96,7 +98,7 @@ impl Pool {
                 search.prepare();
                 let (start, mut sink) = (thread_seconds(), Sink::default());
                 search.run(&unit.span, path, &mut sink);
-                if sender.send(Finished { unit, sink, seconds: thread_seconds() - start }).is_err() {
+                if sender.send(Some(Finished { unit, sink, seconds: thread_seconds() - start })).is_err() {
                     return;
                 }
             }
@@ -111,14 +113,12 @@ impl Pool {
     /// The next finished unit, if one comes soon.
     pub fn poll(&mut self) -> Result<Option<Finished>> {
         match self.results.recv_timeout(POLL) {
-            Ok(finished) => {
+            Ok(Some(finished)) => {
                 self.outstanding -= 1;
                 Ok(Some(finished))
             }
             Err(RecvTimeoutError::Timeout) => Ok(None),
-            Err(RecvTimeoutError::Disconnected) => {
-                Err(Error::failure("a unit failed; please report the message above"))
-            }
+            _ => Err(Error::failure("a unit failed; please report the message above")),
         }
     }
 }

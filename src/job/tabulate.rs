@@ -50,6 +50,9 @@ pub fn tabulate(
     loop {
         let done = world.on_root(|| Ok(reduce::coverage(&folder().survey()?.0)))?;
         let had_work = !done.gaps(&Span::everything()).is_empty();
+        if had_work && world.is_root() && path.join(TABLE_FILE).exists() {
+            log::warn!("the table exists but some of its shards are gone; redoing their work");
+        }
         let stopped = had_work && world.or_abort(rank.work(done))?;
         if world.exchange(stopped.into()).contains(&1) {
             return Err(Error::stop());

@@ -20,7 +20,7 @@ const SECTION: u64 = 0;
 const SEGMENT: u64 = 1 << 16;
 
 /// For each integer, on a Zen 5 core at 10^9.
-const SECONDS: f64 = 6e-9;
+const SECONDS: f64 = 4.5e-9;
 
 pub struct RangeSieve {
     bound: u64,

@@ -14,7 +14,7 @@ use crate::search::{Cutter, Key, Path, Row, Search, Sink, Span, Spec, Unit};
 
 const SECTION: u64 = 0;
 
-/// Seconds on a Zen 5 core: a step of the wheel, the test of a candidate, and starting on a y.
+/// Rough seconds for a step of the wheel, the test of a candidate, and starting on a y.
 const WHEEL_STEP: f64 = 6e-9;
 const TEST: f64 = 1.5e-7;
 const ROW: f64 = 1e-7;

@@ -27,7 +27,7 @@ const USER_BLOCK: u64 = 512;
 /// Rows of a dataset in a chunk, and rows of a table in a read or write.
 const CHUNK: usize = 1 << 13;
 
-/// Higher levels save under 2% and take twice as long.
+/// The quickest level, since a merge runs on one core.
 const DEFLATE_LEVEL: u8 = 1;
 
 /// The files are immutable, so HDF5's locks protect nothing, and they fail on some cluster file systems.

@@ -7,7 +7,7 @@ use super::{Prefix, factor_counts};
 use crate::carmichael::Large;
 use crate::search::{Cutter, Surface};
 
-/// Seconds for each Pq and each shorter prefix, on a Zen 4 core at 10^15.
+/// Seconds for each Pq and each shorter prefix, which give the total within 10% on a Zen 5 core at 10^13.
 const PREPRODUCT: f64 = 12e-9;
 const PREFIX: f64 = 100e-9;
 

@@ -74,7 +74,7 @@ impl Completion {
 
     /// Compares costs in trial divisions. Pinch's method never beats residue classes, so it is not a candidate.
     fn cheapest(problem: &Divisors) -> Self {
-        /// One run of Lenstra's algorithm, and the least cost of factoring.
+        /// Rough costs of one run of Lenstra's algorithm, and of factoring a smooth number.
         const LENSTRA: u128 = 2000;
         const FACTORING: u128 = 300;
 

@@ -3,7 +3,7 @@
 //! A node's cost depends on its number of cofactors K, its limit, and how *rich* L is: how large a
 //! factor it tends to share with p − 1. A child has K·g/p² cofactors, for g = gcd(L, p − 1).
 
-use super::Node;
+use super::{Node, three_factors};
 use crate::arith;
 use crate::carmichael::{DESCENDING, Large};
 use crate::search::{Cutter, Surface, log2};
@@ -24,6 +24,9 @@ const ENRICHMENT: usize = 2;
 /// The typical level of a root.
 const ROOT_LEVEL: usize = 2;
 
+/// The typical least prime that can divide n beside a given q.
+const FOURTH_PRIME: f64 = 4.0;
+
 struct Model {
     /// For each level, the cost of all children of a node.
     children: Vec<Surface>,
@@ -35,7 +38,8 @@ pub(in crate::carmichael) fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>)
     let (model, bound) = (Model::new(large), large.bound as f64);
     move |cutter| {
         let cost = |q: f64| {
-            ROOT + model.weight(q) * model.children[ROOT_LEVEL].at(bound / q / q, q.min(bound / q / q))
+            ROOT + model.weight(q)
+                * model.children[ROOT_LEVEL].at(bound / q / q, q.min(bound / q / q / FOURTH_PRIME))
         };
         cutter.add_primes(&[DESCENDING], 0..large.q_limit(), cost, |cutter, q| {
             model.add(cutter, &mut vec![DESCENDING], q, &Node::root(q, large), large);
@@ -80,8 +84,9 @@ impl Model {
     /// Passes the child `prime` of the node with the key `prefix` to the cutter, in pieces if it is heavy.
     fn add(&self, cutter: &mut Cutter<'_>, prefix: &mut Vec<u64>, prime: u64, node: &Node, large: &Large) {
         let (level, cofactors) = (level(node), node.top(large) as f64 / node.product.lambda as f64);
+        let limit = three_factors::limit_of_others(node, large);
         let weight = self.weight(node.product.q as f64);
-        let cost = weight * self.children[level].at(cofactors, node.limit as f64);
+        let cost = weight * self.children[level].at(cofactors, limit as f64);
         if !cutter.is_heavy(cost / 1.5) {
             return cutter.add(prefix, prime, ROOT + cost);
         }
@@ -89,7 +94,7 @@ impl Model {
         prefix.push(prime);
         let typical =
             |p: f64| weight * Self::child(self.children.get(level + ENRICHMENT), level, cofactors, p);
-        cutter.add_primes(&prefix.clone(), 0..node.limit + 1, typical, |cutter, p| {
+        cutter.add_primes(&prefix.clone(), 0..limit + 1, typical, |cutter, p| {
             if let Some(child) = node.child(p, large) {
                 self.add(cutter, prefix, p, &child, large);
             }

@@ -11,8 +11,10 @@
 //! R < L < M and R ≤ B/M. An expanded node has L < 2^46 for the same reason; a scanned node's L may be
 //! rounded, but only if it is so large that R is the one cofactor.
 
+use std::ops::Range;
+
 use super::children::{self, CHUNK, Scratch};
-use super::{Node, plain, roots, scan};
+use super::{Node, plain, roots, scan, three_factors};
 use crate::carmichael::Large;
 use crate::carmichael::completion::{Preproduct, Preproducts, complete_lanes};
 use crate::search::{Sink, Window};
@@ -33,6 +35,15 @@ struct Task<'a, R> {
     primes: &'a [u32],
     /// Whether the lanes hold one node and many primes, or many nodes and one prime.
     spread: bool,
+}
+
+#[inline(always)]
+fn splat<R: Register>(record: Record<f64>) -> Record<Lanes<R>> {
+    let mut columns = [Lanes::splat(0.0); 6];
+    for (lanes, value) in columns.iter_mut().zip(record) {
+        *lanes = Lanes::splat(value);
+    }
+    columns
 }
 
 pub struct Descent<'a> {
@@ -117,10 +128,20 @@ impl<'a, R: Register> Flow<'a, R> {
         if window.holds_node() && !node.is_root() {
             node.product.complete(self.large, self.sink);
         }
-        if window.is_whole() {
+        let (Range { start, end }, dense) =
+            (window.whole_children(), three_factors::limit_of_others(node, self.large));
+        if window.is_whole() && dense == node.limit {
             return vectorized!(R, self.schedule(record));
         }
-        vectorized!(R, self.spread(record, node.primes(window.whole_children(), self.large)));
+        let sparse = three_factors::candidates(
+            node.product.q,
+            start.max(dense + 1)..end.min(node.limit + 1),
+            self.large,
+        );
+        for chunk in sparse.chunks(CHUNK * Lanes::<R>::COUNT) {
+            vectorized!(R, self.sift(&splat(record), chunk, true));
+        }
+        vectorized!(R, self.spread(record, node.primes(start..end.min(dense + 1), self.large)));
         for (p, window) in window.cut_children() {
             if !node.primes(p..p + 1, self.large).is_empty()
                 && let Some(child) = node.child(p, self.large)
@@ -151,11 +172,7 @@ impl<'a, R: Register> Flow<'a, R> {
 
     #[inline(always)]
     fn spread(&mut self, record: Record<f64>, primes: &'a [u32]) {
-        let mut parents = [Lanes::splat(0.0); 6];
-        for (lanes, value) in parents.iter_mut().zip(record) {
-            *lanes = Lanes::splat(value);
-        }
-        self.tasks.push(Task { parents, primes, spread: true });
+        self.tasks.push(Task { parents: splat(record), primes, spread: true });
     }
 
     #[inline(always)]
@@ -170,28 +187,32 @@ impl<'a, R: Register> Flow<'a, R> {
     /// Runs tasks, the newest first so that few wait, and leaves less than a vector in each stack.
     #[inline(always)]
     fn work(&mut self) {
-        while let Some(Task { parents, primes, spread }) = self.tasks.last_mut() {
-            let width = if *spread { Lanes::<R>::COUNT } else { 1 };
-            let chunk;
-            (chunk, *primes) = primes.split_at(primes.len().min(CHUNK * width));
-            let (scratch, births) = (&mut self.scratch, &mut self.births[..]);
-            let tried = (chunk.len() * Lanes::<R>::COUNT / width) as u64;
-            match *spread {
-                true => vectorized!(R, children::sift::<R, true>(parents, chunk, scratch, births)),
-                false => vectorized!(R, children::sift::<R, false>(parents, chunk, scratch, births)),
-            }
-            *if parents[0].largest() == 1.0 {
-                &mut self.counters.pairs
-            } else {
-                &mut self.counters.children
-            } += tried;
-            if primes.is_empty() {
+        while let Some(task) = self.tasks.last_mut() {
+            let length = if task.spread { CHUNK * Lanes::<R>::COUNT } else { CHUNK };
+            let (parents, spread, chunk);
+            (chunk, task.primes) = task.primes.split_at(task.primes.len().min(length));
+            (parents, spread) = (task.parents, task.spread);
+            if task.primes.is_empty() {
                 self.tasks.truncate(self.tasks.len() - 1);
             }
-            for class in 0..scan::CLASSES {
-                while self.births[class].len() >= Lanes::<R>::COUNT {
-                    vectorized!(R, self.raise(class));
-                }
+            self.sift(&parents, chunk, spread);
+        }
+    }
+
+    /// Makes the children for a chunk of primes, and raises all whole vectors of them.
+    #[inline(always)]
+    fn sift(&mut self, parents: &Record<Lanes<R>>, chunk: &[u32], spread: bool) {
+        let (scratch, births) = (&mut self.scratch, &mut self.births[..]);
+        match spread {
+            true => vectorized!(R, children::sift::<R, true>(parents, chunk, scratch, births)),
+            false => vectorized!(R, children::sift::<R, false>(parents, chunk, scratch, births)),
+        }
+        let counter =
+            if parents[0].largest() == 1.0 { &mut self.counters.pairs } else { &mut self.counters.children };
+        *counter += (chunk.len() * if spread { 1 } else { Lanes::<R>::COUNT }) as u64;
+        for class in 0..scan::CLASSES {
+            while self.births[class].len() >= Lanes::<R>::COUNT {
+                vectorized!(R, self.raise(class));
             }
         }
     }

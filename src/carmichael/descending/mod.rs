@@ -15,6 +15,7 @@ mod cost;
 mod lanes;
 mod plain;
 mod scan;
+mod three_factors;
 
 use std::ops::Range;
 

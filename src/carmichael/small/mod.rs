@@ -38,7 +38,7 @@ impl Small {
     }
 
     pub fn describe(&self, cutter: &mut Cutter<'_>) {
-        // Seconds for each D, averaged over all integers P, on a Zen 4 core near P = 30000.
+        // Seconds for each D, averaged over all integers P, roughly, near P = 30000.
         let per_d = match self.kernels.method {
             Method::Hybrid => 3e-9,
             Method::Cd | Method::DDelta => 1e-7,

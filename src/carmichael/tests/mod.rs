@@ -61,6 +61,14 @@ fn the_fast_kernels_equal_the_plain_ones_on_every_level() {
 }
 
 #[test]
+fn the_shortcut_for_three_factors_finds_the_published_count() {
+    let spec = Spec { factors: FactorCounts { least: 3, most: 3 }, ..below(10u128.pow(16)) };
+    let search = Carmichael::new(&spec, Engine::Descending, 1000, kernels(Simd::best()));
+    let published = reference("carmichael_counts.tsv").into_iter().find(|fields| fields[0] == "16");
+    assert_eq!(table_of(&search, Path::Fast).len().to_string(), published.unwrap()[2]);
+}
+
+#[test]
 fn a_restriction_on_the_factors_is_a_filter() {
     let all = table_of(&search(10u128.pow(11), Engine::Descending, Simd::best()), Path::Fast);
     for (least, most) in [(1, 2), (3, 3), (4, 4), (3, 4), (5, 5), (4, 6), (7, 255), (200, 255)] {

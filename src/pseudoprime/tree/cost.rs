@@ -5,7 +5,7 @@ use super::{LAST_PRIME, LOW_BITS, SECTION, Tree};
 use crate::arith;
 use crate::search::{Cutter, Surface};
 
-/// Seconds on a Zen 5 core: a prime q with its order, its signature with its wheel, and a child.
+/// Rough seconds for a prime q with its order, its signature with its wheel, and a child.
 const ROOT: f64 = 5e-7;
 const SIGNATURE: f64 = 1e-6;
 const CHILD: f64 = 2e-7;

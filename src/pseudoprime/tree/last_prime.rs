@@ -11,7 +11,7 @@ use crate::arith::{self, mul_mod};
 use crate::pseudoprime::bases::Signature;
 use crate::pseudoprime::wheel::Progression;
 
-/// Seconds on a Zen 5 core: a candidate that the wheel leaves, planning by divisors, and a step of rho.
+/// Rough seconds for a candidate that the wheel leaves, planning by divisors, and a step of rho.
 const TEST: f64 = 4e-9;
 const PLANNING: f64 = 2e-5;
 const RHO_STEP: f64 = 1e-7;
@@ -57,7 +57,7 @@ pub fn stepping_cost(tree: &Tree, length: f64) -> f64 {
     TEST * length * tree.characters.share_left(length)
 }
 
-/// Two bases cost a gcd, which takes 0.06 s at a million bits. One base costs rho on a cyclotomic value.
+/// Two bases cost a gcd, about 0.06 s at a million bits. One base costs rho on a cyclotomic value.
 pub fn gcd_cost(tree: &Tree, order: f64) -> f64 {
     let first = first_bases(tree);
     let bits = order * libm::log2(first[0] as f64);
