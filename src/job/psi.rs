@@ -41,11 +41,8 @@ pub fn psi(m: usize, speed: &SpeedOptions, world: &World) -> Result<Row> {
         Error::input(format!("psi {m} has no known bound within the limit of 10^25; {advice}"))
     })?;
 
-    for bound in bounds()
-        .take_while(|&bound| best.n * GROWTH > bound)
-        .map(|bound| best.n.as_u128().min(bound))
-        .collect::<Vec<_>>()
-    {
+    let ceiling = best.n.as_u128();
+    for bound in bounds().take_while(|&bound| bound < ceiling).chain([ceiling]) {
         if let Some(row) = least(None, bound, Coverage::new([&Tree::large_roots(bound)]))? {
             best = row;
             break;

@@ -119,7 +119,7 @@ impl<'a, R: Register> Flow<'a, R> {
     /// Takes on the part of a node's subtree that a window shows.
     fn enter(&mut self, node: &Node, [x, y]: [u64; 2], window: Window<'_>) {
         let Preproduct { lambda, inverse, .. } = node.product;
-        // Such a node has one cofactor.
+        // An L beyond the lanes leaves one cofactor, so there is little to do.
         if lambda >= MAX_TRIAL_DIVIDEND as u128 {
             return plain::visit(node, window, self.large, self.sink);
         }
