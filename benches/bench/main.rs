@@ -108,12 +108,12 @@ fn main_job(bench: &Bench) {
 }
 
 fn scaling(bench: &Bench) {
-    let job = "$K list --bound 1e17 >/dev/null --threads";
-    let one = bench.report("1e17 on one thread", &format!("{job} 1")).seconds;
+    let job = "$K list --bound 3e17 >/dev/null --threads";
+    let one = bench.report("3e17 on one thread", &format!("{job} 1")).seconds;
     let ranks = format!("mpirun --allow-run-as-root --oversubscribe --bind-to none -n 2 {job} 1");
     let layouts = [("two threads", format!("{job} 2")), ("two ranks", ranks)];
     for (name, line) in &layouts[..if cfg!(feature = "mpi") { 2 } else { 1 }] {
-        println!("    {:.2} times as fast", one / bench.report(&format!("1e17 on {name}"), line).seconds);
+        println!("    {:.2} times as fast", one / bench.report(&format!("3e17 on {name}"), line).seconds);
     }
 }
 

@@ -18,8 +18,8 @@ use crate::store::{Access, Folder, Identity, Ledger, Shard, TABLE_FILE, Work, Wo
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(300);
 
-/// A shard is written once a rank holds this many rows: about 50 MB.
-const MOST_ROWS: usize = 250_000;
+/// A shard is written once a rank holds this many rows: about 25 MB.
+const MOST_ROWS: usize = 100_000;
 
 /// The merge may find a shard damaged that was written in this run. Its work is then redone.
 const ATTEMPTS: u32 = 3;
