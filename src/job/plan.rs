@@ -11,6 +11,9 @@ use crate::error::Result;
 use crate::search::{Path, Search, Unit};
 use crate::store::Identity;
 
+/// With fewer samples than this, sampling goes on for twice its time.
+const FEW_SAMPLES: usize = 20;
+
 /// No more units than this are sampled, however quick they are.
 const MOST_SAMPLES: usize = 1 << 14;
 
@@ -53,7 +56,9 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
 
     let (started, mut samples, mut rows) = (Instant::now(), Vec::new(), 0.0);
     let mut counters = BTreeMap::<&'static str, f64>::new();
-    while !pool.is_done() && started.elapsed() < time {
+    while !pool.is_done()
+        && started.elapsed() < time.saturating_mul(if samples.len() < FEW_SAMPLES { 2 } else { 1 })
+    {
         let Some(finished) = pool.poll()? else { continue };
         samples.push((finished.unit.cost, finished.seconds));
         rows += finished.sink.rows.len() as f64;
