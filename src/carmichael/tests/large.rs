@@ -163,7 +163,7 @@ fn units_find_the_known_numbers_that_they_own() {
 }
 
 #[test]
-#[ignore = "a unit at 10^27 takes half an hour in big integers"]
+#[ignore = "a unit at 10^27 takes twenty minutes in big integers"]
 fn whole_units_agree_with_big_integers() {
     for exponent in EXPONENTS {
         check_units(exponent, 3, true);
