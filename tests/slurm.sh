@@ -77,6 +77,8 @@ await has_shard "$folder/mpi"
 scancel --batch --signal=USR1 "$job"
 await state_is "$job" PENDING
 "$KORSELT" status "$folder/mpi" --json | grep '"complete": false' >/dev/null
+# SLURM holds a requeued job for two minutes. Released within a second, it finds its credential revoked.
+sleep 3
 scontrol update JobId="$job" StartTime=now
 await has_ended "$merge"
 state_is "$merge" COMPLETED
