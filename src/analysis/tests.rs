@@ -74,6 +74,10 @@ fn sylow_tests_match_zhangs_tables() {
             detecting_p.unwrap_or(0).to_string(),
         ];
         assert_eq!(cells, fields[5..10], "{}", fields[1]);
+        let powers = arith::prime_powers(&found.factors_of_n_minus_1.primes);
+        let powers =
+            powers.map(|(p, exponent)| if exponent > 1 { format!("{p}^{exponent}") } else { p.to_string() });
+        assert_eq!(list(powers).replace(',', "*"), fields[3]);
         if fields[0].starts_with("table") {
             assert_eq!(
                 found.sylow_uniform,

@@ -25,7 +25,7 @@ pub const MAX_CROSSOVER: u64 = 1 << 31;
 const SMALL: u64 = 0;
 const DESCENDING: u64 = 1;
 
-/// The X with the least total time, as measured in `docs/figures.md`.
+/// The largest X at which the total time is still at its least, as measured in `docs/figures.md`.
 pub fn best_crossover(engine: Engine, bound: u128) -> u64 {
     let divisor = if engine == Engine::Ascending { 2 } else { 100 };
     (arith::root(bound, 3) as u64 / divisor).max(1)

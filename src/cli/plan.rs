@@ -37,8 +37,12 @@ struct Report {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let config = self.job.config.as_ref().map(|path| shell_word(&path.to_string_lossy()));
-        let job = Job::new(&job::with_config(self.job, RunOptions::default())?.0)?;
+        let resolve = |options: JobOptions| Job::new(&job::with_config(options, RunOptions::default())?.0);
+        let (config, job) = (self.job.config.clone(), resolve(self.job)?);
+        // The scripts take a config alone, so it is named only if no flag has changed its job.
+        let alone = resolve(JobOptions { config: config.clone(), ..JobOptions::default() });
+        let config = config.filter(|_| alone.is_ok_and(|alone| alone.identity == job.identity));
+        let config = config.map(|path| shell_word(&path.to_string_lossy()));
         let threads = job
             .threads
             .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get) as u64);

@@ -48,12 +48,15 @@ fn the_search_equals_the_sieve() {
 #[test]
 fn zhangs_tables_1_to_3_come_out() {
     for k in ["2", "3", "4"] {
-        let rows = reference("zhang_k_spsp.tsv").into_iter().filter(|fields| fields[4] == k);
-        let expected: String = rows.map(|fields| fields[1..4].join(" ") + "\n").collect();
-        assert_eq!(
-            Sandbox::new().ok(&format!("korselt list --config $ROOT/configs/zhang-2001-k{k}.toml")),
-            expected
-        );
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("korselt tabulate --config $ROOT/configs/zhang-2001-k{k}.toml --out run"));
+        // The base 2 selects every row, and each later base the rows with a 1 in its column.
+        for (base, column) in [(2, None), (29, Some(6)), (31, Some(7)), (37, Some(8)), (41, Some(9))] {
+            let mut rows = reference("zhang_k_spsp.tsv");
+            rows.retain(|fields| fields[4] == k && column.is_none_or(|column| fields[column] == "1"));
+            let expected: String = rows.iter().map(|fields| fields[1..4].join(" ") + "\n").collect();
+            assert_eq!(sandbox.ok(&format!("korselt export run --strong-to {base}")), expected);
+        }
     }
 }
 

@@ -120,6 +120,12 @@ fn a_plan_that_samples_every_unit_counts_the_table() {
     assert_eq!((&plan["sampled_units"], &plan["rows"]), (&plan["units"], &8241.0.into()));
     assert!((0.25..=1.0).contains(&plan["efficiency"].as_f64().unwrap()));
     assert!(plan["submit"].as_str().unwrap().starts_with("sbatch --ntasks=4 "));
+
+    for (flags, named) in [("", "carmichael-1e15.toml"), ("--bound 1e9", " JOB.toml")] {
+        let line =
+            format!("korselt plan --config $ROOT/configs/carmichael-1e15.toml --sample-time 0 {flags}");
+        assert!(Sandbox::new().ok(&line).contains(named));
+    }
 }
 
 #[test]
