@@ -43,6 +43,11 @@ pub fn quote(text: &str) -> String {
     format!("'{}{}'", start.escape_debug(), if start.len() < text.len() { "..." } else { "" })
 }
 
+/// Values written one after another.
+pub fn joined(items: impl IntoIterator<Item = impl std::fmt::Display>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
 fn sum(text: &str) -> Parsed {
     let text = text.replace("**", "^").replace(['e', 'E'], "e").replace("e+", "e").replace("e-", "e~");
     let text = text.replace('-', "+-");

@@ -8,7 +8,7 @@ use super::liars::{LiarTest, Liars};
 use super::report::{decimal, decimal_list, decimal_option};
 use super::sylow::{self, Procedures, SylowTest};
 use crate::arith::big::{self, Effort, pow_mod};
-use crate::arith::prime_powers;
+use crate::arith::{distinct, prime_powers};
 use crate::error::{Error, Result};
 
 /// The steps of Pollard's rho that the command line allows each stage of [`inspect`] by default:
@@ -161,7 +161,7 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
     let carmichael = if why_not_carmichael.is_some() { Some(false) } else { powers.as_ref().map(|_| true) };
     let lambda = powers.as_deref().map(lambda);
 
-    let (mut sylow_effort, primes_below) = (Effort(effort), below.distinct_primes());
+    let (mut sylow_effort, primes_below) = (Effort(effort), distinct(&below.primes));
     let sylow: Vec<SylowTest> = (primes_below.iter().filter(|_| is_odd_composite))
         .map(|p| sylow::test(n, p, bases, &mut sylow_effort))
         .collect();
@@ -181,8 +181,7 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
         n: n.clone(),
         primality,
         tests: tests.collect(),
-        signatures: factors
-            .distinct_primes()
+        signatures: distinct(&factors.primes)
             .iter()
             .filter(|p| p.is_odd())
             .map(|p| signature(p, bases))
@@ -208,10 +207,6 @@ impl Factorization {
     fn new(n: &Integer, effort: u64) -> Self {
         let big::Factors { primes, unproven, composites } = big::factor(n, &mut Effort(effort));
         Self { primes, unproven, composites }
-    }
-
-    fn distinct_primes(&self) -> Vec<Integer> {
-        prime_powers(&self.primes).map(|(p, _)| p).collect()
     }
 
     /// The prime powers, if all are known.

@@ -5,6 +5,8 @@ use std::fmt;
 use rug::Integer;
 use serde::{Serialize, Serializer};
 
+use crate::notation::joined;
+
 /// One value in a [`Section`].
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
@@ -33,7 +35,7 @@ impl Cell {
 
     /// Integers joined by `*`.
     pub(crate) fn product(factors: &[impl fmt::Display]) -> Self {
-        Self::Text(factors.iter().map(ToString::to_string).collect::<Vec<_>>().join("*"))
+        Self::Text(joined(factors, "*"))
     }
 
     pub(crate) fn real(value: f64) -> Self {

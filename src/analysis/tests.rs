@@ -8,8 +8,8 @@ use crate::testing::reference;
 
 const TESTS: [LiarTest; 3] = [LiarTest::Fermat, LiarTest::Euler, LiarTest::Strong];
 
-fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(",")
+fn list<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
+    crate::notation::joined(items, ",")
 }
 
 fn inspected(n: &str, bases: &str) -> Inspection {

@@ -61,6 +61,11 @@ pub fn prime_powers<T: Clone + PartialEq>(primes: &[T]) -> impl Iterator<Item = 
     primes.chunk_by(T::eq).map(|run| (run[0].clone(), run.len() as u32))
 }
 
+/// Ascending primes without their repeats.
+pub fn distinct<T: Clone + PartialEq>(primes: &[T]) -> Vec<T> {
+    prime_powers(primes).map(|(p, _)| p).collect()
+}
+
 /// Replaces `list` by the divisors up to `limit` of a product of prime powers, in no order.
 pub fn divisors<T>(powers: impl IntoIterator<Item = (T, u32)>, limit: T, list: &mut Vec<T>)
 where

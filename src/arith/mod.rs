@@ -9,7 +9,7 @@ mod primality;
 mod quadratic;
 mod sieve;
 
-pub use factor::{divisors, factor, prime_powers};
+pub use factor::{distinct, divisors, factor, prime_powers};
 pub use factor_sieve::for_each_factored;
 pub use integer::{gcd, inverse, lcm, mul_mod, root};
 pub use montgomery::Montgomery;

@@ -2,12 +2,12 @@
 
 use rug::Integer;
 
-use super::output::{Fields, joined, print};
+use super::output::{Fields, print};
 use crate::analysis::{DEFAULT_EFFORT, Factorization, Inspection, Primality, SylowTest, inspect};
 use crate::arith::prime_powers;
 use crate::error::{Error, Result};
 use crate::job::{BaseOptions, parse_count};
-use crate::notation::parse_integer;
+use crate::notation::{joined, parse_integer};
 use crate::store;
 
 const DEFAULT_BASES: usize = 3;

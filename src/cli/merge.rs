@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::output::{Fields, Style, joined};
+use super::output::{Fields, Style};
 use crate::error::Result;
 use crate::job::{self, Control, Summary};
+use crate::notation::joined;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -46,7 +46,3 @@ impl Fields {
             .fold(format!("{title}\n"), |text, (name, value)| text + &format!("  {name:width$}  {value}\n"))
     }
 }
-
-pub fn joined(items: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
-}

@@ -1,6 +1,5 @@
 //! `korselt plan`.
 
-use std::num::NonZero;
 use std::time::Duration;
 
 use indicatif::DecimalBytes;
@@ -43,9 +42,7 @@ impl Args {
         let alone = resolve(JobOptions { config: config.clone(), ..JobOptions::default() });
         let config = config.filter(|_| alone.is_ok_and(|alone| alone.identity == job.identity));
         let config = config.map(|path| shell_word(&path.to_string_lossy()));
-        let threads = job
-            .threads
-            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get) as u64);
+        let threads = job.threads.unwrap_or_else(job::cores);
         let plan = job::plan(&job, self.ranks, self.sample_time, threads)?;
 
         // A longer job saves its work at the limit and requeues itself.

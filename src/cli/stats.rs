@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::output::{Style, joined};
+use super::output::Style;
 use super::table::TableArgs;
 use crate::analysis::{self, Stats, StatsOptions};
 use crate::error::{Error, Result};
 use crate::job::{Bases, parse_bases, parse_count};
+use crate::notation::joined;
 use crate::store::Draft;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

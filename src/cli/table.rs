@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use crate::analysis::Table;
 use crate::error::{Error, Result};
-use crate::job::{BaseOptions, parse_count, parse_k};
-use crate::notation::parse_within;
+use crate::job::{BaseOptions, parse_bound, parse_k, parse_threads};
 use crate::search::{Kind, Spec};
 
 #[derive(clap::Args)]
@@ -22,10 +21,10 @@ pub struct TableArgs {
     #[arg(long, value_parser = parse_k)]
     k: Option<u32>,
     /// The bound below which a text file is complete
-    #[arg(long, value_name = "B", value_parser = |text: &str| parse_within(text, 1, "10^36"))]
+    #[arg(long, value_name = "B", value_parser = parse_bound)]
     bound: Option<u128>,
     /// Threads to work on [default: all cores]
-    #[arg(long, value_name = "N", value_parser = |text: &str| parse_count(text, "4096"))]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
     threads: Option<u64>,
 }
 

@@ -6,14 +6,14 @@ use super::output::{Fields, Style};
 use super::table::TableArgs;
 use crate::analysis::verify::{Verdict, verify};
 use crate::error::{Cause, Error, Result};
-use crate::job::{Audit, parse_count};
+use crate::job::{Audit, parse_count, parse_x};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     table: TableArgs,
     /// The X of a text file of kind small-preproduct
-    #[arg(long, value_name = "X", value_parser = |text: &str| parse_count(text, "2^31"))]
+    #[arg(long, value_name = "X", value_parser = parse_x)]
     crossover: Option<u64>,
     /// Prove the rows only, of a list that does not claim to be complete
     #[arg(long)]

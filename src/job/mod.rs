@@ -20,8 +20,8 @@ pub use config::with_config;
 pub use control::Control;
 pub use list::list;
 pub use options::{
-    BaseOptions, Bases, JobOptions, RunOptions, SpeedOptions, parse_bases, parse_count, parse_duration,
-    parse_factors, parse_k,
+    BaseOptions, Bases, JobOptions, RunOptions, SpeedOptions, parse_bases, parse_bound, parse_count,
+    parse_duration, parse_factors, parse_k, parse_threads, parse_x,
 };
 pub use plan::{Plan, plan};
 pub use progress::human_time;
@@ -30,4 +30,4 @@ pub use reduce::{Summary, merge};
 pub use resolve::Job;
 pub use status::{Status, status};
 pub use tabulate::tabulate;
-pub use world::{World, launcher_rank};
+pub use world::{World, cores, launcher_rank};

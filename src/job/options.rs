@@ -20,7 +20,7 @@ pub struct JobOptions {
     #[arg(long)]
     pub kind: Option<Kind>,
     /// Only n < B, written as 1e18, 10^18, 2^64-1 or 1_000_000
-    #[arg(long, value_name = "B", allow_hyphen_values = true, value_parser = |text: &str| parse_within(text, 1, "10^36"))]
+    #[arg(long, value_name = "B", allow_hyphen_values = true, value_parser = parse_bound)]
     pub bound: Option<u128>,
     /// Numbers P·q·r with P < X come from the small-preproduct kernels [default: auto]
     #[arg(long, value_name = "X|auto", allow_negative_numbers = true, value_parser = parse_crossover)]
@@ -74,7 +74,7 @@ impl BaseOptions {
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct SpeedOptions {
     /// Threads for each rank [default: its share of the cores]
-    #[arg(long, value_name = "N", value_parser = |text: &str| parse_count(text, "4096"))]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
     pub threads: Option<u64>,
     /// The vector instructions to use [default: auto]
     #[arg(long)]
@@ -123,8 +123,21 @@ pub fn parse_count(text: &str, most: &str) -> Result<u64> {
     Ok(parse_within(text, 1, most)? as u64)
 }
 
+/// Within the largest limit of any kind.
+pub fn parse_bound(text: &str) -> Result<u128> {
+    parse_within(text, 1, "10^36")
+}
+
+pub fn parse_threads(text: &str) -> Result<u64> {
+    parse_count(text, "4096")
+}
+
+pub fn parse_x(text: &str) -> Result<u64> {
+    parse_count(text, "2^31")
+}
+
 fn parse_crossover(text: &str) -> Result<Crossover> {
-    if text == "auto" { Ok(Crossover::Auto) } else { parse_count(text, "2^31").map(Crossover::At) }
+    if text == "auto" { Ok(Crossover::Auto) } else { parse_x(text).map(Crossover::At) }
 }
 
 pub fn parse_k(text: &str) -> Result<u32> {

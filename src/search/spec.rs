@@ -5,6 +5,8 @@ use std::fmt;
 use ethnum::U256;
 use serde::{Deserialize, Serialize};
 
+use crate::notation::joined;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
@@ -127,7 +129,7 @@ impl Spec {
         parts.extend(self.k.map(|k| format!("k{k}")));
         parts.extend(self.preproducts_below.map(|x| format!("x{}", short(x.into()))));
         if !self.bases.is_empty() {
-            let list = self.bases.iter().map(u64::to_string).collect::<Vec<_>>().join("_");
+            let list = joined(&self.bases, "_");
             let hash = xxhash_rust::xxh3::xxh3_64(list.as_bytes()) as u32;
             parts.push(if list.len() <= 60 { format!("b{list}") } else { format!("bases{hash:08x}") });
         }
@@ -165,7 +167,7 @@ impl fmt::Display for Spec {
             write!(formatter, " P*q*r, P < {},", short(x.into()))?;
         }
         if !self.bases.is_empty() {
-            let list = self.bases.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
+            let list = joined(&self.bases, ",");
             write!(formatter, " to base{} {list}", if self.bases.len() > 1 { "s" } else { "" })?;
         }
         match (self.bound, self.preproducts_below) {

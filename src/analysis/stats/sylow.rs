@@ -9,7 +9,8 @@ use rug::{Complete, Integer};
 use crate::analysis::sylow::{self, Procedures};
 use crate::analysis::{Cell, Section};
 use crate::arith::big::{self, Effort};
-use crate::arith::{OddPrimes, prime_powers};
+use crate::arith::{OddPrimes, distinct};
+use crate::notation::joined;
 use crate::search::Row;
 
 /// The first hundred primes: Table 4 goes that far, and Table 1 to the eighth.
@@ -46,10 +47,6 @@ pub struct SylowCounts {
 
 fn primes_below(n: &Integer) -> Vec<Integer> {
     big::factor(&(n - 1u8).complete(), &mut { Effort::UNLIMITED }).primes
-}
-
-fn distinct(primes: &[Integer]) -> Vec<Integer> {
-    prime_powers(primes).map(|(p, _)| p).collect()
 }
 
 /// λ(n), if n is a Carmichael number.
@@ -143,7 +140,7 @@ impl SylowCounts {
         let list = |name, title: String, detail: &str, rows: &[Vec<Cell>]| {
             Section::new(name, title, &format!("n factors n_minus_1 {detail}"), rows.to_vec())
         };
-        let bases = bases.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
+        let bases = joined(bases, ",");
         let [size, t1, t2] = self.procedures;
         vec![
             Section::new(

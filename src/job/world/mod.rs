@@ -87,7 +87,7 @@ impl World {
         let allowed = status.lines().find(|line| line.starts_with("Cpus_allowed_list")).unwrap_or_default();
         let place = xxhash_rust::xxh3::xxh3_64(format!("{} {allowed}", host()).as_bytes());
         let sharers = self.exchange(place).into_iter().filter(|&other| other == place).count() as u64;
-        let cores = std::thread::available_parallelism().map_or(1, NonZero::get) as u64;
+        let cores = cores();
         let threads = wanted.unwrap_or((cores / sharers).max(1));
         if threads > cores {
             let advice =
@@ -96,6 +96,11 @@ impl World {
         }
         threads
     }
+}
+
+/// The cores that this process may use.
+pub fn cores() -> u64 {
+    std::thread::available_parallelism().map_or(1, NonZero::get) as u64
 }
 
 pub fn host() -> String {

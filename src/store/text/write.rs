@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use crate::error::{Result, output_error};
+use crate::notation::joined;
 use crate::search::Row;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -27,8 +28,7 @@ pub fn write_rows(rows: impl Iterator<Item = Result<Row>>, format: Format, out: 
     }
     for (index, row) in (1u64..).zip(rows) {
         let row = row?;
-        let factors =
-            |separator: &str| row.factors.iter().map(u128::to_string).collect::<Vec<_>>().join(separator);
+        let factors = |separator: &str| joined(&row.factors, separator);
         match format {
             Format::Text => {
                 line.clear();
