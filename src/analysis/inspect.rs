@@ -1,6 +1,5 @@
 //! Everything about one number, within a stated effort.
 
-use rug::ops::Pow;
 use rug::{Complete, Integer};
 use serde::Serialize;
 
@@ -159,7 +158,7 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
     });
     let why_not_carmichael = why_not_carmichael(n, primality, &factors);
     let carmichael = if why_not_carmichael.is_some() { Some(false) } else { powers.as_ref().map(|_| true) };
-    let lambda = powers.as_deref().map(lambda);
+    let lambda = powers.as_deref().map(big::lambda);
 
     let (mut sylow_effort, primes_below) = (Effort(effort), distinct(&below.primes));
     let sylow: Vec<SylowTest> = (primes_below.iter().filter(|_| is_odd_composite))
@@ -213,13 +212,6 @@ impl Factorization {
     fn powers(&self) -> Option<Vec<(Integer, u32)>> {
         self.composites.is_empty().then(|| prime_powers(&self.primes).collect())
     }
-}
-
-fn lambda(powers: &[(Integer, u32)]) -> Integer {
-    powers.iter().fold(1.into(), |lambda: Integer, (p, exponent)| {
-        let halved = u32::from(*p == 2 && *exponent > 2);
-        lambda.lcm(&(p.clone().pow(exponent - 1 - halved) * (p - 1u8).complete()))
-    })
 }
 
 fn why_not_carmichael(n: &Integer, primality: Primality, factors: &Factorization) -> Option<String> {

@@ -8,7 +8,7 @@ use rug::ops::Pow;
 use rug::{Complete, Integer};
 
 use super::DEFAULT_EFFORT;
-use crate::arith::big::{self, Effort, pow_mod};
+use crate::arith::big::{self, Effort, pow_mod, twos};
 use crate::arith::prime_powers;
 use crate::error::{Error, Result};
 
@@ -62,10 +62,6 @@ struct Component {
     /// Whether an odd power of `even` gives −1 in Euler's test, and −1 as its Jacobi symbol.
     flips_power: bool,
     flips_symbol: bool,
-}
-
-fn twos(n: &Integer) -> u32 {
-    n.find_one(0).unwrap_or(0)
 }
 
 fn factor(n: &Integer) -> Result<Vec<(Integer, u32)>> {

@@ -1,5 +1,6 @@
 //! Primality and factoring beyond one word, within a stated effort.
 
+use rug::ops::Pow;
 use rug::{Complete, Integer};
 
 use super::primality::SMALL_PRIMES;
@@ -48,10 +49,23 @@ pub fn pow_mod(base: &Integer, exponent: &Integer, n: &Integer) -> Integer {
     base.pow_mod_ref(exponent, n).expect("the exponent is not negative").complete()
 }
 
+/// Carmichael's function of a product of prime powers.
+pub fn lambda(powers: &[(Integer, u32)]) -> Integer {
+    powers.iter().fold(1.into(), |lambda: Integer, (p, exponent)| {
+        let halved = u32::from(*p == 2 && *exponent > 2);
+        lambda.lcm(&(p.clone().pow(exponent - 1 - halved) * (p - 1u8).complete()))
+    })
+}
+
+/// The exponent of 2 in a positive n.
+pub fn twos(n: &Integer) -> u32 {
+    n.find_one(0).unwrap_or(0)
+}
+
 /// Whether the odd n > 1 is a strong probable prime to the base.
 pub fn passes_strong_test(n: &Integer, base: u64) -> bool {
     let minus_one = (n - 1u8).complete();
-    let twos = minus_one.find_one(0).unwrap_or(0);
+    let twos = twos(&minus_one);
     let x = pow_mod(&base.into(), &(&minus_one >> twos).complete(), n);
     x == 1
         || std::iter::successors(Some(x), |x| Some(x.square_ref().complete() % n))
@@ -183,7 +197,7 @@ fn proper_divisor(part: &Integer, n: &Integer, effort: &mut Effort) -> Option<In
 fn split_by_fermat_congruence(part: &Integer, n: &Integer) -> Option<Integer> {
     const BASES: u64 = 300;
     let minus_one = (n - 1u8).complete();
-    let twos = minus_one.find_one(0)?;
+    let twos = twos(&minus_one);
     let odd = minus_one >> twos;
     let mut witnesses = 0;
     for base in 2..BASES {

@@ -6,6 +6,7 @@ mod factor_sieve;
 mod integer;
 mod montgomery;
 mod primality;
+mod progression;
 mod quadratic;
 mod sieve;
 
@@ -14,5 +15,6 @@ pub use factor_sieve::for_each_factored;
 pub use integer::{gcd, inverse, lcm, mul_mod, root};
 pub use montgomery::Montgomery;
 pub use primality::is_prime;
+pub use progression::Progression;
 pub use quadratic::{cornacchia, jacobi};
 pub use sieve::{OddPrimes, PrimeTable};

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::output::{Fields, Style};
 use super::table::TableArgs;
 use crate::analysis::verify::{Verdict, verify};
-use crate::error::{Cause, Error, Result};
+use crate::error::{Error, Result};
 use crate::job::{Audit, parse_count, parse_x};
 
 #[derive(clap::Args)]
@@ -66,10 +66,10 @@ impl Args {
         // A closed pipe must not hide a fault.
         match report.verdict.fault_count {
             0 => printed,
-            count => Err(Error::new(
-                Cause::Failure,
-                format!("the table has {count} fault(s); the first is {}", report.verdict.faults[0]),
-            )),
+            count => Err(Error::failure(format!(
+                "the table has {count} fault(s); the first is {}",
+                report.verdict.faults[0]
+            ))),
         }
     }
 }

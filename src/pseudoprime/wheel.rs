@@ -2,6 +2,8 @@
 //!
 //! No list of residues is stored, so the wheel grows by itself with the length of the progression.
 
+use crate::arith::Progression;
+
 /// Spokes are primes below this, so that their residues fit a word.
 pub const SPOKE_LIMIT: u64 = 64;
 
@@ -18,30 +20,7 @@ impl Spoke {
     }
 }
 
-/// start, start + step, ... up to and including `last`. It may be empty.
-#[derive(Clone, Copy, Debug)]
-pub struct Progression {
-    pub start: u128,
-    pub step: u128,
-    pub last: u128,
-}
-
 impl Progression {
-    pub fn len(&self) -> u128 {
-        self.last.checked_sub(self.start).map_or(0, |width| width / self.step + 1)
-    }
-
-    pub fn terms(self) -> impl Iterator<Item = u128> {
-        std::iter::successors(Some(self.start), move |x| Some(x + self.step))
-            .take_while(move |&x| x <= self.last)
-    }
-
-    /// The terms from `least` to `most`.
-    pub fn within(self, least: u128, most: u128) -> Self {
-        let start = self.start + least.saturating_sub(self.start).div_ceil(self.step) * self.step;
-        Self { start, step: self.step, last: self.last.min(most) }
-    }
-
     /// Emits progressions that hold every allowed term once. A spoke that would leave them with fewer
     /// than `shortest` terms is left out, with those after it.
     pub fn spin(self, spokes: &[Spoke], shortest: u128, emit: &mut impl FnMut(Self)) {

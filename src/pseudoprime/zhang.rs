@@ -8,8 +8,8 @@
 //! A row's key is y.
 
 use super::bases::Bases;
-use super::wheel::{Progression, SPOKE_LIMIT, Spoke};
-use crate::arith::{self, Montgomery, OddPrimes, jacobi};
+use super::wheel::{SPOKE_LIMIT, Spoke};
+use crate::arith::{self, Montgomery, OddPrimes, Progression, jacobi};
 use crate::search::{Cutter, Key, Path, Row, Search, Sink, Span, Spec, Unit};
 
 const SECTION: u64 = 0;

@@ -4,6 +4,8 @@ use std::arch::x86_64::*;
 
 use super::register::{Register, intrinsics};
 
+pub(super) const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
+
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(__m256d);
 
@@ -58,6 +60,7 @@ impl Register for Avx2 {
         fn load(from: &[f64]) -> Self { Self(_mm256_loadu_pd(from[..4].as_ptr())) }
         fn load_integers(from: &[u32]) -> Self { Self(_mm256_cvtepi32_pd(_mm_loadu_si128(from[..4].as_ptr().cast()))) }
         fn store(self, to: &mut [f64]) { _mm256_storeu_pd(to[..4].as_mut_ptr(), self.0) }
+        fn prefetch(address: *const u32) { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
 
         fn add(self, other: Self) -> Self { Self(_mm256_add_pd(self.0, other.0)) }
         fn sub(self, other: Self) -> Self { Self(_mm256_sub_pd(self.0, other.0)) }
@@ -67,6 +70,7 @@ impl Register for Avx2 {
         fn max(self, other: Self) -> Self { Self(_mm256_max_pd(self.0, other.0)) }
         fn abs(self) -> Self { Self(_mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0)) }
         fn sqrt(self) -> Self { Self(_mm256_sqrt_pd(self.0)) }
+        fn excess(self) -> Self { self.sub(Self(_mm256_round_pd::<NEAREST>(self.0))) }
         fn rough_inverse(self) -> Self { Self(_mm256_cvtps_pd(_mm_rcp_ps(_mm256_cvtpd_ps(self.0)))) }
         fn mul_add(self, b: Self, c: Self) -> Self { Self(_mm256_fmadd_pd(self.0, b.0, c.0)) }
         fn sub_product(self, b: Self, c: Self) -> Self { Self(_mm256_fnmadd_pd(b.0, c.0, self.0)) }
@@ -95,9 +99,10 @@ impl Register for Avx2 {
             Self(_mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0), order)))
         }
 
-        fn low_words(self, other: Self) -> __m256i {
-            let high = _mm256_slli_epi64::<32>(_mm256_castpd_si256(other.0));
-            _mm256_blend_epi32::<0xAA>(_mm256_castpd_si256(self.0), high)
+        fn low_words(self, other: Self, shift: u32) -> __m256i {
+            let high = _mm256_moveldup_ps(_mm256_castpd_ps(other.0));
+            let words = _mm256_castps_si256(_mm256_blend_ps::<0xAA>(_mm256_castpd_ps(self.0), high));
+            _mm256_sllv_epi32(words, _mm256_set1_epi32(shift as i32))
         }
         fn add_words(a: __m256i, b: __m256i) -> __m256i { _mm256_add_epi32(a, b) }
         fn min_words(a: __m256i, b: __m256i) -> __m256i { _mm256_min_epu32(a, b) }

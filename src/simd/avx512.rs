@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 
+use super::avx2::NEAREST;
 use super::register::{Register, intrinsics};
 
 #[derive(Clone, Copy)]
@@ -51,6 +52,7 @@ impl Register for Avx512 {
             Self(_mm512_cvtepi32_pd(_mm256_loadu_si256(from[..8].as_ptr().cast())))
         }
         fn store(self, to: &mut [f64]) { _mm512_storeu_pd(to[..8].as_mut_ptr(), self.0) }
+        fn prefetch(address: *const u32) { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
 
         fn add(self, other: Self) -> Self { Self(_mm512_add_pd(self.0, other.0)) }
         fn sub(self, other: Self) -> Self { Self(_mm512_sub_pd(self.0, other.0)) }
@@ -60,9 +62,8 @@ impl Register for Avx512 {
         fn max(self, other: Self) -> Self { Self(_mm512_max_pd(self.0, other.0)) }
         fn abs(self) -> Self { Self(_mm512_abs_pd(self.0)) }
         fn sqrt(self) -> Self { Self(_mm512_sqrt_pd(self.0)) }
-        fn rough_inverse(self) -> Self {
-            Self(_mm512_rcp14_pd(self.0))
-        }
+        fn excess(self) -> Self { Self(_mm512_reduce_pd::<NEAREST>(self.0)) }
+        fn rough_inverse(self) -> Self { Self(_mm512_rcp14_pd(self.0)) }
         fn mul_add(self, b: Self, c: Self) -> Self { Self(_mm512_fmadd_pd(self.0, b.0, c.0)) }
         fn sub_product(self, b: Self, c: Self) -> Self { Self(_mm512_fnmadd_pd(b.0, c.0, self.0)) }
         fn product_difference(self, b: Self, q: Self, m: Self) -> Self {
@@ -85,8 +86,9 @@ impl Register for Avx512 {
         }
         fn compress(self, bits: u32) -> Self { Self(_mm512_mask_compress_pd(self.0, bits as u8, self.0)) }
 
-        fn low_words(self, other: Self) -> __m512i {
-            _mm512_castps_si512(_mm512_mask_moveldup_ps(_mm512_castpd_ps(self.0), 0xAAAA, _mm512_castpd_ps(other.0)))
+        fn low_words(self, other: Self, shift: u32) -> __m512i {
+            let words = _mm512_mask_moveldup_ps(_mm512_castpd_ps(self.0), 0xAAAA, _mm512_castpd_ps(other.0));
+            _mm512_sllv_epi32(_mm512_castps_si512(words), _mm512_set1_epi32(shift as i32))
         }
         fn add_words(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi32(a, b) }
         fn min_words(a: __m512i, b: __m512i) -> __m512i { _mm512_min_epu32(a, b) }

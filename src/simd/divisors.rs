@@ -8,7 +8,7 @@ use super::{EXACT, Lanes, Mask, Modulus, Register};
 #[inline(always)]
 pub fn may_divide<R: Register>(t: Lanes<R>, x: Lanes<R>) -> Mask<R> {
     let quotient = x / t;
-    (quotient - quotient.nearest()).abs().at_most(quotient * (2.0 / EXACT))
+    quotient.excess().abs().at_most(quotient * (2.0 / EXACT))
 }
 
 /// [`TrialPrime`] is exact below this.

@@ -11,7 +11,7 @@ pub(super) const REGISTERS: usize = 4;
 pub const MAX_LANES: usize = 8 * REGISTERS;
 
 /// Adding and subtracting 1.5·2^52 rounds a double below 2^51 to the nearest integer.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
 
 #[derive(Clone, Copy)]
 pub struct Lanes<R>(pub(super) [R; REGISTERS]);
@@ -45,7 +45,7 @@ macro_rules! lanewise {
 impl<R: Register> Lanes<R> {
     pub const COUNT: usize = R::WIDTH * REGISTERS;
 
-    lanewise!(Lanes: min(b) max(b) abs() sqrt() rough_inverse() mul_add(b, c) sub_product(b, c));
+    lanewise!(Lanes: min(b) max(b) abs() sqrt() excess() rough_inverse() mul_add(b, c) sub_product(b, c));
     lanewise!(Lanes: product_difference(b, q, m));
     lanewise!(Mask: less(b) at_most(b) equals(b));
 
@@ -74,10 +74,22 @@ impl<R: Register> Lanes<R> {
             &from[..Self::COUNT]
         } else {
             padded = [padding; MAX_LANES];
-            padded[..from.len()].copy_from_slice(from);
+            // A call to copy the slice would make the caller keep its vectors in memory.
+            for (i, word) in padded[..Self::COUNT].iter_mut().enumerate() {
+                *word = *from.get(i).unwrap_or(&padding);
+            }
             &padded[..Self::COUNT]
         };
         Self(each!(i => R::load_integers(&from[i * R::WIDTH..])))
+    }
+
+    /// Hints that [`Self::load_integers`] will read here soon. Any address will do.
+    #[inline(always)]
+    pub fn prefetch_integers(address: *const u32) {
+        const CACHE_LINE: usize = 64 / size_of::<u32>();
+        for line in 0..Self::COUNT.div_ceil(CACHE_LINE) {
+            R::prefetch(address.wrapping_add(line * CACHE_LINE));
+        }
     }
 
     /// The lanes, followed by zeros.
@@ -106,12 +118,6 @@ impl<R: Register> Lanes<R> {
         let mut lanes = [0.0; MAX_LANES / REGISTERS];
         most.store(&mut lanes);
         lanes[1..R::WIDTH].iter().fold(lanes[0], |most, &x| if x > most { x } else { most })
-    }
-
-    /// The nearest integer below 2^51, and above that a number within 2^-50 of self in ratio.
-    #[inline(always)]
-    pub fn nearest(self) -> Self {
-        self + ROUNDER - ROUNDER
     }
 
     /// The integer nearest to self·b, which must be below 2^51 in size.

@@ -12,6 +12,7 @@ mod avx2;
 mod avx512;
 mod divisors;
 mod euclid;
+mod fractions;
 mod lanes;
 mod modular;
 mod portable;
@@ -23,9 +24,10 @@ mod tests;
 
 pub use divisors::{MAX_TRIAL_DIVIDEND, TrialPrime, first_divisor, may_divide, smooth_part};
 pub use euclid::{bezout, gcd};
+pub use fractions::Fractions;
 pub use lanes::{Lanes, MAX_LANES, Mask};
 pub use modular::{EXACT, Modulus, SHORT};
-pub use power::{Exponent, MAX_POWER_MODULUS, power};
+pub use power::{Exponent, MAX_POWER_MODULUS, POWERS, Power, powers};
 pub use register::Register;
 pub use stack::Stack;
 

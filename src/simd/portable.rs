@@ -2,6 +2,7 @@
 //! uses wrapping integers.
 
 use super::Register;
+use super::lanes::ROUNDER;
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable(f64);
@@ -25,6 +26,7 @@ impl Register for Portable {
         fn load(from: &[f64]) -> Self { Self(from[0]) }
         fn load_integers(from: &[u32]) -> Self { Self(from[0].into()) }
         fn store(self, to: &mut [f64]) { to[0] = self.0 }
+        fn prefetch(_address: *const u32) {}
 
         fn add(self, other: Self) -> Self { Self(self.0 + other.0) }
         fn sub(self, other: Self) -> Self { Self(self.0 - other.0) }
@@ -34,6 +36,7 @@ impl Register for Portable {
         fn max(self, other: Self) -> Self { Self::select(other.less(self), self, other) }
         fn abs(self) -> Self { Self(self.0.abs()) }
         fn sqrt(self) -> Self { Self(self.0.sqrt()) }
+        fn excess(self) -> Self { Self(self.0 - (self.0 + ROUNDER - ROUNDER)) }
         fn rough_inverse(self) -> Self { Self(1.0 / self.0) }
         fn mul_add(self, b: Self, c: Self) -> Self { Self(self.0 * b.0 + c.0) }
         fn sub_product(self, b: Self, c: Self) -> Self { Self(self.0 - b.0 * c.0) }
@@ -59,7 +62,9 @@ impl Register for Portable {
         }
         fn compress(self, _bits: u32) -> Self { self }
 
-        fn low_words(self, other: Self) -> [u32; 2] { [self.0.to_bits() as u32, other.0.to_bits() as u32] }
+        fn low_words(self, other: Self, shift: u32) -> [u32; 2] {
+            [(self.0.to_bits() as u32) << shift, (other.0.to_bits() as u32) << shift]
+        }
         fn add_words(a: [u32; 2], b: [u32; 2]) -> [u32; 2] { [a[0].wrapping_add(b[0]), a[1].wrapping_add(b[1])] }
         fn min_words(a: [u32; 2], b: [u32; 2]) -> [u32; 2] { [a[0].min(b[0]), a[1].min(b[1])] }
         fn any_word_below(words: [u32; 2], bits: u32) -> bool { words[0].min(words[1]) >> bits == 0 }

@@ -17,6 +17,8 @@ pub trait Register: Copy {
     /// Converts integers below 2^31.
     fn load_integers(from: &[u32]) -> Self;
     fn store(self, to: &mut [f64]);
+    /// Hints that memory will be read soon. Any address will do.
+    fn prefetch(address: *const u32);
 
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
@@ -26,6 +28,8 @@ pub trait Register: Copy {
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
+    /// A positive self minus the nearest integer; from 2^51 up, anything below self/2^50 in size.
+    fn excess(self) -> Self;
     /// 1/self to 11 bits or better.
     fn rough_inverse(self) -> Self;
     /// self·b + c, rounded once or twice.
@@ -51,8 +55,8 @@ pub trait Register: Copy {
     /// Moves the doubles whose bits are set to the front, in order.
     fn compress(self, bits: u32) -> Self;
 
-    /// The low 32 bits of the representations of `self` and `other`.
-    fn low_words(self, other: Self) -> Self::Words;
+    /// The low 32 bits of the representations of `self` and `other`, each shifted left.
+    fn low_words(self, other: Self, shift: u32) -> Self::Words;
     fn add_words(a: Self::Words, b: Self::Words) -> Self::Words;
     fn min_words(a: Self::Words, b: Self::Words) -> Self::Words;
     /// Whether either word is below 2^`bits`.
@@ -75,7 +79,7 @@ macro_rules! intrinsics {
         #[inline(always)]
         fn $name($($parameters)*) $(-> $result)? {
             // SAFETY: only `Simd::run` names a register type, and only when `detected` has returned
-            // true for it. Each pointer comes from a slice that was just cut to the length accessed.
+            // true for it. Each pointer that is followed comes from a slice just cut to the length accessed.
             unsafe { $body }
         }
     )*};

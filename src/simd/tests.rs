@@ -66,16 +66,19 @@ property! {
 property! {
     fn powers_are_exact<R>(rng) {
         let (size, any) = (rng.u32(2..=28), any_size(rng, 1 << 32) + 1);
-        let (ms, m) = draw::<R>(|_| any_size(rng, MAX_POWER_MODULUS as u64));
-        let (xs, x) = draw::<R>(|_| any_size(rng, 1 << size));
-        let (ys, y) = draw::<R>(|_| any_size(rng, 1 << (size + 20)));
-        let (zs, z) = draw::<R>(|_| any_size(rng, 1 << (size / 2)));
-        let m = Modulus::new(m);
-        for (base, e) in [(2, Exponent::product(x, y).times(z)), (any, Exponent::product(x, z).times(y))] {
-            let power = m.least(power(base, e, size * 5 / 2 + 20, &m));
-            for i in 0..ms.len() {
-                let expected = rug::Integer::from(base).pow_mod(&(xs[i] * ys[i] * zs[i]).into(), &ms[i].into());
-                assert_eq!(power.lane(i), expected.unwrap().to_f64());
+        let cases = [(); POWERS].map(|()| {
+            [MAX_POWER_MODULUS as u64, 1 << size, 1 << (size + 20), 1 << (size / 2)]
+                .map(|limit| draw::<R>(|_| any_size(rng, limit)))
+        });
+        for (base, [second, third]) in [(2, [2, 3]), (any, [3, 2])] {
+            let batch = cases.each_ref().map(|case| {
+                Power::new(Exponent::product(case[1].1, case[second].1).times(case[third].1), case[0].1)
+            });
+            for (power, [(ms, _), (xs, _), (ys, _), (zs, _)]) in powers(base, &batch, size * 5 / 2 + 20).iter().zip(&cases) {
+                for i in 0..ms.len() {
+                    let expected = rug::Integer::from(base).pow_mod(&(xs[i] * ys[i] * zs[i]).into(), &ms[i].into());
+                    assert_eq!(power.lane(i), expected.unwrap().to_f64());
+                }
             }
         }
     }
@@ -105,17 +108,26 @@ property! {
 
 property! {
     fn the_progression_filter_keeps_every_solution_and_little_else<R>(rng) {
-        let last = any_size(rng, 1 << 12) - 1;
-        let (ms, m) = draw::<R>(|_| any_size(rng, 1 << 40));
-        let (ds, d) = draw::<R>(|i| rng.u64(..ms[i] as u64));
-        let (_, e) = draw::<R>(|i| {
-            let j = [0, last, rng.u64(..=last)][i % 3];
-            (ms[i] - ds[i] * u128::from(j) % ms[i]) as u64
+        let (last, bits) = (any_size(rng, 1 << 12) - 1, rng.u32(1..=Fractions::MAX_BITS));
+        let fractions = Fractions::new(bits, last as u32);
+        let (cs, c) = draw::<R>(|_| rng.u64(..1 << bits));
+        let (ds, d) = draw::<R>(|_| rng.u64(..1 << bits));
+        let mut inverses = Vec::new();
+        let (ms, m) = draw::<R>(|i| {
+            let term = cs[i] + ds[i] * u128::from([0, last, rng.u64(..=last)][i % 3]);
+            let m = any_size(rng, 1 << 40);
+            let m = if arith::gcd(term, m.into()) == 1 { m } else { 1 };
+            inverses.push(rug::Integer::from(term).invert(&m.into()).unwrap().to_u64().unwrap());
+            m
         });
-        assert_eq!(Modulus::new(m).may_divide_progression(e, d, last as u32).count(), ms.len() as u64);
+        let (_, a) = draw::<R>(|i| inverses[i]);
+        for (a, sign) in [(a, 1.0), (a - m, 1.0), (m - a, -1.0)] {
+            let kept = fractions.may_invert(a, [c * sign, d * sign], last as u32, &Modulus::new(m));
+            assert_eq!(kept.count(), ms.len() as u64);
+        }
 
-        let (_, odd) = draw::<R>(|_| 2 * rng.u64(..500) + 1);
-        assert!(!Modulus::splat(1000.0).may_divide_progression(odd, Lanes::splat(14.0), last as u32).any());
+        let (_, even) = draw::<R>(|_| 2 * rng.u64(..500));
+        assert!(!Fractions::new(bits, 7).may_invert(even, [c, d], 7, &Modulus::splat(1000.0)).any());
     }
 }
 

@@ -9,7 +9,7 @@ use rug::{Complete, Integer};
 use crate::analysis::sylow::{self, Procedures};
 use crate::analysis::{Cell, Section};
 use crate::arith::big::{self, Effort};
-use crate::arith::{OddPrimes, distinct};
+use crate::arith::{OddPrimes, distinct, prime_powers};
 use crate::notation::joined;
 use crate::search::Row;
 
@@ -51,8 +51,10 @@ fn primes_below(n: &Integer) -> Vec<Integer> {
 
 /// λ(n), if n is a Carmichael number.
 fn carmichael_lambda(row: &Row) -> Option<Integer> {
-    let lambda = row.factors.iter().fold(Integer::from(1), |lambda, &p| lambda.lcm(&(p - 1).into()));
-    (row.factors.is_sorted_by(|a, b| a < b) && (row.big() - 1u8).is_divisible(&lambda)).then_some(lambda)
+    let lambda = big::lambda(
+        &prime_powers(&row.factors).map(|(p, exponent)| (p.into(), exponent)).collect::<Vec<_>>(),
+    );
+    (row.big() - 1u8).is_divisible(&lambda).then_some(lambda)
 }
 
 impl Profile {

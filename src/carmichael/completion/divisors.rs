@@ -1,6 +1,6 @@
 //! Divisors in a residue class, by the elementary methods of Shallue and Webster (2024), section 5.
 
-use crate::arith::{self, big};
+use crate::arith::{self, Progression, big};
 
 /// The problem: all divisors t of `of` with t ≡ `residue` (mod `modulus`) and `least` ≤ t ≤ `most`.
 /// Each solver emits each of them once. `of` and `least` are positive.
@@ -35,14 +35,8 @@ impl Divisors {
 
     /// Section 5.1.
     pub fn by_progression(&self, emit: &mut dyn FnMut(u128)) {
-        let mut t =
-            self.residue + self.least.saturating_sub(self.residue).div_ceil(self.modulus) * self.modulus;
-        while t <= self.most.min(self.of) {
-            if self.of.is_multiple_of(t) {
-                emit(t);
-            }
-            t += self.modulus;
-        }
+        let class = Progression { start: self.residue, step: self.modulus, last: self.of };
+        class.within(self.least, self.most).terms().filter(|&t| self.of.is_multiple_of(t)).for_each(emit);
     }
 
     /// Section 5.2: trial division finds the small cofactors, and the progression the rest.

@@ -2,19 +2,17 @@
 //!
 //! A child's cofactors are c₀ + j·L with c₀ = R·p⁻¹ mod L, for those j with e + j·d ≡ 0 (mod p − 1),
 //! where e = M·c₀ − 1 and d = M·L. Most children have none below the bound. [`sift`] discards nearly all of
-//! those for five multiplications each, and [`solve`] spends Euclid's algorithm on the rest.
+//! those for a few multiplications each, and [`solve`] spends Euclid's algorithm on the rest.
 //!
 //! Exact for halves of M below 2^50, L below 2^48 and p below 2^31.
 
+use super::filter::Filter;
 use super::lanes::Record;
 use super::scan;
-use crate::simd::{self, EXACT, Lanes, MAX_LANES, Modulus, Register, SHORT, Stack, TrialPrime};
+use crate::simd::{self, Lanes, MAX_LANES, Mask, Modulus, Register, SHORT, Stack, TrialPrime};
 
 /// The vectors of children that share one inversion. Their scratch space fits the first-level cache.
 pub const CHUNK: usize = 64;
-
-/// Testing more values of j than this costs more than solving for j.
-const MOST_FILTERED: f64 = 256.0;
 
 /// A chunk of primes above this seldom holds a divisor of L.
 const LARGE_PRIME: u32 = 1000;
@@ -25,12 +23,20 @@ const ROUND_UP: f64 = 1.0 + 1.0 / (1u64 << 50) as f64;
 /// Children that may have a cofactor, as [x, y, L, c₀, top, p] with the parent's halves, L and top.
 pub type Births = Stack<6, { (CHUNK + 2) * MAX_LANES + 8 }>;
 
-/// For each step, its p where that does not divide L and 1 elsewhere, and the product of the earlier ones modulo L.
-pub struct Scratch<R>(Box<[[Lanes<R>; 2]; CHUNK]>);
+pub struct Scratch<R: Register> {
+    /// For each step, its p where that does not divide L and 1 elsewhere, and the product of the earlier
+    /// ones modulo L, which c₀ then replaces.
+    slots: Box<[[Lanes<R>; 2]; CHUNK]>,
+    /// The steps with children that passed the filter: their index, largest p, and lanes.
+    fertile: Box<[(usize, u32, Mask<R>); CHUNK]>,
+}
 
 impl<R: Register> Scratch<R> {
     pub fn new() -> Self {
-        Self(Box::new([[Lanes::splat(1.0); 2]; CHUNK]))
+        Self {
+            slots: Box::new([[Lanes::splat(1.0); 2]; CHUNK]),
+            fertile: Box::new([(0, 0, Mask::first(0)); CHUNK]),
+        }
     }
 
     /// Fills a slot for each step and returns the inverse of the whole product, from which the inverse
@@ -46,7 +52,7 @@ impl<R: Register> Scratch<R> {
         let mut is_careful = !SPREAD || primes[0] < LARGE_PRIME;
         loop {
             let mut product = Lanes::splat(1.0);
-            for (step, slot) in steps::<R, SPREAD>(primes).zip(self.0.iter_mut()) {
+            for (step, slot) in steps::<R, SPREAD>(primes).zip(self.slots.iter_mut()) {
                 let mut p = if SPREAD { Lanes::load_integers(step, 1) } else { Lanes::splat(step[0].into()) };
                 if is_careful {
                     let divides = match SPREAD {
@@ -91,42 +97,31 @@ pub fn sift<R: Register, const SPREAD: bool>(
         }
     }
     let [x, y, lambda, inverse, top, limit] = parents;
-    let (modulo_lambda, m) = (Modulus::new(lambda), x * y);
-    assert!(lambda.largest() < simd::MAX_TRIAL_DIVIDEND);
-    // L < M, so the second also makes every product of two residues modulo L short.
-    let short_by_p = lambda.largest() * f64::from(largest_p) < SHORT;
-    let short_by_m = (lambda * m).largest() < 2.0 * EXACT;
-    let (m_is_exact, most_cofactors) = (m.largest() < EXACT, (top / lambda).largest() * ROUND_UP);
+    let (modulo_lambda, largest_lambda) = (Modulus::new(lambda), lambda.largest());
+    assert!(largest_lambda < simd::MAX_TRIAL_DIVIDEND);
+    let short_by_p = largest_lambda * f64::from(largest_p) < SHORT;
+    let short_by_lambda = largest_lambda * largest_lambda < SHORT;
+    let filter = Filter::new([x, y], lambda, (top / lambda).largest() * ROUND_UP, largest_p);
 
     let mut quotient =
         modulo_lambda.mul(scratch.invert::<SPREAD>(primes, &modulo_lambda, short_by_p), inverse);
-    for (step, &[p, earlier]) in steps::<R, SPREAD>(primes).zip(scratch.0.iter()).rev() {
-        let c = modulo_lambda.mul_as(short_by_m, quotient, earlier);
-        quotient = modulo_lambda.mul_as(short_by_p, quotient, p);
-        // A loose c₀ can be as low as −7L/8.
-        let least_p = f64::from(step[0]);
-        let last_j = most_cofactors / least_p + 0.875;
-        let candidates = if last_j < MOST_FILTERED.min(least_p / 2.0) {
-            // A lane whose p is 1 gets nonsense here, and is dropped below.
-            let modulus = if SPREAD { Modulus::new(p - 1.0) } else { Modulus::splat(least_p - 1.0) };
-            let m = match (short_by_m, m_is_exact) {
-                (true, _) => m,
-                (_, true) => modulus.reduce(m),
-                _ => modulus.mul(modulus.reduce(x), y),
-            };
-            let is_short = short_by_p || short_by_m;
-            let (e, d) = (modulus.mul_as(is_short, m, c) - 1.0, modulus.mul_as(is_short, m, lambda));
-            let passed = modulus.may_divide_progression(e, d, last_j as u32);
-            if !passed.any() {
-                continue;
-            }
-            passed & p.above(1.0)
-        } else {
-            p.above(1.0)
-        };
+    // Steps with survivors are only noted at first, since a branch on that would be mispredicted.
+    let (Scratch { slots, fertile }, mut count) = (scratch, 0);
+    for (index, (step, [p, c])) in steps::<R, SPREAD>(primes).zip(slots.iter_mut()).enumerate().rev() {
+        if SPREAD {
+            Lanes::<R>::prefetch_integers(step.as_ptr().wrapping_add(CHUNK * Lanes::<R>::COUNT));
+        }
+        *c = modulo_lambda.mul_as(short_by_lambda, quotient, *c);
+        quotient = modulo_lambda.mul_as(short_by_p, quotient, *p);
+        let passed = filter.test::<SPREAD>(*p, step[0], *c);
+        fertile[count] = (index, step[step.len() - 1], passed);
+        count += usize::from(passed.any());
+    }
+    for &(index, most_p, passed) in &fertile[..count] {
+        let [p, c] = slots[index];
         let c = modulo_lambda.least(c);
-        let alive = candidates & p.at_most(limit) & (c * p).at_most(top);
-        births[scan::class(step[step.len() - 1] - 2)].push(alive, [x, y, lambda, c, top, p]);
+        let alive = passed & p.above(1.0) & p.at_most(limit) & (c * p).at_most(top);
+        births[scan::class(most_p - 2)].push(alive, [x, y, lambda, c, top, p]);
     }
 }
 

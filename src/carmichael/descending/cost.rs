@@ -8,7 +8,7 @@ use crate::arith;
 use crate::carmichael::{DESCENDING, Large};
 use crate::search::{Cutter, Surface, log2};
 
-/// Seconds for each step on a Zen 5 core with AVX-512, from a profile at 10^21.
+/// Rough seconds for each step on a Zen 5 core with AVX-512, from a profile at 10^21. `plan` measures its own scale.
 const CHILD: f64 = 1.5e-9;
 const BIRTH: f64 = 5e-9;
 const FERMAT_TEST: f64 = 12e-9;

@@ -86,7 +86,7 @@ struct Counters {
     expanded: u64,
 }
 
-struct Flow<'a, R> {
+struct Flow<'a, R: Register> {
     large: &'a Large,
     /// No node's q is below this. A unit's q differ so little that lanes need no better limit.
     least_q: u64,
@@ -262,8 +262,11 @@ impl<'a, R: Register> Flow<'a, R> {
         let alive = filled & inverse.at_most(top);
         let scan_top = scan::most_top(class, lambda, limit);
         self.scanning[class].push(alive & top.at_most(scan_top), record);
-        self.expanding.push(alive & top.above(scan_top), record);
-        while self.scanning[class].len() >= Lanes::<R>::COUNT {
+        let too_long = alive & top.above(scan_top);
+        if too_long.any() {
+            self.expanding.push(too_long, record);
+        }
+        while self.scanning[class].len() >= scan::vectors(class) * Lanes::<R>::COUNT {
             self.scan(class);
         }
         if self.expanding.len() >= Lanes::<R>::COUNT {

@@ -12,6 +12,7 @@
 
 mod children;
 mod cost;
+mod filter;
 mod lanes;
 mod plain;
 mod scan;

@@ -1,7 +1,7 @@
 //! The descending engine in integers, one node at a time. It is the twin of the vector kernels.
 
 use super::Node;
-use crate::arith::{self, big};
+use crate::arith::{self, Progression, big};
 use crate::carmichael::Large;
 use crate::search::{Sink, Window};
 
@@ -13,9 +13,8 @@ pub fn visit(node: &Node, window: Window<'_>, large: &Large, sink: &mut Sink) {
     let (product, top) = (&node.product, node.top(large));
     let few_cofactors = top / product.lambda <= u128::from(node.limit / SCAN_RATIO);
     if few_cofactors && window.is_whole() && !node.is_root() && top <= u128::from(u64::MAX) {
-        let cofactors = std::iter::successors(Some(product.inverse), |c| Some(c + product.lambda));
-        cofactors.take_while(|&c| c <= top).for_each(|c| test_cofactor(node, c as u64, large, sink));
-        return;
+        let cofactors = Progression { start: product.inverse, step: product.lambda, last: top };
+        return cofactors.terms().for_each(|c| test_cofactor(node, c as u64, large, sink));
     }
     if window.holds_node() && !node.is_root() {
         product.complete(large, sink);

@@ -9,7 +9,9 @@ use crate::arith::OddPrimes;
 use crate::carmichael::Large;
 use crate::carmichael::completion::factor_halves;
 use crate::search::Sink;
-use crate::simd::{self, Exponent, Lanes, MAX_LANES, Mask, Modulus, Register, Stack, TrialPrime, vectorized};
+use crate::simd::{
+    self, Exponent, Lanes, MAX_LANES, Mask, POWERS, Power, Register, Stack, TrialPrime, vectorized,
+};
 
 /// Nodes are scanned with others of their class. Class i has limits below 2^(i + 3), but the last has any.
 pub const CLASSES: usize = 8;
@@ -30,11 +32,17 @@ static TRIAL_PRIMES: LazyLock<[Vec<TrialPrime>; FERMAT_CLASS]> = LazyLock::new(|
 });
 
 /// Nodes being scanned, each with its next cofactor in the place of R.
-pub type Cofactors = Stack<6, { 3 * MAX_LANES }>;
+pub type Cofactors = Stack<6, { (POWERS + 2) * MAX_LANES }>;
 
 #[inline(always)]
 pub fn class(limit: u32) -> usize {
     (((limit | 4).ilog2() - 2) as usize).min(FERMAT_CLASS)
+}
+
+/// The vectors of nodes that one scan of a class takes.
+#[inline(always)]
+pub fn vectors(class: usize) -> usize {
+    if class == FERMAT_CLASS { POWERS } else { 1 }
 }
 
 fn class_end(class: usize) -> u32 {
@@ -83,7 +91,7 @@ pub fn by_trial<R: Register>(
     }
 }
 
-/// Tests the next cofactor of a vector of nodes, and returns the number of tests.
+/// Tests the next cofactor of [`POWERS`] vectors of nodes, and returns the number of tests.
 #[inline(always)]
 pub fn by_fermat_test<R: Register>(
     cofactors: &mut Cofactors,
@@ -91,18 +99,27 @@ pub fn by_fermat_test<R: Register>(
     large: &Large,
     sink: &mut Sink,
 ) -> u64 {
-    let (filled, [x, y, lambda, c, top, limit]) = cofactors.pop::<R>();
-    assert!(c.largest() <= MAX_COFACTOR);
-    // An n that the margin lets past B may lose its leading bit. It does not belong to the table anyway.
-    let (n, modulus) = (Exponent::product(x, y).times(c), Modulus::new(c));
-    let power = vectorized!(R, simd::power(2, n, large.bound.ilog2() + 1, &modulus));
-    let passed = filled & modulus.least(power).equals(2.0);
-    if passed.any() {
-        settle_lanes(passed, [x, y, c, limit], least_q, large, sink);
+    let mut nodes = [cofactors.pop::<R>(); POWERS];
+    for vector in &mut nodes[1..] {
+        *vector = cofactors.pop();
     }
-    let next = c + lambda;
-    cofactors.push(filled & next.at_most(top), [x, y, lambda, next, top, limit]);
-    filled.count()
+    let mut powers = [Power::default(); POWERS];
+    for (power, &(_, [x, y, _, c, _, _])) in powers.iter_mut().zip(&nodes) {
+        *power = Power::new(Exponent::product(x, y).times(c), c);
+    }
+    // An n that the margin lets past B may lose its leading bit. It does not belong to the table anyway.
+    let residues = vectorized!(R, simd::powers(2, &powers, large.bound.ilog2() + 1));
+    let mut tests = 0;
+    for (residue, &(filled, [x, y, lambda, c, top, limit])) in residues.iter().zip(&nodes) {
+        let passed = filled & residue.equals(2.0);
+        if passed.any() {
+            settle_lanes(passed, [x, y, c, limit], least_q, large, sink);
+        }
+        let next = c + lambda;
+        cofactors.push(filled & next.at_most(top), [x, y, lambda, next, top, limit]);
+        tests += filled.count();
+    }
+    tests
 }
 
 #[inline(always)]

@@ -4,9 +4,9 @@
 //! signature and r modulo a power of 2 fix each base's character, and for a prime base quadratic
 //! reciprocity turns that into a condition on r modulo the base.
 
-use crate::arith::{self, OddPrimes};
+use crate::arith::{self, OddPrimes, Progression};
 use crate::pseudoprime::bases::{Bases, Signature};
-use crate::pseudoprime::wheel::{Progression, SPOKE_LIMIT, Spoke};
+use crate::pseudoprime::wheel::{SPOKE_LIMIT, Spoke};
 
 /// Other primes up to this only exclude their own multiples. Larger ones exclude too few.
 const PLAIN_LIMIT: u64 = 13;

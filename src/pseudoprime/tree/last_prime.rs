@@ -7,9 +7,8 @@
 use super::trials::{Cofactors, Trials};
 use super::{Node, Tree};
 use crate::arith::big::{self, Effort};
-use crate::arith::{self, mul_mod};
+use crate::arith::{self, Progression, mul_mod};
 use crate::pseudoprime::bases::Signature;
-use crate::pseudoprime::wheel::Progression;
 
 /// Rough seconds for a candidate that the wheel leaves, planning by divisors, and a step of rho.
 const TEST: f64 = 4e-9;

@@ -18,8 +18,7 @@ use std::sync::OnceLock;
 
 use super::bases::{Bases, Signature};
 use super::minkowski::Minkowski;
-use super::wheel::Progression;
-use crate::arith::{self, OddPrimes};
+use crate::arith::{self, OddPrimes, Progression};
 use crate::search::{Cutter, FactorCounts, Key, Path, Row, Search, Sink, Span, Spec, Unit, Window};
 use crate::simd::Simd;
 use characters::Characters;

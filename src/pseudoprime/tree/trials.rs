@@ -3,15 +3,15 @@
 //! The lanes are exact for c below 2^48 and M below 2^50. Others are tested in integers.
 
 use super::{Node, Tree};
-use crate::arith::big;
-use crate::pseudoprime::wheel::Progression;
+use crate::arith::{Progression, big};
 use crate::search::{Path, Row, Sink};
 use crate::simd::{
-    self, EXACT, Exponent, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, Modulus, Register, vectorized,
+    self, EXACT, Exponent, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, Modulus, POWERS, Power, Register,
+    vectorized,
 };
 
-/// Candidates in the queue, a whole number of vectors.
-const QUEUE: usize = 16 * MAX_LANES;
+/// Candidates in the queue, a whole number of batches of powers.
+const QUEUE: usize = 6 * POWERS * MAX_LANES;
 
 #[derive(Clone, Copy)]
 pub enum Cofactors {
@@ -140,7 +140,7 @@ impl Kernel for &Queue {
 
     fn run<R: Register>(self) -> Vec<usize> {
         let mut passed = Vec::new();
-        for start in (0..self.len).step_by(Lanes::<R>::COUNT) {
+        for start in (0..self.len).step_by(POWERS * Lanes::<R>::COUNT) {
             vectorized!(R, self.test::<R>(start, &mut passed));
         }
         // Entries beyond the end are left from earlier.
@@ -152,11 +152,18 @@ impl Kernel for &Queue {
 impl Queue {
     #[inline(always)]
     fn test<R: Register>(&self, start: usize, passed: &mut Vec<usize>) {
-        let (x, y) = (Lanes::<R>::load(&self.x[start..]), Lanes::load(&self.y[start..]));
-        let c = Modulus::new(Lanes::load(&self.c[start..]));
+        let (mut powers, mut largest) = ([Power::<R>::default(); POWERS], 1.0f64);
+        let starts = (start..).step_by(Lanes::<R>::COUNT);
+        for (power, at) in powers.iter_mut().zip(starts.clone()) {
+            let (x, y) = (Lanes::load(&self.x[at..]), Lanes::load(&self.y[at..]));
+            *power = Power::new(Exponent::product(x, y), Lanes::load(&self.c[at..]));
+            largest = largest.max((x * y).largest());
+        }
         // Rounding a product never lowers its length.
-        let bits = ((x * y).largest() as u128).ilog2() + 1;
-        let power = simd::power(self.base, Exponent::product(x, y), bits, &c);
-        passed.extend(c.divides(power - self.base as f64).lanes().map(|lane| start + lane));
+        let residues = simd::powers(self.base, &powers, (largest as u128).ilog2() + 1);
+        for (&residue, at) in residues.iter().zip(starts) {
+            let c = Modulus::new(Lanes::load(&self.c[at..]));
+            passed.extend(c.divides(residue - self.base as f64).lanes().map(|lane| at + lane));
+        }
     }
 }

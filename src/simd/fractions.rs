@@ -1,0 +1,62 @@
+//! Looks for an inverse among the terms of a progression, for half an addition and half a comparison a term.
+//!
+//! The fractions (a·(c + j·d) − 1)/m are tracked modulo 1 in 32-bit words, two values of j to a lane. In
+//! units of the last place kept, each starts less than 2 from the truth, and each round adds less than 1.
+
+use super::lanes::each;
+use super::{Lanes, Mask, Modulus, Register};
+
+/// The fixed point for progressions of some size and length.
+#[derive(Clone, Copy)]
+pub struct Fractions {
+    most_j: u32,
+    /// Adding this leaves a double's fraction at the end of its representation.
+    fixed_point: f64,
+    /// The same, plus the tolerance.
+    origin: f64,
+    /// Moves the fraction to the top of a word.
+    shift: u32,
+    /// A word below 2 to this power is within the tolerance of 0.
+    passing_bits: u32,
+}
+
+impl Fractions {
+    pub const MAX_BITS: u32 = 34;
+
+    /// For |c|, |d| < 2^`bits` and j ≤ `most_j` < 2^12. A term passes in error with a chance of about
+    /// `most_j`·2^(`bits` − 48).
+    #[inline(always)]
+    pub fn new(bits: u32, most_j: u32) -> Self {
+        assert!(bits <= Self::MAX_BITS && most_j < 1 << 12);
+        // The fractions are below 2^(bits + 1), so the three roundings on the way to one cost 3/8 of a unit.
+        let (places, tolerance_bits) = ((49 - bits).min(32), (most_j / 2 + 1).ilog2() + 1);
+        let fixed_point = (3i64 << (51 - places)) as f64;
+        // The last place of the representation is one unit.
+        let origin = f64::from_bits(fixed_point.to_bits() + (1 << tolerance_bits));
+        Self { most_j, fixed_point, origin, shift: 32 - places, passing_bits: tolerance_bits + 33 - places }
+    }
+
+    /// A filter that keeps every lane where a·(c + j·d) ≡ 1 (mod m) for some 0 ≤ j ≤ `last`. It needs |a| ≤ m.
+    #[inline(always)]
+    pub fn may_invert<R: Register>(
+        &self,
+        a: Lanes<R>,
+        [c, d]: [Lanes<R>; 2],
+        last: u32,
+        m: &Modulus<R>,
+    ) -> Mask<R> {
+        assert!(last <= self.most_j);
+        let (ratio, origin) = (a * m.reciprocal, Lanes::splat(self.origin) - m.reciprocal);
+        let (even, odd) = (ratio.mul_add(c, origin), ratio.mul_add(c + d, origin));
+        let double = ratio.mul_add(d + d, self.fixed_point);
+
+        let step = each!(i => double.0[i].low_words(double.0[i], self.shift));
+        let mut words = each!(i => even.0[i].low_words(odd.0[i], self.shift));
+        let mut least = words;
+        for _ in 0..last / 2 {
+            words = each!(i => R::add_words(words[i], step[i]));
+            least = each!(i => R::min_words(least[i], words[i]));
+        }
+        Mask(each!(i => R::any_word_below(least[i], self.passing_bits)))
+    }
+}
