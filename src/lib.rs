@@ -19,6 +19,7 @@ mod analysis;
 mod arith;
 mod carmichael;
 mod cli;
+mod descent;
 mod error;
 mod job;
 mod notation;

@@ -7,12 +7,8 @@ use super::liars::{LiarTest, Liars};
 use super::report::{decimal, decimal_list, decimal_option};
 use super::sylow::{self, Procedures, SylowTest};
 use crate::arith::big::{self, Effort, pow_mod};
-use crate::arith::{distinct, prime_powers};
+use crate::arith::{TRIAL_LIMIT, distinct, prime_powers};
 use crate::error::{Error, Result};
-
-/// The steps of Pollard's rho that the command line allows each stage of [`inspect`] by default:
-/// a fifth of a second, which finds most factors of up to 12 digits.
-pub const DEFAULT_EFFORT: u64 = 2_000_000;
 
 /// What is known of whether a number is prime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -169,7 +165,7 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
     };
     let odd_primes = || primes_below.iter().filter(|p| p.is_odd());
     // An unsplit part of n − 1 could hide a prime anywhere above those that trial division finds.
-    let is_placed = |p: &Integer| below.composites.is_empty() || *p < big::TRIAL_LIMIT;
+    let is_placed = |p: &Integer| below.composites.is_empty() || *p < TRIAL_LIMIT;
     let fold_is_known =
         odd_primes().find(|p| !for_all_bases(p)).map_or(below.composites.is_empty(), is_placed);
     let sylow_uniform = match is_odd_composite && below.composites.is_empty() {

@@ -1,5 +1,6 @@
 //! Questions about single numbers and about whole tables.
 
+mod effort;
 mod inspect;
 mod liars;
 mod plot;
@@ -11,8 +12,9 @@ mod table;
 mod tests;
 pub mod verify;
 
+pub use effort::DEFAULT_EFFORT;
 pub use inspect::{BaseTest, LiarCounts, PrimitiveRoots, Signature};
-pub use inspect::{DEFAULT_EFFORT, Factorization, Inspection, Primality, inspect};
+pub use inspect::{Factorization, Inspection, Primality, inspect};
 pub use liars::{LiarTest, Liars};
 pub use plot::plot;
 pub use report::{Cell, Section};

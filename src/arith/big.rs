@@ -9,9 +9,6 @@ use super::{Montgomery, OddPrimes, factor as factor_word, is_prime as is_prime_w
 /// ψ_13: below it the first thirteen prime bases prove primality (Sorenson and Webster, 2017).
 const PSI_13: u128 = 3_317_044_064_679_887_385_961_981;
 
-/// Trial division finds every factor below this.
-pub const TRIAL_LIMIT: u64 = 1 << 12;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Primality {
     Composite,
@@ -55,6 +52,21 @@ pub fn lambda(powers: &[(Integer, u32)]) -> Integer {
         let halved = u32::from(*p == 2 && *exponent > 2);
         lambda.lcm(&(p.clone().pow(exponent - 1 - halved) * (p - 1u8).complete()))
     })
+}
+
+/// Φ_d(a), the cyclotomic value that every prime divides modulo which a has the order d.
+pub fn cyclotomic(d: u32, a: u64) -> Integer {
+    // The squarefree divisors of d, by the parity of their number of primes.
+    let (mut even, mut odd) = (vec![1], Vec::new());
+    for p in super::distinct(&factor_word(d.into())) {
+        let times_p = |divisors: &[u32]| divisors.iter().map(|e| e * p as u32).collect::<Vec<_>>();
+        let (more_even, more_odd) = (times_p(&odd), times_p(&even));
+        even.extend(more_even);
+        odd.extend(more_odd);
+    }
+    let product =
+        |divisors: Vec<u32>| divisors.into_iter().map(|e| Integer::from(a).pow(d / e) - 1u8).product();
+    Integer::div_exact(product(even), &product(odd))
 }
 
 /// The exponent of 2 in a positive n.

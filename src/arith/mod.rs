@@ -17,4 +17,4 @@ pub use montgomery::Montgomery;
 pub use primality::is_prime;
 pub use progression::Progression;
 pub use quadratic::{cornacchia, jacobi};
-pub use sieve::{OddPrimes, PrimeTable};
+pub use sieve::{OddPrimes, PrimeTable, TRIAL_LIMIT};

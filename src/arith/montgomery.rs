@@ -27,7 +27,13 @@ impl Montgomery {
         let product = u128::from(a) * u128::from(b);
         let multiple = u128::from((product as u64).wrapping_mul(self.inverse)) * u128::from(self.n);
         let (difference, borrow) = ((product >> 64) as u64).overflowing_sub((multiple >> 64) as u64);
-        if borrow { difference.wrapping_add(self.n) } else { difference }
+        std::hint::select_unpredictable(borrow, difference.wrapping_add(self.n), difference)
+    }
+
+    #[inline]
+    pub fn add(&self, a: u64, b: u64) -> u64 {
+        let (difference, borrow) = a.overflowing_sub(self.n.wrapping_sub(b));
+        std::hint::select_unpredictable(borrow, difference.wrapping_add(self.n), difference)
     }
 
     pub fn pow(&self, mut base: u64, mut exponent: u128) -> u64 {

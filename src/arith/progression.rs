@@ -1,5 +1,7 @@
 //! Arithmetic progressions.
 
+use super::{gcd, inverse, mul_mod};
+
 /// start, start + step, ... up to and including `last`. It may be empty.
 #[derive(Clone, Copy, Debug)]
 pub struct Progression {
@@ -16,6 +18,18 @@ impl Progression {
     pub fn terms(self) -> impl Iterator<Item = u128> {
         std::iter::successors(Some(self.start), move |x| Some(x + self.step))
             .take_while(move |&x| x <= self.last)
+    }
+
+    pub fn contains(&self, x: u128) -> bool {
+        (self.start..=self.last).contains(&x) && (x - self.start).is_multiple_of(self.step)
+    }
+
+    /// The terms in a residue class, unless the step rules that class out.
+    pub fn in_class(self, residue: u128, modulus: u128) -> Option<Self> {
+        let (g, gap) = (gcd(self.step, modulus), (residue + modulus - self.start % modulus) % modulus);
+        let period = gap.is_multiple_of(g).then_some(modulus / g)?;
+        let skipped = mul_mod(gap / g, inverse(self.step / g, period)?, period);
+        Some(Self { start: self.start + skipped * self.step, step: self.step * period, last: self.last })
     }
 
     /// The terms from `least` to `most`.

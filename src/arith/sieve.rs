@@ -3,6 +3,9 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+/// Trial division finds every factor below this.
+pub const TRIAL_LIMIT: u64 = 1 << 12;
+
 /// Odd numbers in a segment, a byte each: it fits the second-level cache.
 const SEGMENT: u64 = 1 << 17;
 
@@ -22,9 +25,9 @@ impl OddPrimes {
         Self { unsieved, sievers, found: Vec::new().into_iter() }
     }
 
-    /// 2, and then the odd primes below [`super::big::TRIAL_LIMIT`].
+    /// 2, and then the odd primes below [`TRIAL_LIMIT`].
     pub fn with_two() -> impl Iterator<Item = u64> {
-        std::iter::once(2).chain(Self::new(0..super::big::TRIAL_LIMIT))
+        std::iter::once(2).chain(Self::new(0..TRIAL_LIMIT))
     }
 
     fn sieve_segment(&mut self) {
@@ -104,8 +107,13 @@ impl PrimeTable {
 
     /// About how much memory the table takes.
     pub fn bytes(&self) -> u64 {
-        let x = self.limit.max(100) as f64;
-        (4.0 * x / (x.ln() - 1.0) + x / 16.0) as u64
+        Self::primes_bytes(self.limit) as u64 + self.limit / 16
+    }
+
+    /// About how much memory the primes up to a limit take, at four bytes each.
+    pub fn primes_bytes(limit: u64) -> f64 {
+        let x = limit.max(100) as f64;
+        4.0 * x / (x.ln() - 1.0)
     }
 }
 

@@ -6,24 +6,21 @@
 mod ascending;
 mod completion;
 mod descending;
+mod kernels;
+mod large;
 mod small;
 #[cfg(test)]
 mod tests;
 
-pub use completion::Completion;
-pub use small::Method;
+pub use kernels::{Completion, Kernels, Method};
 
-use crate::arith::{self, OddPrimes, PrimeTable};
-use crate::search::{Cutter, Engine, FactorCounts, Key, Path, Row, Search, Sink, Span, Spec, Unit};
-use crate::simd::Simd;
+use crate::arith::{self, PrimeTable};
+use crate::search::{Cutter, Engine, Key, Path, Row, Search, Sink, Span, Spec, Unit};
+use large::{DESCENDING, Large, SMALL};
 
 /// The largest bound for which the kernels' ranges are proved.
 pub const MAX_BOUND: u128 = 10u128.pow(27);
 pub const MAX_CROSSOVER: u64 = 1 << 31;
-
-/// The first entry of a key. The ascending engine's sections are its numbers of factors, from 3 up.
-const SMALL: u64 = 0;
-const DESCENDING: u64 = 1;
 
 /// The largest X at which the total time is still at its least, as measured in `docs/figures.md`.
 pub fn best_crossover(engine: Engine, bound: u128) -> u64 {
@@ -31,28 +28,10 @@ pub fn best_crossover(engine: Engine, bound: u128) -> u64 {
     (arith::root(bound, 3) as u64 / divisor).max(1)
 }
 
-/// Choices of kernel. They change neither the table nor the key of any row.
-#[derive(Clone, Copy, Debug)]
-pub struct Kernels {
-    pub method: Method,
-    pub completion: Completion,
-    pub simd: Simd,
-}
-
 pub struct Carmichael {
     small: small::Small,
     /// None in a table of small preproducts.
     large: Option<(Engine, Large)>,
-}
-
-/// The large case: n < B with P ≥ X.
-struct Large {
-    bound: u128,
-    crossover: u64,
-    factors: FactorCounts,
-    kernels: Kernels,
-    /// Holds every prime of every P, since p³ < p·q·r < B.
-    primes: PrimeTable,
 }
 
 impl Carmichael {
@@ -108,7 +87,7 @@ impl Search for Carmichael {
         format!("P {} {}", if section == SMALL { "<" } else { ">=" }, self.small.crossover)
     }
 
-    fn prepare(&self) {
+    fn prepare(&self, _path: Path) {
         if let Some((_, large)) = &self.large {
             large.primes.contains(1);
         }
@@ -116,32 +95,5 @@ impl Search for Carmichael {
 
     fn table_bytes(&self) -> u64 {
         self.large.as_ref().map_or(0, |(_, large)| large.primes.bytes())
-    }
-}
-
-impl Large {
-    /// Every q is below this: P·q² < B, and q < 2P² (Shallue and Webster, Theorem 4) gives q⁵ < 2B².
-    fn q_limit(&self) -> u64 {
-        let fewest_primes = self.factors.least.saturating_sub(2).max(1) as usize;
-        let primorial =
-            OddPrimes::new(0..2000).take(fewest_primes).fold(1u128, |n, p| n.saturating_mul(p.into()));
-        let by_crossover = (self.bound / primorial.max(self.crossover.into())).isqrt();
-        let by_theorem = (rug::Integer::from(self.bound).square() * 2u8).root(5).to_u128_wrapping();
-        by_crossover.min(by_theorem) as u64 + 1
-    }
-
-    /// Records m·r if r is its largest prime and it belongs to the large case, given that it satisfies
-    /// Korselt's congruences. `factor` gives the primes of m, and is seldom needed.
-    fn offer(&self, m: u128, r: u128, factor: impl FnOnce() -> Vec<u128>, sink: &mut Sink) {
-        if m.checked_mul(r).is_none_or(|n| n >= self.bound) || !arith::big::is_prime(r) {
-            return;
-        }
-        let row = Row::new(factor().into_iter().chain([r]));
-        if row.factors[row.factors.len() - 2] < r
-            && row.preproduct() >= u128::from(self.crossover)
-            && self.factors.contains(row.factors.len())
-        {
-            sink.rows.push(row);
-        }
     }
 }

@@ -2,11 +2,10 @@
 
 use std::io;
 
-use clap::{CommandFactory, ValueEnum};
+use clap::{Command, ValueEnum};
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::Cli;
 use crate::error::{Error, Result};
 
 #[derive(clap::Args)]
@@ -17,19 +16,19 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, mut cli: Command) -> Result<()> {
         let mut text = Vec::new();
         match <Shell as ValueEnum>::from_str(&self.target, false) {
-            Ok(shell) => clap_complete::generate(shell, &mut Cli::command(), "korselt", &mut text),
-            Err(_) => manual(&mut text).map_err(Error::failure)?,
+            Ok(shell) => clap_complete::generate(shell, &mut cli, "korselt", &mut text),
+            Err(_) => manual(cli, &mut text).map_err(Error::failure)?,
         }
         super::output::print(String::from_utf8_lossy(&text))
     }
 }
 
 /// One page, with a section for each command.
-fn manual(page: &mut Vec<u8>) -> io::Result<()> {
-    let mut cli = Cli::command().disable_help_subcommand(true);
+fn manual(cli: Command, page: &mut Vec<u8>) -> io::Result<()> {
+    let mut cli = cli.disable_help_subcommand(true);
     cli.build();
     let man = Man::new(cli.clone());
     man.render_title(page)?;

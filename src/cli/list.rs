@@ -17,7 +17,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let (options, _) = job::with_config(self.job, RunOptions::default())?;
-        super::on_ranks(false, |world| {
+        super::ranks::on_ranks(false, |world| {
             let rows = job::list(&Job::new(&options)?, &Coverage::default(), world)?;
             if world.is_root() {
                 store::write_rows(rows, self.format, std::io::stdout().lock())

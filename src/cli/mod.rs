@@ -9,6 +9,7 @@ mod merge;
 mod output;
 mod plan;
 mod psi;
+mod ranks;
 mod stats;
 mod status;
 mod table;
@@ -18,11 +19,11 @@ mod verify;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
 use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
 
-use crate::error::{Cause, Error, Result};
-use crate::job::{World, launcher_rank};
+use crate::error::Result;
+use crate::job::launcher_rank;
 
 const EXIT_CODES: &str = "Exit codes: 0 done; 1 failed, or a check found a fault; 2 bad usage or input; \
                           75 stopped early with everything saved, so run it again.";
@@ -80,7 +81,7 @@ impl Command {
             Self::Inspect(args) => args.run(),
             Self::Liars(args) => args.run(),
             Self::Psi(args) => args.run(),
-            Self::Generate(args) => args.run(),
+            Self::Generate(args) => args.run(Cli::command()),
         }
     }
 }
@@ -100,28 +101,8 @@ pub fn main() -> ExitCode {
         Err(error) => Err(error.into()),
     };
     let Err(error) = result else { return ExitCode::SUCCESS };
-    report(&error);
+    ranks::report(&error);
     error.exit_code().into()
-}
-
-fn report(error: &Error) {
-    if error.cause != Cause::ClosedPipe && !error.is_reported() {
-        let label = if error.cause == Cause::Stop { "" } else { "error: " };
-        // With standard error closed too, the exit code is all that is left.
-        let _ = writeln!(std::io::stderr(), "korselt: {label}{error}");
-    }
-}
-
-/// Runs a command on every rank. An error is the same on all, so the root alone reports it, and does so
-/// before any rank can exit and make the launcher kill the rest.
-fn on_ranks(divided: bool, command: impl FnOnce(&World) -> Result<()>) -> Result<()> {
-    let world = World::join(divided)?;
-    command(&world).map_err(|error| {
-        if world.is_root() {
-            report(&error);
-        }
-        error.reported()
-    })
 }
 
 fn start_logging(quiet: bool) {

@@ -14,7 +14,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        super::on_ranks(false, |world| {
+        super::ranks::on_ranks(false, |world| {
             let row = job::psi(self.m as usize, &self.speed, world)?;
             if world.is_root() { super::output::print(format!("{row}\n")) } else { Ok(()) }
         })

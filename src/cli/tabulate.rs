@@ -18,7 +18,7 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let (options, run) = job::with_config(self.job, self.run)?;
         let control = Control::install(run.max_time)?;
-        super::on_ranks(run.part.is_some(), |world| {
+        super::ranks::on_ranks(run.part.is_some(), |world| {
             let summary = job::tabulate(Job::new(&options)?, &run, &control, world)?;
             summary.map_or(Ok(()), |summary| super::merge::report(&summary, self.style))
         })

@@ -52,7 +52,7 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
     search.units(&mut |unit| costs.push(unit.cost));
     let total: f64 = costs.iter().sum();
     let mut pool = Pool::start(&search, sample(&*search, &costs), Path::Fast, threads)?;
-    search.prepare();
+    search.prepare(Path::Fast);
 
     let (started, mut samples, mut rows) = (Instant::now(), Vec::new(), 0.0);
     let mut counters = BTreeMap::<&'static str, f64>::new();

@@ -95,7 +95,7 @@ impl Pool {
         let next = move || queue.lock().ok()?.next();
         pool.spawn_broadcast(move |_| {
             while let Some(unit) = next() {
-                search.prepare();
+                search.prepare(path);
                 let (start, mut sink) = (thread_seconds(), Sink::default());
                 search.run(&unit.span, path, &mut sink);
                 if sender.send(Some(Finished { unit, sink, seconds: thread_seconds() - start })).is_err() {

@@ -6,7 +6,7 @@
 use super::options::{BaseOptions, SpeedOptions};
 use super::{Job, World, list};
 use crate::error::{Error, Result};
-use crate::pseudoprime::{MAX_BOUND, Tree};
+use crate::pseudoprime::{Descending, large_roots};
 use crate::search::{Coverage, Engine, Kind, Row, Spec};
 
 /// The quick searches raise their bound by this factor until they find a number.
@@ -28,7 +28,7 @@ pub fn psi(m: usize, speed: &SpeedOptions, world: &World) -> Result<Row> {
     let bounds = || std::iter::successors(Some(GROWTH), |bound| Some(bound * GROWTH));
 
     let mut best = None;
-    for bound in bounds().take_while(|&bound| bound <= MAX_BOUND) {
+    for bound in bounds().take_while(|&bound| bound < Descending::MAX_BOUND).chain([Descending::MAX_BOUND]) {
         let families: Vec<_> =
             (2..=4).map(|k| least(Some(k), bound, Coverage::default())).collect::<Result<_>>()?;
         best = families.into_iter().flatten().min();
@@ -36,14 +36,14 @@ pub fn psi(m: usize, speed: &SpeedOptions, world: &World) -> Result<Row> {
             break;
         }
     }
-    let advice = format!("`korselt tabulate --kind strong --prime-bases {m} --bound 1e25` searches that far");
+    let advice = format!("`korselt tabulate --kind strong --prime-bases {m} --bound 7e27` searches that far");
     let mut best = best.ok_or_else(|| {
-        Error::input(format!("psi {m} has no known bound within the limit of 10^25; {advice}"))
+        Error::input(format!("psi {m} has no known bound within the limit of 7*10^27; {advice}"))
     })?;
 
     let ceiling = best.n.as_u128();
     for bound in bounds().take_while(|&bound| bound < ceiling).chain([ceiling]) {
-        if let Some(row) = least(None, bound, Coverage::new([&Tree::large_roots(bound)]))? {
+        if let Some(row) = least(None, bound, Coverage::new([&large_roots(bound)]))? {
             best = row;
             break;
         }

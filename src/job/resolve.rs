@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::options::{BaseOptions, Crossover, JobOptions, SpeedOptions};
 use crate::carmichael::{self, Carmichael, Kernels};
 use crate::error::{Error, Result};
-use crate::pseudoprime::{self, KStrong, RangeSieve, Tree};
+use crate::pseudoprime::{Descending, KStrong, RangeSieve};
 use crate::search::{Engine, Kind, Search, Spec, name_of};
 use crate::simd::Simd;
 use crate::store::Identity;
@@ -89,7 +89,7 @@ impl Job {
             }
             (Kind::KStrong, _) => Arc::new(KStrong::new(spec)),
             (_, Engine::Sieve) => Arc::new(RangeSieve::new(spec)),
-            _ => Arc::new(Tree::new(spec, self.kernels.simd)),
+            _ => Arc::new(Descending::new(spec, self.kernels.simd)),
         }
     }
 }
@@ -114,7 +114,7 @@ fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
         Kind::Carmichael | Kind::SmallPreproduct => carmichael::MAX_BOUND,
         Kind::KStrong => KStrong::MAX_BOUND,
         _ if sieve => RangeSieve::MAX_BOUND,
-        _ => pseudoprime::MAX_BOUND,
+        _ => Descending::MAX_BOUND,
     };
     let has_x = spec.preproducts_below.is_some_and(|x| x <= carmichael::MAX_CROSSOVER);
     let fault = if kind == Kind::SmallPreproduct && !has_x {
@@ -123,7 +123,10 @@ fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
         "needs a bound: give --bound B, or a --config that has one".into()
     } else if spec.bound > Some(limit) {
         format!(
-            "has a limit of 10^{} on the bound{}",
+            "has a limit of {}10^{} on the bound{}",
+            Some(limit / 10u128.pow(limit.ilog10()))
+                .filter(|&digit| digit > 1)
+                .map_or(String::new(), |digit| format!("{digit}*")),
             limit.ilog10(),
             if sieve { " with --engine sieve" } else { "" }
         )

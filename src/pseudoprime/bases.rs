@@ -1,12 +1,16 @@
 //! A list of bases, and what it says about each prime (Jiang and Deng, 2014, section 2).
 
-use rug::Integer;
+use std::ops::Range;
 
-use crate::arith::{self, Montgomery, big};
+use rug::{Complete, Integer};
+
+use crate::arith::{self, Montgomery, OddPrimes, big};
 use crate::search::{Kind, Spec};
 
 pub struct Bases {
     pub list: Vec<u64>,
+    /// A maximal multiplicatively independent part of the list, which starts as the list does.
+    pub independent: Vec<u64>,
     pub strong: bool,
 }
 
@@ -17,13 +21,17 @@ pub struct Signature {
     /// The largest σ, and a bit for each base that has it.
     pub top: u32,
     pub at_top: u64,
-    /// Of all the σ. A collision only adds candidates.
-    hash: u64,
+    /// A hash of all the σ, or 0 where the others are not told apart. A collision only adds candidates.
+    pub rest: u64,
 }
 
 impl Bases {
     pub fn new(spec: &Spec) -> Self {
-        Self { list: spec.bases.clone(), strong: spec.kind != Kind::Fermat }
+        Self {
+            list: spec.bases.clone(),
+            independent: independent(&spec.bases),
+            strong: spec.kind != Kind::Fermat,
+        }
     }
 
     /// Whether the odd n > 1 passes the test to every base.
@@ -50,8 +58,16 @@ impl Bases {
         1 + powers.take_while(|&power| self.have_order_dividing((p - 1).into(), power)).count() as u8
     }
 
-    /// λ_p, the lcm of the orders of the bases modulo the admitted p, given the primes of (p − 1)/2.
-    pub fn order(&self, p: u64, primes_of_half: &[u64]) -> u64 {
+    /// Visits each admitted prime of a range with its even order, ascending.
+    pub fn for_each_prime(&self, range: Range<u64>, mut visit: impl FnMut(u64, u64)) {
+        let halves = OddPrimes::new(range.clone()).filter(|&p| self.admit(p)).map(|p| p / 2);
+        arith::for_each_factored(halves, range.end / 2 + 1, |half, primes| {
+            visit(2 * half + 1, self.even_order(2 * half + 1, primes));
+        });
+    }
+
+    /// The lcm of 2 and λ_p, the orders of the bases modulo the admitted p, given the primes of (p − 1)/2.
+    pub fn even_order(&self, p: u64, primes_of_half: &[u64]) -> u64 {
         let modulus = Montgomery::new(p);
         let kills_all = |exponent: u64| {
             self.list.iter().all(|&base| modulus.pow(modulus.form(base), exponent.into()) == modulus.one)
@@ -68,7 +84,7 @@ impl Bases {
                 order /= prime;
             }
         }
-        order
+        order << (order % 2)
     }
 
     pub fn signature(&self, p: u64) -> Signature {
@@ -92,32 +108,30 @@ impl Bases {
                 (signature.top, signature.at_top) = (sigma, 0);
             }
             signature.at_top |= u64::from(sigma == signature.top) << index;
-            signature.hash = signature.hash.wrapping_mul(67).wrapping_add(sigma.into());
+            signature.rest = signature.rest.wrapping_mul(67).wrapping_add(sigma.into());
         }
         signature
     }
+}
 
-    /// The part of gcd(a^ℓ − 1, b^ℓ − 1, ...) whose primes r have λ_r = ℓ. The gcd of the `first` bases
-    /// costs nearly all the time.
-    pub fn primitive_part(&self, order: u32, first: &[u64]) -> Integer {
-        use rug::ops::Pow;
-        let common = |start: Integer, exponent: u32| {
-            let reduce = |part: Integer, &base: &u64| {
-                (big::pow_mod(&base.into(), &exponent.into(), &part) - 1u8).gcd(&part)
-            };
-            self.list.iter().filter(|base| exponent < order || !first.contains(base)).fold(start, reduce)
-        };
-        let start = first
-            .iter()
-            .fold(Integer::new(), |part, &base| part.gcd(&(Integer::from(base).pow(order) - 1u8)));
-        let mut part = common(start, order);
-        for (prime, _) in arith::prime_powers(&arith::factor(order.into())) {
-            let mut lower = common(part.clone(), order / prime as u32);
-            while lower != 1 {
-                part /= &lower;
-                lower.gcd_mut(&part);
-            }
+/// Gaussian elimination on the bases' vectors of exponents.
+fn independent(bases: &[u64]) -> Vec<u64> {
+    let factors: Vec<Vec<u64>> = bases.iter().map(|&base| arith::factor(base)).collect();
+    let primes: std::collections::BTreeSet<u64> = factors.concat().into_iter().collect();
+    let (mut chosen, mut pivots) = (Vec::new(), Vec::<(usize, Vec<Integer>)>::new());
+    for (&base, factors) in bases.iter().zip(&factors) {
+        let mut row: Vec<Integer> =
+            primes.iter().map(|p| factors.iter().filter(|&q| q == p).count().into()).collect();
+        for (column, pivot) in &pivots {
+            let (scale, lead) = (&pivot[*column], row[*column].clone());
+            row = row.into_iter().zip(pivot).map(|(x, y)| x * scale - (y * &lead).complete()).collect();
+            let content = row.iter().fold(Integer::new(), Integer::gcd).max(1.into());
+            row.iter_mut().for_each(|x| *x /= &content);
         }
-        part
+        if let Some(column) = row.iter().position(|x| *x != 0) {
+            pivots.push((column, row));
+            chosen.push(base);
+        }
     }
+    chosen
 }

@@ -1,20 +1,24 @@
-//! Fermat and strong pseudoprimes: the general search, Zhang's families, and Liu's sieve.
+//! Fermat and strong pseudoprimes: the descending engine, its plain twin, Zhang's families, and Liu's sieve.
 //!
 //! Each search narrows the candidates by necessary conditions, and then gives each survivor the
 //! full test. `docs/pseudoprimes.md` has the argument that no condition loses a number.
 
 mod bases;
-mod minkowski;
+mod characters;
+mod descending;
+mod keys;
+mod order_bound;
+mod plain;
+mod power_tests;
 mod sieve;
+mod sifter;
 #[cfg(test)]
 mod tests;
-mod tree;
 mod wheel;
+mod word_powers;
 mod zhang;
 
+pub use descending::Descending;
+pub use keys::large_roots;
 pub use sieve::RangeSieve;
-pub use tree::Tree;
 pub use zhang::KStrong;
-
-/// The largest bound of the general search.
-pub const MAX_BOUND: u128 = 10u128.pow(25);

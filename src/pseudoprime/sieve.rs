@@ -128,7 +128,7 @@ impl Search for RangeSieve {
         "range sieve".into()
     }
 
-    fn prepare(&self) {
+    fn prepare(&self, _path: Path) {
         self.powers();
     }
 

@@ -3,18 +3,19 @@
 use rug::Integer;
 
 use super::bases::Bases;
-use super::minkowski::Minkowski;
+use super::order_bound::OrderBound;
+use super::plain::minkowski::Minkowski;
 use super::*;
 use crate::arith::{self, OddPrimes, big};
 use crate::search::{FactorCounts, Kind, Path, Row, Search, Span, Spec};
 use crate::simd::Simd;
 use crate::testing::{reference, rng, row, rows_of, table_of};
 
-fn spec(kind: Kind, bases: &[u64], bound: u128) -> Spec {
+pub fn spec(kind: Kind, bases: &[u64], bound: u128) -> Spec {
     Spec { kind, bases: bases.to_vec(), bound: Some(bound), ..Spec::default() }
 }
 
-fn first_primes(count: usize) -> Vec<u64> {
+pub fn first_primes(count: usize) -> Vec<u64> {
     OddPrimes::with_two().take(count).collect()
 }
 
@@ -44,6 +45,8 @@ fn random_lists_of_bases_equal_brute_force() {
         vec![255],
         vec![1 << 32],
         vec![3, 5, 7],
+        vec![2, 6, 12],
+        vec![9, 25, 49],
     ];
     let random = [(); 8].map(|()| (0..rng.usize(1..4)).map(|_| rng.u64(2..100)).collect::<Vec<u64>>());
     let composites: Vec<u64> = (9..BOUND).step_by(2).filter(|&n| !arith::is_prime(n)).collect();
@@ -63,7 +66,11 @@ fn random_lists_of_bases_equal_brute_force() {
             for (simd, path) in
                 Simd::available().map(|simd| (simd, Path::Fast)).chain([(Simd::best(), Path::Plain)])
             {
-                assert_eq!(table_of(&Tree::new(&whole, simd), path), expected, "{whole} {simd:?} {path:?}");
+                assert_eq!(
+                    table_of(&Descending::new(&whole, simd), path),
+                    expected,
+                    "{whole} {simd:?} {path:?}"
+                );
             }
             if bases.len() == 1 {
                 assert_eq!(table_of(&RangeSieve::new(&whole), Path::Fast), expected, "{whole}");
@@ -82,7 +89,10 @@ fn random_lists_of_bases_equal_brute_force() {
                 };
                 let kept =
                     expected.iter().filter(|row| row.n < edge && part.factors.contains(row.factors.len()));
-                assert!(table_of(&Tree::new(&part, Simd::best()), Path::Fast).iter().eq(kept), "{part}");
+                assert!(
+                    table_of(&Descending::new(&part, Simd::best()), Path::Fast).iter().eq(kept),
+                    "{part}"
+                );
             }
         }
     }
@@ -95,17 +105,18 @@ fn the_sieve_equals_its_plain_twin() {
 }
 
 #[test]
-fn minkowskis_bound_holds_for_every_prime() {
+fn both_bounds_on_a_prime_by_its_order_hold() {
     for list in [vec![2], vec![4, 8], vec![2, 3], vec![6, 10, 15, 30], first_primes(5), first_primes(12)] {
-        let (bases, bound) = (Bases::new(&spec(Kind::Strong, &list, 1)), Minkowski::new(&list));
-        for p in OddPrimes::new(0..200_000).filter(|&p| bases.admit(p)) {
-            assert!(
-                u128::from(p) < bound.limit(bases.order(p, &arith::factor(p / 2)).into()),
-                "{list:?} {p}"
-            );
-        }
+        let bases = Bases::new(&spec(Kind::Strong, &list, 1));
+        let (minkowski, counted) =
+            (Minkowski::new(&bases.independent), OrderBound::new(&bases.independent, 1 << 40));
+        bases.for_each_prime(0..200_000, |p, order| {
+            let (p, order) = (u128::from(p), u128::from(order));
+            assert!(p < minkowski.limit(order), "{list:?} {p}");
+            assert!(p <= counted.largest_prime(order) && order >= counted.least_order(p), "{list:?} {p}");
+        });
     }
-    assert_eq!(Minkowski::new(&[2, 4, 6, 9, 10]).independent, [2, 6, 10]);
+    assert_eq!(Bases::new(&spec(Kind::Strong, &[2, 4, 6, 9, 10], 1)).independent, [2, 6, 10]);
     assert_eq!(Minkowski::new(&first_primes(8)).limit(1_000_000), 1 << 35);
 }
 
@@ -124,7 +135,7 @@ fn signatures_group_the_primes_as_jiang_and_deng_list_them() {
 fn the_large_psi_are_found_under_their_own_keys() {
     for fields in reference("psi.tsv").iter().filter(|fields| fields[0] == "psi").skip(6) {
         let (psi, bases) = (row(&fields[3]), first_primes(fields[1].parse().unwrap()));
-        let tree = Tree::new(&spec(Kind::Strong, &bases, psi.n.as_u128() + 1), Simd::best());
+        let tree = Descending::new(&spec(Kind::Strong, &bases, psi.n.as_u128() + 1), Simd::best());
         let q = tree.owner(&psi)[1];
         let span = Span { start: vec![0, q - 1000], end: vec![0, q + 1000] };
         for path in [Path::Fast, Path::Plain] {

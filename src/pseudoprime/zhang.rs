@@ -183,7 +183,7 @@ impl Search for KStrong {
         "residue characters".into()
     }
 
-    fn prepare(&self) {}
+    fn prepare(&self, _path: Path) {}
 
     fn table_bytes(&self) -> u64 {
         0

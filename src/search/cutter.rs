@@ -30,9 +30,19 @@ impl<'a> Cutter<'a> {
     /// Emits the units of a job. `describe` passes the job's work to the cutter in the order of its
     /// keys. It is first called with no limit on a unit, to find the total cost.
     pub fn cut(emit: &'a mut dyn FnMut(Unit), describe: impl Fn(&mut Cutter<'_>)) {
+        Self::cut_into(|_| MOST_UNITS, emit, describe);
+    }
+
+    /// Like [`Self::cut`], for a search that wants no more than `most_units` for a job of some seconds.
+    pub fn cut_into(
+        most_units: fn(f64) -> f64,
+        emit: &'a mut dyn FnMut(Unit),
+        describe: impl Fn(&mut Cutter<'_>),
+    ) {
         let mut total = 0.0;
         Cutter::pass(f64::INFINITY, &mut |unit| total += unit.cost, &describe);
-        let target = (total / MOST_UNITS).max(SHORTEST_UNIT.min(total / FEWEST_UNITS));
+        let target = (total / most_units(total).clamp(FEWEST_UNITS, MOST_UNITS))
+            .max(SHORTEST_UNIT.min(total / FEWEST_UNITS));
         Cutter::pass(target.max(1e-6), emit, &describe);
     }
 

@@ -31,7 +31,7 @@ pub trait Search: Send + Sync {
     fn section_name(&self, section: u64) -> String;
 
     /// Builds the tables that units share, if that is not done, so that no unit's time includes them.
-    fn prepare(&self);
+    fn prepare(&self, path: Path);
 
     /// About how many bytes of tables a rank holds while it runs this search.
     fn table_bytes(&self) -> u64;

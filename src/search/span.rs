@@ -26,7 +26,6 @@ impl Span {
         Self { start: vec![0], end: vec![LAST_SECTION] }
     }
 
-    #[cfg(test)]
     pub fn contains(&self, key: &[u64]) -> bool {
         self.start.as_slice() <= key && key < self.end.as_slice()
     }

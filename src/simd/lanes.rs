@@ -96,10 +96,15 @@ impl<R: Register> Lanes<R> {
     #[inline(always)]
     pub fn to_array(self) -> [f64; MAX_LANES] {
         let mut array = [0.0; MAX_LANES];
-        for i in 0..REGISTERS {
-            self.0[i].store(&mut array[i * R::WIDTH..]);
-        }
+        self.store(&mut array);
         array
+    }
+
+    #[inline(always)]
+    pub fn store(self, to: &mut [f64]) {
+        for i in 0..REGISTERS {
+            self.0[i].store(&mut to[i * R::WIDTH..]);
+        }
     }
 
     #[inline(always)]

@@ -21,15 +21,17 @@ mod register;
 mod stack;
 #[cfg(test)]
 mod tests;
+mod wieferich;
 
 pub use divisors::{MAX_TRIAL_DIVIDEND, TrialPrime, first_divisor, may_divide, smooth_part};
 pub use euclid::{bezout, gcd};
 pub use fractions::Fractions;
 pub use lanes::{Lanes, MAX_LANES, Mask};
 pub use modular::{EXACT, Modulus, SHORT};
-pub use power::{Exponent, MAX_POWER_MODULUS, POWERS, Power, powers};
+pub use power::{Exponent, MAX_POWER_MODULUS, POWERS, Power, bit_length, powers};
 pub use register::Register;
 pub use stack::Stack;
+pub use wieferich::is_wieferich;
 
 /// A computation that can run on any kind of register.
 pub trait Kernel {
@@ -95,6 +97,19 @@ impl Simd {
             Level::Avx2 => kernel.run::<avx2::Avx2>(),
             _ => kernel.run::<portable::Portable>(),
         }
+    }
+
+    /// Calls an `#[inline(always)]` closure on plain integers, which the compiler may then vectorise.
+    pub fn enter<T>(self, body: impl FnOnce() -> T) -> T {
+        struct Enter<F>(F);
+        impl<T, F: FnOnce() -> T> Kernel for Enter<F> {
+            type Output = T;
+
+            fn run<R: Register>(self) -> T {
+                R::enter(self.0)
+            }
+        }
+        self.run(Enter(body))
     }
 }
 

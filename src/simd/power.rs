@@ -2,7 +2,7 @@
 //! idle unless many run side by side.
 
 use super::lanes::each;
-use super::{Lanes, Mask, Modulus, Register};
+use super::{EXACT, Lanes, Mask, Modulus, Register};
 
 /// A doubled loose residue is below 7m/4, so its square has a quotient below 2^50 if m is below this.
 pub const MAX_POWER_MODULUS: f64 = (1u64 << 48) as f64;
@@ -10,16 +10,13 @@ pub const MAX_POWER_MODULUS: f64 = (1u64 << 48) as f64;
 /// The vectors that [`powers`] takes at once. On an idle Zen 5 core that halves the time for each.
 pub const POWERS: usize = 3;
 
-const WORD_BITS: u32 = 45;
+const WORD_BITS: u32 = 48;
 const WORD: f64 = (1u64 << WORD_BITS) as f64;
 
 /// Adding 2^52 to an integer puts its bits at the low end of the representation.
 const BIAS: f64 = (1u64 << 52) as f64;
 
-/// The leading bits that need no reduction: 2^31 is the largest power that they give.
-const FREE_BITS: u32 = 5;
-
-/// An integer below 2^90 in each lane: high·2^45 + low.
+/// An integer below 2^96 in each lane: high·2^48 + low.
 #[derive(Clone, Copy)]
 pub struct Exponent<R> {
     high: Lanes<R>,
@@ -27,7 +24,19 @@ pub struct Exponent<R> {
 }
 
 impl<R: Register> Exponent<R> {
-    /// a·b, for a, b < 2^50 with a product below 2^90.
+    /// For e < 2^48.
+    #[inline(always)]
+    pub fn small(e: Lanes<R>) -> Self {
+        Self { high: Lanes::splat(0.0), low: e }
+    }
+
+    /// An odd exponent less one.
+    #[inline(always)]
+    pub fn less_one(self) -> Self {
+        Self { low: self.low - 1.0, ..self }
+    }
+
+    /// a·b, for a, b < 2^50 with a product below 2^96.
     #[inline(always)]
     pub fn product(a: Lanes<R>, b: Lanes<R>) -> Self {
         let high = (a * b).nearest_product(1.0 / WORD);
@@ -36,12 +45,19 @@ impl<R: Register> Exponent<R> {
         Self { high: high.add_where(borrow, -1.0), low: low.add_where(borrow, WORD) }
     }
 
-    /// self·c, for c < 2^50 and a product below 2^90.
+    /// self·c, for c < 2^50 and a product below 2^96.
     #[inline(always)]
     pub fn times(self, c: Lanes<R>) -> Self {
         let Self { high: carry, low } = Self::product(self.low, c);
         Self { high: self.high.mul_add(c, carry), low }
     }
+}
+
+/// At least the length of each integer that the lanes hold, perhaps rounded. One of them is positive.
+#[inline(always)]
+pub fn bit_length<R: Register>(x: Lanes<R>) -> u32 {
+    // Rounding never lowers a length, and the leading bits of a double are its logarithm.
+    (x.largest().to_bits() >> 52) as u32 - 1022
 }
 
 /// An exponent, and a modulus below [`MAX_POWER_MODULUS`].
@@ -66,36 +82,64 @@ impl<R: Register> Power<R> {
     }
 
     #[inline(always)]
-    fn has_bit(&self, position: u32) -> Mask<R> {
+    pub(super) fn has_bit(&self, position: u32) -> Mask<R> {
         let high = position >= WORD_BITS;
         let (word, bit) = (&self.words[usize::from(high)], position - if high { WORD_BITS } else { 0 });
         Mask(each!(i => word.0[i].bit(bit)))
     }
 }
 
-/// The least residues of base^e, for a base below 2^50 and exponents below 2^`bits`.
+/// The least residues of base^e, for exponents below 2^`bits`.
 #[inline(always)]
 pub fn powers<R: Register>(base: u64, powers: &[Power<R>; POWERS], bits: u32) -> [Lanes<R>; POWERS] {
-    let mut residues = [Lanes::splat(1.0); POWERS];
-    let reduced_bits = if base == 2 { bits.saturating_sub(FREE_BITS) } else { bits };
+    let mut largest = Lanes::splat(0.0);
+    for power in powers {
+        largest = largest.max(power.modulus.value);
+    }
+    let mut residues = match base as f64 {
+        2.0 => of_small_base(2.0, powers, bits),
+        small if small * small * largest.largest() <= EXACT => of_small_base(small, powers, bits),
+        _ => of_any_base(base, powers, bits),
+    };
+    for (x, Power { modulus, .. }) in residues.iter_mut().zip(powers) {
+        *x = modulus.least(modulus.reduce(*x));
+    }
+    residues
+}
+
+/// For base²·m ≤ 2^50, where a loose residue times the base can be squared without reducing it first.
+#[inline(always)]
+fn of_small_base<R: Register>(base: f64, powers: &[Power<R>; POWERS], bits: u32) -> [Lanes<R>; POWERS] {
+    // The leading bits give a power below 2^50, which needs no reduction.
+    let free_bits = (50 / ((base as u64 - 1).ilog2() + 1) + 1).ilog2();
+    let (mut residues, reduced_bits) = ([Lanes::splat(1.0); POWERS], bits.saturating_sub(free_bits));
     for (x, power) in residues.iter_mut().zip(powers) {
         for position in (reduced_bits..bits).rev() {
             *x = *x * *x;
-            *x = x.add_where(power.has_bit(position), *x);
+            *x = power.has_bit(position).select(*x * base, *x);
         }
         *x = power.modulus.reduce(*x);
     }
     for position in (0..reduced_bits).rev() {
         for (x, power) in residues.iter_mut().zip(powers) {
-            let (square, bit) = (power.modulus.mul(*x, *x), power.has_bit(position));
-            *x = match base {
-                2 => bit.select(square * 2.0, square),
-                _ => power.modulus.mul(square, bit.select(base as f64, 1.0)),
-            };
+            let square = power.modulus.mul(*x, *x);
+            *x = power.has_bit(position).select(square * base, square);
         }
     }
-    for (x, Power { modulus, .. }) in residues.iter_mut().zip(powers) {
-        *x = modulus.least(modulus.reduce(*x));
+    residues
+}
+
+#[inline(always)]
+fn of_any_base<R: Register>(base: u64, powers: &[Power<R>; POWERS], bits: u32) -> [Lanes<R>; POWERS] {
+    let (mut residues, mut bases) = ([Lanes::splat(1.0); POWERS], [Lanes::splat(0.0); POWERS]);
+    let [high, low, shift] = [base >> 32, base % (1 << 32), 1 << 32].map(|part| part as f64);
+    for (a, Power { modulus, .. }) in bases.iter_mut().zip(powers) {
+        *a = modulus.reduce(modulus.mul(modulus.reduce(high.into()), shift.into()) + low);
+    }
+    for position in (0..bits).rev() {
+        for ((x, power), &a) in residues.iter_mut().zip(powers).zip(&bases) {
+            *x = power.modulus.mul(power.modulus.mul(*x, *x), power.has_bit(position).select(a, 1.0));
+        }
     }
     residues
 }

@@ -28,14 +28,14 @@ impl<const N: usize, const CAPACITY: usize> Stack<N, CAPACITY> {
         self.len = at + 1;
     }
 
-    /// Pushes the records of the lanes that are set.
+    /// Pushes the records of the lanes that are set. Columns that are not given hold nothing of use.
     #[inline(always)]
-    pub fn push<R: Register>(&mut self, mask: Mask<R>, records: [Lanes<R>; N]) {
+    pub fn push<R: Register>(&mut self, mask: Mask<R>, records: &[Lanes<R>]) {
         let mut at = self.len;
         for i in 0..REGISTERS {
             let bits = R::mask_bits(mask.0[i]);
             assert!(at <= CAPACITY - R::WIDTH);
-            for (column, values) in self.columns.iter_mut().zip(&records) {
+            for (column, values) in self.columns.iter_mut().zip(records) {
                 values.0[i].compress(bits).store(&mut column[at..]);
             }
             at += bits.count_ones() as usize;

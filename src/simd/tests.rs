@@ -65,12 +65,13 @@ property! {
 
 property! {
     fn powers_are_exact<R>(rng) {
-        let (size, any) = (rng.u32(2..=28), any_size(rng, 1 << 32) + 1);
+        let (size, any) = (rng.u32(2..=30), any_size(rng, u64::MAX) + 1);
+        let narrowing = rng.u32(..12);
         let cases = [(); POWERS].map(|()| {
-            [MAX_POWER_MODULUS as u64, 1 << size, 1 << (size + 20), 1 << (size / 2)]
+            [MAX_POWER_MODULUS as u64 >> narrowing, 1 << size, 1 << (size + 20), 1 << (size / 2)]
                 .map(|limit| draw::<R>(|_| any_size(rng, limit)))
         });
-        for (base, [second, third]) in [(2, [2, 3]), (any, [3, 2])] {
+        for (base, [second, third]) in [(2, [2, 3]), (any, [3, 2]), (rng.u64(3..20), [2, 3])] {
             let batch = cases.each_ref().map(|case| {
                 Power::new(Exponent::product(case[1].1, case[second].1).times(case[third].1), case[0].1)
             });
@@ -144,10 +145,24 @@ property! {
     fn a_stack_returns_the_records_pushed<R>(rng) {
         let (xs, x) = draw::<R>(|_| rng.u64(..100));
         let mut stack = Stack::<2, 64>::new();
-        stack.push(x.less(50.0), [x, x + 1.0]);
+        stack.push(x.less(50.0), &[x, x + 1.0]);
         let (filled, [a, b]) = stack.pop::<R>();
         let popped: Vec<_> = filled.lanes().map(|i| (a.lane(i) as u128, b.lane(i) as u128)).collect();
         assert_eq!(popped, xs.iter().filter(|&&x| x < 50).map(|&x| (x, x + 1)).collect::<Vec<_>>());
         assert_eq!(stack.len(), 0);
+    }
+}
+
+property! {
+    fn the_wieferich_test_agrees_with_big_integers<R>(rng) {
+        let (qs, q) = draw::<R>(|i| any_size(rng, if i < 2 { 1 << 32 } else { 1 << 47 }).max(9) | 1);
+        // A q-th power passes modulo the square of a prime q.
+        let planted = rug::Integer::from(any_size(rng, 99)).pow_mod(&qs[0].into(), &qs[0].pow(2).into()).unwrap();
+        for base in [planted.to_u64().unwrap(), (qs[1].pow(2) - 1) as u64, any_size(rng, u64::MAX)] {
+            let passed = is_wieferich(base, q).bits();
+            for (i, &q) in qs.iter().enumerate() {
+                assert_eq!(passed >> i & 1 == 1, arith::big::power_is_one(base, q - 1, q * q));
+            }
+        }
     }
 }

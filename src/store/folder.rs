@@ -3,38 +3,17 @@
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-use std::{fmt, io, thread};
+use std::{io, thread};
 
 use serde::{Deserialize, Serialize};
 
 use super::container::FORMAT_VERSION;
 use super::draft::DRAFT_PREFIX;
-use super::{Draft, Shard};
+use super::{Draft, Identity, Shard};
 use crate::error::{Cause, Context, Error, Result};
-use crate::search::{Engine, Kind, Spec, name_of};
 
 pub const TABLE_FILE: &str = "table.h5";
 const MANIFEST_FILE: &str = "job.json";
-
-/// What makes two runs the same job: the table, and what the keys of its rows mean.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Identity {
-    pub spec: Spec,
-    pub engine: Engine,
-    /// X for Carmichael numbers, and 0 for the other kinds.
-    pub crossover: u64,
-}
-
-impl fmt::Display for Identity {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { spec, engine, crossover } = self;
-        match (spec.kind, engine) {
-            (Kind::Carmichael, _) => write!(formatter, "{spec} ({}, X = {crossover})", name_of(engine)),
-            (_, Engine::Sieve) => write!(formatter, "{spec} (sieve)"),
-            _ => write!(formatter, "{spec}"),
-        }
-    }
-}
 
 #[derive(Serialize, Deserialize)]
 struct Manifest<Job> {

@@ -4,6 +4,7 @@
 mod container;
 mod draft;
 mod folder;
+mod identity;
 mod merge;
 mod packed;
 mod shard;
@@ -12,7 +13,8 @@ mod table;
 mod text;
 
 pub use draft::Draft;
-pub use folder::{Access, Folder, Identity, TABLE_FILE};
+pub use folder::{Access, Folder, TABLE_FILE};
+pub use identity::Identity;
 pub use merge::{merge_shards, merge_sorted};
 pub use packed::{pack, unpack};
 pub use shard::{Ledger, SectionTotals, Shard, Work, Worker};

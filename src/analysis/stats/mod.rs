@@ -1,6 +1,7 @@
 //! The statistics that papers print about their tables, in one pass and in parallel.
 
 mod counts;
+mod options;
 mod sylow;
 
 use rayon::prelude::*;
@@ -8,28 +9,11 @@ use rayon::prelude::*;
 use super::{Section, Table};
 use crate::error::{Error, Result};
 use counts::Counts;
+pub use options::StatsOptions;
 use sylow::SylowCounts;
 
 /// Rows that one thread counts at a time.
 const SLICE: usize = 1 << 10;
-
-/// What [`stats`] counts, beyond what it always does.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct StatsOptions {
-    /// Count the residue classes of these, each from 2 to 10000. The default is 5, 7, 11 and 12.
-    pub moduli: Vec<u32>,
-    /// Count the numbers P·q·r with P below this, and the others.
-    pub crossover: Option<u128>,
-    /// Add the tables of Zhang (2006). Its lists and its two procedures are for these bases.
-    pub sylow_bases: Option<Vec<u64>>,
-}
-
-impl Default for StatsOptions {
-    fn default() -> Self {
-        Self { moduli: vec![5, 7, 11, 12], crossover: None, sylow_bases: None }
-    }
-}
 
 /// The statistics of a table.
 #[derive(Clone, Debug)]

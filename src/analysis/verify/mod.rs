@@ -6,42 +6,19 @@
 mod counts;
 mod primes;
 mod rows;
+mod verdict;
 
 use ethnum::U256;
 use rayon::prelude::*;
-use serde::Serialize;
 
 pub use rows::belongs;
+pub use verdict::Verdict;
 
 use super::table::{Table, batches, factor_bare};
 use crate::error::Result;
-use crate::search::{Row, Spec};
+use crate::search::Row;
 use crate::store::Digest;
 use counts::Counts;
-
-/// Further faults are counted but not described.
-const FAULTS_SHOWN: usize = 50;
-
-#[derive(Default, Serialize)]
-pub struct Verdict {
-    pub spec: Spec,
-    pub count: u64,
-    pub sha256: String,
-    /// How many published counts were compared, and the largest bound among them.
-    pub counts_compared: u64,
-    pub compared_up_to: Option<String>,
-    pub fault_count: u64,
-    pub faults: Vec<String>,
-}
-
-impl Verdict {
-    pub fn add_fault(&mut self, fault: String) {
-        self.fault_count += 1;
-        if self.faults.len() < FAULTS_SHOWN {
-            self.faults.push(fault);
-        }
-    }
-}
 
 /// Passes each row that it has proved to `observe`.
 pub fn verify(table: Table, compare_counts: bool, mut observe: impl FnMut(&Row)) -> Result<Verdict> {

@@ -3,8 +3,8 @@
 //! A unit is a run of consecutive prefixes. As in section 6.2 these are cut at about half depth, since
 //! that is where they become light; a prefix that is heavier than a unit is cut deeper.
 
-use super::{Prefix, factor_counts};
-use crate::carmichael::Large;
+use super::prefix::{Prefix, factor_counts};
+use crate::carmichael::large::Large;
 use crate::search::{Cutter, Surface};
 
 /// Seconds for each Pq and each shorter prefix, which give the total within 10% on a Zen 5 core at 10^13.
@@ -17,7 +17,7 @@ const CYCLIC: f64 = 0.8;
 /// For each number of missing primes from 2 up, the cost below a prefix by its room B/P and its largest prime.
 struct Model(Vec<Surface>);
 
-pub(in crate::carmichael) fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>) {
+pub fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>) {
     let model = Model::new(large);
     move |cutter| {
         for d in factor_counts(large) {

@@ -2,9 +2,9 @@
 //!
 //! Exact while P and λ(P)·q are below 2^50. Larger ones are done in integers.
 
-use super::{Prefix, for_each_preproduct, last_but_one};
-use crate::carmichael::Large;
+use super::prefix::{Prefix, for_each_preproduct, last_but_one};
 use crate::carmichael::completion::{Preproducts, complete_lanes};
+use crate::carmichael::large::Large;
 use crate::search::{Sink, Window};
 use crate::simd::{self, EXACT, Kernel, Lanes, MAX_LANES, Modulus, Register, Stack, vectorized};
 
@@ -63,7 +63,7 @@ fn invert<R: Register>(pending: &mut Pending, promising: &mut Promising, large: 
     let top = Lanes::splat(large.bound as f64 * (1.0 + 8.0 * f64::EPSILON)) / (preproduct * q);
     promising.push(
         filled & common.equals(1.0) & inverse.at_most(top),
-        [preproduct, q, modulus.value, inverse, top],
+        &[preproduct, q, modulus.value, inverse, top],
     );
     if promising.len() >= Lanes::<R>::COUNT {
         vectorized!(R, complete::<R>(promising, large, sink));

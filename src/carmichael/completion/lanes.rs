@@ -7,8 +7,9 @@
 //! Exact for M below 2^90, given as two halves that like λ are below 2^50. Floats only choose candidates, with a margin on
 //! every limit; integers decide.
 
-use super::{Completion, Preproduct};
-use crate::carmichael::Large;
+use super::preproduct::Preproduct;
+use crate::carmichael::kernels::Completion;
+use crate::carmichael::large::Large;
 use crate::search::Sink;
 use crate::simd::{self, EXACT, Lanes, Mask, Modulus, Register, vectorized};
 

@@ -4,7 +4,7 @@
 use rug::ops::RemRounding;
 use rug::{Complete, Integer};
 
-use super::Divisors;
+use super::divisors::Divisors;
 use crate::arith;
 
 /// The least m with (m·s)³ > n.

@@ -1,6 +1,8 @@
 //! The kernels against each other and against trial division.
 
-use super::*;
+use super::divisors::Divisors;
+use super::lenstra;
+use crate::carmichael::Completion;
 use crate::testing::rng;
 
 fn solutions(problem: &Divisors, solver: Solver) -> Vec<u128> {

@@ -3,14 +3,15 @@
 //! A node's cost depends on its number of cofactors K, its limit, and how *rich* L is: how large a
 //! factor it tends to share with p − 1. A child has K·g/p² cofactors, for g = gcd(L, p − 1).
 
-use super::{Node, three_factors};
+use super::{plain, three_factors};
 use crate::arith;
-use crate::carmichael::{DESCENDING, Large};
+use crate::carmichael::large::{DESCENDING, Large};
+use crate::descent::Node;
 use crate::search::{Cutter, Surface, log2};
 
 /// Rough seconds for each step on a Zen 5 core with AVX-512, from a profile at 10^21. `plan` measures its own scale.
 const CHILD: f64 = 1.5e-9;
-const BIRTH: f64 = 5e-9;
+const SOLVING: f64 = 5e-9;
 const FERMAT_TEST: f64 = 12e-9;
 const TRIAL: f64 = 1.2e-9;
 const TRIAL_PER_LIMIT: f64 = 0.025e-9;
@@ -34,7 +35,7 @@ struct Model {
     deep_q: f64,
 }
 
-pub(in crate::carmichael) fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>) {
+pub fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>) {
     let (model, bound) = (Model::new(large), large.bound as f64);
     move |cutter| {
         let cost = |q: f64| {
@@ -42,7 +43,7 @@ pub(in crate::carmichael) fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>)
                 * model.children[ROOT_LEVEL].at(bound / q / q, q.min(bound / q / q / FOURTH_PRIME))
         };
         cutter.add_primes(&[DESCENDING], 0..large.q_limit(), cost, |cutter, q| {
-            model.add(cutter, &mut vec![DESCENDING], q, &Node::root(q, large), large);
+            model.add(cutter, &mut vec![DESCENDING], q, &plain::root(q, large), large);
         });
     }
 }
@@ -78,14 +79,14 @@ impl Model {
         let left = cofactors * g / (p * p);
         let expanded = EXPANSION + richer.map_or(0.0, |children| children.at(left, p * 0.9));
         let test = FERMAT_TEST.min(TRIAL + TRIAL_PER_LIMIT * p);
-        CHILD + BIRTH * left.min(1.0) + expanded.min(test * left)
+        CHILD + SOLVING * left.min(1.0) + expanded.min(test * left)
     }
 
     /// Passes the child `prime` of the node with the key `prefix` to the cutter, in pieces if it is heavy.
     fn add(&self, cutter: &mut Cutter<'_>, prefix: &mut Vec<u64>, prime: u64, node: &Node, large: &Large) {
-        let (level, cofactors) = (level(node), node.top(large) as f64 / node.product.lambda as f64);
+        let (level, cofactors) = (level(node), node.top as f64 / node.lambda as f64);
         let limit = three_factors::limit_of_others(node, large);
-        let weight = self.weight(node.product.q as f64);
+        let weight = self.weight(node.q as f64);
         let cost = weight * self.children[level].at(cofactors, limit as f64);
         if !cutter.is_heavy(cost / 1.5) {
             return cutter.add(prefix, prime, ROOT + cost);
@@ -95,7 +96,7 @@ impl Model {
         let typical =
             |p: f64| weight * Self::child(self.children.get(level + ENRICHMENT), level, cofactors, p);
         cutter.add_primes(&prefix.clone(), 0..limit + 1, typical, |cutter, p| {
-            if let Some(child) = node.child(p, large) {
+            if let Some(child) = plain::child(node, p, large) {
                 self.add(cutter, prefix, p, &child, large);
             }
         });
@@ -108,8 +109,8 @@ fn level(node: &Node) -> usize {
     let mut root_of_g = 1.0;
     for prime in [2u64, 3, 5, 7, 11, 13, 17, 19, 23] {
         let powers = std::iter::successors(Some(prime), |power| Some(power * prime));
-        let shared = powers
-            .take_while(|&power| power < node.limit && node.product.lambda.is_multiple_of(power.into()));
+        let shared =
+            powers.take_while(|&power| power < node.limit && node.lambda.is_multiple_of(power.into()));
         // One prime in φ(power) is 1 modulo the power.
         let gain = |power: f64, below: f64| (power.sqrt() - below.sqrt()) / (power - below);
         root_of_g *= 1.0 + shared.map(|power| gain(power as f64, (power / prime) as f64)).sum::<f64>();

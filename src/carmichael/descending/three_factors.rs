@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::Node;
 use crate::arith;
-use crate::carmichael::Large;
+use crate::carmichael::large::Large;
+use crate::descent::Node;
 
 /// Below this limit, trying every p costs less than factoring q − 1.
 const LEAST_LIMIT: u64 = 30_000;
@@ -18,9 +18,9 @@ pub fn limit_of_others(node: &Node, large: &Large) -> u64 {
         return node.limit;
     }
     // A further prime of n cannot divide q − 1.
-    let q = node.product.q;
+    let q = node.q;
     let least = (3..).step_by(2).find(|&s| !(q - 1).is_multiple_of(s)).expect("q − 1 has few divisors");
-    let room = if large.factors.most > 3 { node.top(large) / u128::from(q * least) } else { 0 };
+    let room = if large.factors.most > 3 { node.top / u128::from(q * least) } else { 0 };
     room.min(node.limit.into()) as u64
 }
 

@@ -5,7 +5,9 @@
 //!
 //! Exact for P ≤ 2^31 and candidates below 2^50, which each block checks.
 
-use super::{Method, Preproduct, plain};
+use super::plain;
+use super::preproduct::Preproduct;
+use crate::carmichael::kernels::Method;
 use crate::simd::{self, EXACT, Kernel, Lanes, Mask, Modulus, Register, vectorized};
 
 /// In steps of a vector: an inversion, and the divisors of a lane's product. Measured near P = 30000.

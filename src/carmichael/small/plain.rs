@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Method, Preproduct};
+use super::preproduct::Preproduct;
 use crate::arith;
+use crate::carmichael::kernels::Method;
 
 /// Emits (D, Δ) for every D of a range and every Δ that can give a Carmichael number.
 pub fn search(preproduct: &Preproduct, ds: Range<u64>, method: Method, emit: &mut dyn FnMut(u64, u64)) {

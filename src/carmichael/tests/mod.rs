@@ -3,7 +3,9 @@
 mod large;
 
 use super::*;
-use crate::search::Kind;
+use crate::arith::OddPrimes;
+use crate::search::{FactorCounts, Kind};
+use crate::simd::Simd;
 use crate::testing::{reference, rng, row, rows_of, table_of};
 use clap::ValueEnum;
 

@@ -4,14 +4,17 @@
 //! can be taken by itself as λ_r: then r ≡ 1 (mod ℓ) too, which lengthens the step, and for a small ℓ
 //! the primes come from factoring a gcd (Jiang and Deng, 2014, section 4.1). The cheapest way is taken.
 
-use super::trials::{Cofactors, Trials};
-use super::{Node, Tree};
+use rug::Integer;
+use rug::ops::Pow;
+
+use super::tree::{Cofactors, Node, Tree};
 use crate::arith::big::{self, Effort};
-use crate::arith::{self, Progression, mul_mod};
+use crate::arith::{self, Progression};
 use crate::pseudoprime::bases::Signature;
+use crate::search::Row;
 
 /// Rough seconds for a candidate that the wheel leaves, planning by divisors, and a step of rho.
-const TEST: f64 = 4e-9;
+const TEST: f64 = 1e-7;
 const PLANNING: f64 = 2e-5;
 const RHO_STEP: f64 = 1e-7;
 
@@ -27,37 +30,24 @@ struct Task {
     cost: f64,
 }
 
-pub fn find(
-    tree: &Tree,
-    node: &Node,
-    signature: Signature,
-    candidates: Progression,
-    trials: &mut Trials<'_>,
-) {
+pub fn find(tree: &Tree, node: &Node, signature: Signature, candidates: Progression, rows: &mut Vec<Row>) {
     for task in plan(tree, node.m, signature, candidates) {
+        let wanted = Cofactors::Prime { order: task.order };
         if let Some(primes) = task.by_gcd.then(|| by_gcd(tree, &task)).flatten() {
-            primes.into_iter().for_each(|r| trials.settle(node, r, Cofactors::Prime { order: task.order }));
+            rows.extend(primes.into_iter().filter_map(|r| tree.row(node, r, wanted)));
             continue;
         }
-        // A test in lanes costs less than a turn of the wheel, and one in integers more.
-        let shortest = if trials.in_lanes(task.candidates.last) { 2 } else { 0 };
-        tree.characters.spin(task.candidates, signature, shortest, &mut |part| {
-            trials.push(node, part, Cofactors::Prime { order: task.order });
-        });
+        tree.characters
+            .spin(task.candidates, signature, &mut |part| tree.try_cofactors(node, part, wanted, rows));
     }
 }
 
-/// The model's seconds for a node's last prime.
-pub fn cost(tree: &Tree, node: &Node, signature: Signature) -> f64 {
-    plan(tree, node.m, signature, node.cofactors).iter().map(|task| task.cost).sum()
-}
-
-pub fn stepping_cost(tree: &Tree, length: f64) -> f64 {
+fn stepping_cost(tree: &Tree, length: f64) -> f64 {
     TEST * length * tree.characters.share_left(length)
 }
 
 /// Two bases cost a gcd, about 0.06 s at a million bits. One base costs rho on a cyclotomic value.
-pub fn gcd_cost(tree: &Tree, order: f64) -> f64 {
+fn gcd_cost(tree: &Tree, order: f64) -> f64 {
     let first = first_bases(tree);
     let bits = order * libm::log2(first[0] as f64);
     match first {
@@ -68,7 +58,7 @@ pub fn gcd_cost(tree: &Tree, order: f64) -> f64 {
 }
 
 fn first_bases(tree: &Tree) -> &[u64] {
-    &tree.minkowski.independent[..tree.minkowski.independent.len().min(2)]
+    &tree.bases.independent[..tree.bases.independent.len().min(2)]
 }
 
 fn plan(tree: &Tree, m: u128, signature: Signature, all: Progression) -> Vec<Task> {
@@ -83,30 +73,45 @@ fn plan(tree: &Tree, m: u128, signature: Signature, all: Progression) -> Vec<Tas
     let mut orders = Vec::new();
     arith::divisors(arith::prime_powers(&big::factor_fully(m - 1)), all.last, &mut orders);
     orders.retain(|order| !tree.bases.strong || order.trailing_zeros() == signature.top);
-    let by_order = orders.into_iter().map(|order| {
-        let (task, cost) = (stepping(order, with_order(all, order)), gcd_cost(tree, order as f64));
-        if cost < task.cost { Task { by_gcd: true, cost, ..task } } else { task }
+    let by_order = orders.into_iter().filter_map(|order| {
+        let (task, cost) = (stepping(order, all.in_class(1, order)?), gcd_cost(tree, order as f64));
+        Some(if cost < task.cost { Task { by_gcd: true, cost, ..task } } else { task })
     });
     let tasks: Vec<Task> = by_order.collect();
     if tasks.iter().map(|task| task.cost).sum::<f64>() < whole.cost { tasks } else { vec![whole] }
 }
 
-/// The terms that are 1 modulo a divisor of M − 1. Every term is 1 modulo its gcd with the step.
-fn with_order(all: Progression, order: u128) -> Progression {
-    let g = arith::gcd(all.step, order);
-    let inverse = arith::inverse(order / g, all.step / g).expect("the quotients are coprime");
-    let start = 1 + order * mul_mod((all.start - 1) / g, inverse, all.step / g);
-    Progression { start, step: all.step / g * order, last: all.last }.within(all.start, u128::MAX)
-}
-
 /// The task's primes, unless factoring proves harder than stepping.
 fn by_gcd(tree: &Tree, task: &Task) -> Option<Vec<u128>> {
-    let part = tree.bases.primitive_part(task.order as u32, first_bases(tree));
+    let part = primitive_part(tree, task.order as u32);
     let steps = stepping_cost(tree, task.candidates.len() as f64) / RHO_STEP;
     let factors = big::factor(&part, &mut Effort(steps as u64));
     // A prime too large to be a candidate must still be proven, or it might hide one.
     (factors.composites.is_empty() && factors.unproven.is_empty()).then(|| {
-        let primes = factors.primes.iter().filter_map(rug::Integer::to_u128);
-        primes.filter(|&r| task.candidates.within(r, r).len() == 1).collect()
+        let primes = factors.primes.iter().filter_map(Integer::to_u128);
+        primes.filter(|&r| task.candidates.contains(r)).collect()
     })
+}
+
+/// The part of gcd(a^ℓ − 1, b^ℓ − 1, ...) whose primes r have λ_r = ℓ. The gcd of the first bases
+/// costs nearly all the time.
+fn primitive_part(tree: &Tree, order: u32) -> Integer {
+    let first = first_bases(tree);
+    let common = |start: Integer, exponent: u32| {
+        let reduce = |part: Integer, &base: &u64| {
+            (big::pow_mod(&base.into(), &exponent.into(), &part) - 1u8).gcd(&part)
+        };
+        tree.bases.list.iter().filter(|base| exponent < order || !first.contains(base)).fold(start, reduce)
+    };
+    let start =
+        first.iter().fold(Integer::new(), |part, &base| part.gcd(&(Integer::from(base).pow(order) - 1u8)));
+    let mut part = common(start, order);
+    for (prime, _) in arith::prime_powers(&arith::factor(order.into())) {
+        let mut lower = common(part.clone(), order / prime as u32);
+        while lower != 1 {
+            part /= &lower;
+            lower.gcd_mut(&part);
+        }
+    }
+    part
 }

@@ -1,14 +1,15 @@
 //! The children of nodes, in lanes. The pairs p < q are the children of the roots.
 //!
-//! A child's cofactors are c₀ + j·L with c₀ = R·p⁻¹ mod L, for those j with e + j·d ≡ 0 (mod p − 1),
-//! where e = M·c₀ − 1 and d = M·L. Most children have none below the bound. [`sift`] discards nearly all of
+//! A child's cofactors are c₀ + j·L with c₀ = R·p⁻¹ mod L, for those j with e + j·d ≡ 0 modulo p's
+//! modulus, where e = M·c₀ − 1 and d = M·L. Most children have none below the bound. [`sift`] discards nearly all of
 //! those for a few multiplications each, and [`solve`] spends Euclid's algorithm on the rest.
 //!
 //! Exact for halves of M below 2^50, L below 2^48 and p below 2^31.
 
 use super::filter::Filter;
-use super::lanes::Record;
-use super::scan;
+use super::node::Nodes;
+use super::primes::Primes;
+use super::rule::{Rule, class};
 use crate::simd::{self, Lanes, MAX_LANES, Mask, Modulus, Register, SHORT, Stack, TrialPrime};
 
 /// The vectors of children that share one inversion. Their scratch space fits the first-level cache.
@@ -20,22 +21,23 @@ const LARGE_PRIME: u32 = 1000;
 /// Makes up for the three roundings of a division by reciprocal.
 const ROUND_UP: f64 = 1.0 + 1.0 / (1u64 << 50) as f64;
 
-/// Children that may have a cofactor, as [x, y, L, c₀, top, p] with the parent's halves, L and top.
-pub type Births = Stack<6, { (CHUNK + 2) * MAX_LANES + 8 }>;
+/// Children that may have a cofactor: the parent's x, y and L, then c₀, the parent's top, p, and p's modulus
+/// if the rule has moduli.
+pub type Sifted = Stack<7, { (CHUNK + 2) * MAX_LANES + 8 }>;
 
 pub struct Scratch<R: Register> {
     /// For each step, its p where that does not divide L and 1 elsewhere, and the product of the earlier
     /// ones modulo L, which c₀ then replaces.
     slots: Box<[[Lanes<R>; 2]; CHUNK]>,
     /// The steps with children that passed the filter: their index, largest p, and lanes.
-    fertile: Box<[(usize, u32, Mask<R>); CHUNK]>,
+    survivors: Box<[(usize, u32, Mask<R>); CHUNK]>,
 }
 
 impl<R: Register> Scratch<R> {
     pub fn new() -> Self {
         Self {
             slots: Box::new([[Lanes::splat(1.0); 2]; CHUNK]),
-            fertile: Box::new([(0, 0, Mask::first(0)); CHUNK]),
+            survivors: Box::new([(0, 0, Mask::first(0)); CHUNK]),
         }
     }
 
@@ -79,24 +81,40 @@ fn steps<R: Register, const SPREAD: bool>(primes: &[u32]) -> std::slice::Chunks<
     primes.chunks(if SPREAD { Lanes::<R>::COUNT } else { 1 })
 }
 
-/// Pushes the children that may have a cofactor, for at most [`CHUNK`] steps, each to the births of its
-/// [`scan::class`]. If `SPREAD`, all lanes hold the same parent.
+/// The moduli of the primes p of a step.
 #[inline(always)]
-pub fn sift<R: Register, const SPREAD: bool>(
-    parents: &Record<Lanes<R>>,
-    primes: &[u32],
+fn moduli<'a, R: Register, T: Rule<'a>, const SPREAD: bool>(
+    chunk: Primes<'_>,
+    step: usize,
+    p: Lanes<R>,
+) -> Lanes<R> {
+    match chunk.moduli.filter(|_| T::HAS_MODULI) {
+        Some(moduli) if SPREAD => Lanes::load_integers(&moduli[step * Lanes::<R>::COUNT..], 2),
+        Some(moduli) => Lanes::splat(moduli[step].into()),
+        None if SPREAD => p - 1.0,
+        None => Lanes::splat(f64::from(chunk.primes[step] - 1)),
+    }
+}
+
+/// Pushes the children that may have a cofactor, for at most [`CHUNK`] steps, each to the stack of its
+/// class. If `SPREAD`, all lanes hold the same parent.
+#[inline(always)]
+pub fn sift<'a, R: Register, T: Rule<'a>, const SPREAD: bool>(
+    parents: &Nodes<Lanes<R>>,
+    chunk: Primes<'_>,
     scratch: &mut Scratch<R>,
-    births: &mut [Box<Births>],
+    sifted: &mut [Box<Sifted>],
 ) {
+    let primes = chunk.primes;
     let Some(&largest_p) = primes.last() else { return };
-    let mut parents = *parents;
+    let mut columns = parents.columns();
     if SPREAD {
         // This tells the compiler that one register holds each column.
-        for column in &mut parents {
+        for column in &mut columns {
             *column = Lanes::splat(column.lane(0));
         }
     }
-    let [x, y, lambda, inverse, top, limit] = parents;
+    let Nodes { x, y, lambda, cofactor, top, limit } = Nodes::from_columns(columns);
     let (modulo_lambda, largest_lambda) = (Modulus::new(lambda), lambda.largest());
     assert!(largest_lambda < simd::MAX_TRIAL_DIVIDEND);
     let short_by_p = largest_lambda * f64::from(largest_p) < SHORT;
@@ -104,44 +122,50 @@ pub fn sift<R: Register, const SPREAD: bool>(
     let filter = Filter::new([x, y], lambda, (top / lambda).largest() * ROUND_UP, largest_p);
 
     let mut quotient =
-        modulo_lambda.mul(scratch.invert::<SPREAD>(primes, &modulo_lambda, short_by_p), inverse);
+        modulo_lambda.mul(scratch.invert::<SPREAD>(primes, &modulo_lambda, short_by_p), cofactor);
     // Steps with survivors are only noted at first, since a branch on that would be mispredicted.
-    let (Scratch { slots, fertile }, mut count) = (scratch, 0);
+    let (Scratch { slots, survivors }, mut count) = (scratch, 0);
     for (index, (step, [p, c])) in steps::<R, SPREAD>(primes).zip(slots.iter_mut()).enumerate().rev() {
         if SPREAD {
             Lanes::<R>::prefetch_integers(step.as_ptr().wrapping_add(CHUNK * Lanes::<R>::COUNT));
         }
         *c = modulo_lambda.mul_as(short_by_lambda, quotient, *c);
         quotient = modulo_lambda.mul_as(short_by_p, quotient, *p);
-        let passed = filter.test::<SPREAD>(*p, step[0], *c);
-        fertile[count] = (index, step[step.len() - 1], passed);
+        let passed = filter.test::<SPREAD>(moduli::<R, T, SPREAD>(chunk, index, *p), step[0], *c);
+        survivors[count] = (index, step[step.len() - 1], passed);
         count += usize::from(passed.any());
     }
-    for &(index, most_p, passed) in &fertile[..count] {
+    for &(index, most_p, passed) in &survivors[..count] {
         let [p, c] = slots[index];
         let c = modulo_lambda.least(c);
         let alive = passed & p.above(1.0) & p.at_most(limit) & (c * p).at_most(top);
-        births[scan::class(most_p - 2)].push(alive, [x, y, lambda, c, top, p]);
+        let columns = [x, y, lambda, c, top, p, moduli::<R, T, SPREAD>(chunk, index, p)];
+        sifted[class::<T>(most_p - 2)].push(alive, &columns[..6 + usize::from(T::HAS_MODULI)]);
     }
 }
 
-/// The nodes of a vector of births. Those whose parent has x ≥ `last_parent` get no children.
+/// The nodes of a vector of [`Sifted`] children.
 #[inline(always)]
-pub fn solve<R: Register>(
-    [x, y, lambda, c, top, p]: Record<Lanes<R>>,
+pub fn solve<'a, R: Register, T: Rule<'a>>(
+    [x, y, lambda, c, top, p, modulus]: [Lanes<R>; 7],
     least_q: f64,
-    last_parent: f64,
-) -> Record<Lanes<R>> {
-    let modulus = Modulus::new(p - 1.0);
+    rule: &T,
+) -> Nodes<Lanes<R>> {
+    let modulus = Modulus::new(if T::HAS_MODULI { modulus } else { p - 1.0 });
     let m = modulus.mul(modulus.reduce(x), y);
     let (e, d) = (modulus.mul(m, c) - 1.0, modulus.mul(m, lambda));
-    // g = gcd(L, p − 1) divides e, so the least j is (−e·z mod (p − 1))/g.
+    // The gcd g of L and the modulus divides e, so the least j is the residue of −e·z, divided by g.
     let (g, z) = simd::bezout(modulus.value, d);
     let j_times_g = modulus.least(modulus.mul(Lanes::splat(0.0) - e, z));
     let lambda_over_g = lambda / g;
 
     let top = top / p * ROUND_UP;
-    let room = top * (ROUND_UP / least_q);
-    let limit = x.less(last_parent).select(room.min(p - 2.0), 0.0);
-    [x.min(y) * p, x.max(y), lambda_over_g * modulus.value, j_times_g.mul_add(lambda_over_g, c), top, limit]
+    Nodes {
+        x: x.min(y) * p,
+        y: x.max(y),
+        lambda: lambda_over_g * modulus.value,
+        cofactor: j_times_g.mul_add(lambda_over_g, c),
+        top,
+        limit: rule.limit_after(x, p).min(top * (ROUND_UP / least_q)),
+    }
 }

@@ -45,18 +45,12 @@ impl Characters {
     }
 
     /// Emits progressions that hold every prime of the given one that has the signature.
-    pub fn spin(
-        &self,
-        all: Progression,
-        signature: Signature,
-        shortest: u128,
-        emit: &mut impl FnMut(Progression),
-    ) {
+    pub fn spin(&self, all: Progression, signature: Signature, emit: &mut impl FnMut(Progression)) {
         // A spoke's own prime would be lost.
         emit(all.within(0, u128::from(SPOKE_LIMIT) - 1));
         let all = all.within(SPOKE_LIMIT.into(), u128::MAX);
         if self.two.is_none() && self.odd.is_empty() {
-            return all.spin(&self.plain, shortest, emit);
+            return all.spin(&self.plain, 0, emit);
         }
         let classes = 1 << (signature.top + 1).max(3).saturating_sub(all.step.trailing_zeros());
         for start in all.terms().take(classes) {
@@ -70,8 +64,7 @@ impl Characters {
                 spokes[usize::from(is_non_square(position) != flips)]
             });
             let spokes: Vec<Spoke> = odd.chain(self.plain.iter().copied()).collect();
-            Progression { start, step: all.step * classes as u128, last: all.last }
-                .spin(&spokes, shortest, emit);
+            Progression { start, step: all.step * classes as u128, last: all.last }.spin(&spokes, 0, emit);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A quick test of whether a child can have a cofactor: M·(c₀ + j·L) ≡ 1 (mod p − 1) for a small j.
+//! A quick test of whether a child can have a cofactor: M·(c₀ + j·L) ≡ 1 modulo p's modulus, for a small j.
 //!
 //! Exact for halves of M and L below 2^50, and p below 2^31.
 
@@ -20,7 +20,7 @@ pub struct Filter<R> {
     /// For c₀ and L as they are, which serves while j is below `unreduced_end`.
     unreduced: Fractions,
     unreduced_end: u32,
-    /// For their residues modulo p − 1.
+    /// For their residues.
     reduced: Fractions,
 }
 
@@ -42,16 +42,16 @@ impl<R: Register> Filter<R> {
         }
     }
 
-    /// Keeps every child that has a cofactor, given a loose c₀. Unless `SPREAD`, every p is `least_p`.
-    /// A lane whose p is 1 gets nonsense.
+    /// Keeps every child that has a cofactor, given a loose c₀. Unless `SPREAD`, all lanes have the same
+    /// modulus. A lane whose modulus is 0 gets nonsense.
     #[inline(always)]
-    pub fn test<const SPREAD: bool>(&self, p: Lanes<R>, least_p: u32, c: Lanes<R>) -> Mask<R> {
+    pub fn test<const SPREAD: bool>(&self, modulus: Lanes<R>, least_p: u32, c: Lanes<R>) -> Mask<R> {
         // A loose c₀ can be as low as −7L/8.
         let last_j = (self.most_cofactors / f64::from(least_p) + 0.875) as u32;
         if last_j > MOST_J.min(least_p / 2 - 1) {
-            return p.above(0.0);
+            return modulus.at_least(0.0);
         }
-        let modulus = if SPREAD { Modulus::new(p - 1.0) } else { Modulus::splat(f64::from(least_p - 1)) };
+        let modulus = if SPREAD { Modulus::new(modulus) } else { Modulus::splat(modulus.lane(0)) };
         let m = match self.m {
             Some(m) => modulus.reduce(m),
             None => modulus.mul(modulus.reduce(self.halves[0]), self.halves[1]),

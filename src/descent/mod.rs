@@ -1,0 +1,24 @@
+//! The descent that every table shares: build a product M from a large prime downward, in vector lanes.
+//!
+//! Each prime p of a row n has a *modulus* that divides n − 1. A [`Node`] holds a product M of such primes
+//! and the lcm L of their moduli, so its *cofactors* c = n/M lie in one class modulo L. A node is finished
+//! in either of two ways, with the same result:
+//!
+//! - *Scan*: give each cofactor a quick test, and look closely at the few that pass.
+//! - *Expand*: find the cofactors that are one prime, and make a child M·p for each prime p up to its limit.
+//!
+//! What differs between tables is a [`Rule`]. `docs/algorithms.md` has the proofs.
+
+mod children;
+mod filter;
+mod flow;
+mod node;
+mod primes;
+mod rule;
+mod scan;
+
+pub use flow::Flow;
+pub use node::{Node, Nodes};
+pub use primes::Primes;
+pub use rule::Rule;
+pub use scan::{Cofactors, MAX_COFACTOR, by_fermat_test};

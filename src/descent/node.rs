@@ -1,0 +1,122 @@
+//! A node of the descent: one in integers, or a vector of them in doubles.
+//!
+//! Ranges, for B < 2^94. M is held as two *halves* x·y, and each new prime p joins the smaller. That stays
+//! below 2^47, since its square is at most M·p² < B. A node's least cofactor is below 2^47, since it is below
+//! both L < M and B/M. An expanded node has L < 2^47 for the same reason; a scanned node's L may be rounded,
+//! but only if it is so large that there is one cofactor.
+
+use crate::arith::{self, Progression};
+use crate::simd::{Lanes, MAX_LANES, Register};
+
+/// It stands for the rows M·S·r below B, where S has no prime above `limit` and r is a prime from `q` up.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    /// Their product is M. Only in a root is the first 1.
+    pub halves: [u64; 2],
+    /// The root's prime.
+    pub q: u64,
+    /// L, which is even.
+    pub lambda: u128,
+    /// The least cofactor, M⁻¹ mod L.
+    pub cofactor: u128,
+    /// No cofactor is above this: (B − 1)/M.
+    pub top: u128,
+    pub limit: u64,
+}
+
+impl Node {
+    /// The node of the prime q alone, whose modulus divides q − 1.
+    pub fn root(q: u64, modulus: u64, limit: u64, bound: u128) -> Self {
+        let top = (bound - 1) / u128::from(q);
+        Self { halves: [1, q], q, lambda: modulus.into(), cofactor: 1, top, limit }.leaving_room()
+    }
+
+    /// The child for a prime p ≤ `self.limit`, if it has a cofactor below the bound.
+    pub fn child(&self, p: u64, modulus: u64, limit: u64) -> Option<Self> {
+        let ([x, y], top) = (self.halves, self.top / u128::from(p));
+        let lambda = arith::lcm(self.lambda, modulus.into());
+        let cofactor = arith::inverse(self.m() * u128::from(p), lambda).filter(|&least| least <= top)?;
+        Some(
+            Self { halves: [x.min(y) * p, x.max(y)], q: self.q, lambda, cofactor, top, limit }.leaving_room(),
+        )
+    }
+
+    /// Lowers the limit, so that each child leaves room for r.
+    fn leaving_room(self) -> Self {
+        Self { limit: (self.top / u128::from(self.q)).min(self.limit.into()) as u64, ..self }
+    }
+
+    pub fn m(&self) -> u128 {
+        u128::from(self.halves[0]) * u128::from(self.halves[1])
+    }
+
+    /// The cofactors that can hold r. That of a root's own square is left out.
+    pub fn cofactors(&self) -> Progression {
+        let all = Progression { start: self.cofactor, step: self.lambda, last: self.top };
+        all.within((self.q + u64::from(self.is_root())).into(), u128::MAX)
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.halves[0] == 1
+    }
+
+    pub(super) fn in_doubles(&self) -> Nodes<f64> {
+        Nodes {
+            x: self.halves[0] as f64,
+            y: self.halves[1] as f64,
+            lambda: self.lambda as f64,
+            cofactor: self.cofactor as f64,
+            top: (self.top as f64).next_up(),
+            limit: self.limit as f64,
+        }
+    }
+}
+
+/// The fields of a [`Node`] for one node or for a vector. The last two may be too large, never too small.
+#[derive(Clone, Copy)]
+pub struct Nodes<T> {
+    pub x: T,
+    pub y: T,
+    pub lambda: T,
+    /// The least cofactor that is not yet tested.
+    pub cofactor: T,
+    pub top: T,
+    pub limit: T,
+}
+
+/// The columns that a stack of [`Nodes`] has.
+pub const COLUMNS: usize = 6;
+
+impl<T> Nodes<T> {
+    #[inline(always)]
+    pub fn from_columns([x, y, lambda, cofactor, top, limit]: [T; COLUMNS]) -> Self {
+        Self { x, y, lambda, cofactor, top, limit }
+    }
+
+    #[inline(always)]
+    pub fn columns(self) -> [T; COLUMNS] {
+        [self.x, self.y, self.lambda, self.cofactor, self.top, self.limit]
+    }
+}
+
+impl<R: Register> Nodes<Lanes<R>> {
+    /// The same node in every lane.
+    #[inline(always)]
+    pub(super) fn splat(node: Nodes<f64>) -> Self {
+        let mut columns = [Lanes::splat(0.0); COLUMNS];
+        for (lanes, value) in columns.iter_mut().zip(node.columns()) {
+            *lanes = Lanes::splat(value);
+        }
+        Self::from_columns(columns)
+    }
+
+    /// A function that gives the node of any lane.
+    #[inline(always)]
+    pub fn by_lane(self) -> impl Fn(usize) -> Nodes<f64> {
+        let mut columns = [[0.0; MAX_LANES]; COLUMNS];
+        for (column, lanes) in columns.iter_mut().zip(self.columns()) {
+            *column = lanes.to_array();
+        }
+        move |lane| Nodes::from_columns(std::array::from_fn(|column| columns[column][lane]))
+    }
+}

@@ -1,0 +1,42 @@
+//! The primes that a rule offers to a node.
+
+use std::ops::Range;
+
+/// Ascending odd primes below 2^31, with their moduli.
+#[derive(Clone, Copy, Default)]
+pub struct Primes<'a> {
+    pub primes: &'a [u32],
+    /// One for each prime, even and a divisor of p − 1. None stands for p − 1 itself.
+    pub moduli: Option<&'a [u32]>,
+}
+
+impl<'a> Primes<'a> {
+    #[inline(always)]
+    pub fn split_at(self, index: usize) -> (Self, Self) {
+        let (first, rest) = self.primes.split_at(index);
+        let (first_moduli, other_moduli) = self.moduli.map(|moduli| moduli.split_at(index)).unzip();
+        (Self { primes: first, moduli: first_moduli }, Self { primes: rest, moduli: other_moduli })
+    }
+
+    #[inline(always)]
+    pub fn below(self, end: u64) -> Self {
+        self.split_at(self.count_below(end)).0
+    }
+
+    pub fn within(self, range: Range<u64>) -> Self {
+        let below = self.below(range.end);
+        below.split_at(below.count_below(range.start)).1
+    }
+
+    /// The modulus of p, if it is one of the primes.
+    pub fn modulus_of(self, p: u64) -> Option<u64> {
+        let index = self.primes.binary_search(&p.try_into().ok()?).ok()?;
+        Some(self.moduli.map_or(p - 1, |moduli| moduli[index].into()))
+    }
+
+    #[inline(always)]
+    fn count_below(self, end: u64) -> usize {
+        // There are fewer than x/2 odd primes below x, which shortens the search for a small x.
+        self.primes[..self.primes.len().min((end / 2) as usize)].partition_point(|&p| u64::from(p) < end)
+    }
+}

@@ -1,0 +1,58 @@
+//! What a table must say for the descent to serve it.
+
+use std::ops::Range;
+
+use super::node::{Node, Nodes};
+use super::primes::Primes;
+use super::scan::Cofactors;
+use crate::search::Window;
+use crate::simd::{Lanes, Mask, Register};
+
+/// The descent is compiled separately for each rule. Methods on lanes must be `#[inline(always)]`.
+pub trait Rule<'a> {
+    /// What the primes of one row have in common. A root's group decides which primes it is offered.
+    type Group: Copy + PartialEq;
+
+    /// Whether some [`Primes`] come with their moduli.
+    const HAS_MODULI: bool;
+
+    /// Nodes are scanned with others of their *class*. Class i has limits below 2^(i + 3), but the last has any.
+    const CLASSES: usize;
+
+    /// The primes that may follow a root: those whose modulus is p − 1, and the others.
+    fn primes(&self, group: Self::Group) -> [Primes<'a>; 2];
+
+    /// The limit of the child p of a node whose first half is x, however much room it has.
+    fn limit_after<R: Register>(&self, x: Lanes<R>, p: Lanes<R>) -> Lanes<R>;
+
+    /// Where few of a node's larger children can hold a row: the limit of the other children, and those few.
+    fn sparse_children(&self, node: &Node, _within: Range<u64>) -> (u64, Vec<u32>) {
+        (node.limit, Vec::new())
+    }
+
+    /// The most cofactors that are cheaper to scan than to expand.
+    fn most_cofactors<R: Register>(class: usize, limit: Lanes<R>) -> Lanes<R>;
+
+    /// The vectors of nodes that one call of [`Self::scan`] takes.
+    fn scanned_vectors(class: usize) -> usize;
+
+    /// Tests the next cofactors of some nodes, and puts back those that have more.
+    fn scan<R: Register>(&mut self, class: usize, nodes: &mut Cofactors);
+
+    /// Records the rows M·r of the nodes in the lanes that are set.
+    fn last_primes<R: Register>(&mut self, nodes: &Nodes<Lanes<R>>, lanes: Mask<R>, group: Self::Group);
+
+    /// Records the rows M·r of one node that a window shows.
+    fn last_prime(&mut self, node: &Node, window: Window<'_>, group: Self::Group);
+
+    /// Records the rows that a window shows of a node with one cofactor, whose L is beyond the lanes.
+    fn only_cofactor(&mut self, node: &Node, window: Window<'_>);
+
+    /// Takes the counters of the descent, which has ended.
+    fn finish(self, counters: &[(&'static str, u64)]);
+}
+
+#[inline(always)]
+pub(super) fn class<'a, T: Rule<'a>>(limit: u32) -> usize {
+    (((limit | 4).ilog2() - 2) as usize).min(T::CLASSES - 1)
+}

@@ -1,0 +1,75 @@
+//! The descending engine for pseudoprimes, for any bases and any number of prime factors.
+//!
+//! It follows Jiang and Deng (2014). Write n = M·r with r the largest prime, and q ≤ r the largest prime of M.
+//! Every prime p of n has λ_p | n − 1, so M is built by the [descent](crate::descent) from the *root* q. With
+//! many bases nearly every prime has λ_p = p − 1, so no orders are computed: [`screen`] finds the exceptions, and
+//! [`rows`] serves all other large roots at once.
+
+mod cost;
+mod groups;
+mod last_prime;
+mod rows;
+mod rule;
+mod screen;
+mod segment;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod trials;
+mod unit;
+
+use super::keys;
+use super::plain::Plain;
+use crate::arith::PrimeTable;
+use crate::search::{Cutter, Key, Path, Row, Search, Sink, Span, Spec, Unit};
+use crate::simd::Simd;
+use tables::Tables;
+
+pub struct Descending {
+    tables: Tables,
+    plain: Plain,
+}
+
+impl Descending {
+    /// Its cube root is below 2^31, and its square root below 2^47.
+    pub const MAX_BOUND: u128 = 7 * 10u128.pow(27);
+
+    pub fn new(spec: &Spec, simd: Simd) -> Self {
+        let bound = spec.bound.expect("a pseudoprime job has a bound");
+        assert!((1..=Self::MAX_BOUND).contains(&bound));
+        Self { tables: Tables::new(spec, bound, simd), plain: Plain::new(spec, bound) }
+    }
+}
+
+impl Search for Descending {
+    fn units(&self, emit: &mut dyn FnMut(Unit)) {
+        Cutter::cut_into(cost::most_units, emit, cost::describe(&self.tables));
+    }
+
+    fn run(&self, span: &Span, path: Path, sink: &mut Sink) {
+        match path {
+            Path::Fast => self.tables.screen.simd.run(unit::Run { tables: &self.tables, span, sink }),
+            Path::Plain => self.plain.run(span, sink),
+        }
+    }
+
+    fn owner(&self, row: &Row) -> Key {
+        keys::of(row)
+    }
+
+    fn section_name(&self, _section: u64) -> String {
+        "search by signatures".into()
+    }
+
+    fn prepare(&self, path: Path) {
+        if path == Path::Fast {
+            self.tables.groups();
+        }
+    }
+
+    fn table_bytes(&self) -> u64 {
+        // An exception takes twice the room of an ordinary prime, and about one prime in 2^m is one.
+        let exceptions = libm::exp2(1.0 - self.tables.screen.bases.independent.len() as f64);
+        (PrimeTable::primes_bytes(self.tables.p_end) * (1.0 + 2.0 * exceptions)) as u64
+    }
+}

@@ -1,0 +1,102 @@
+//! The pseudoprimes of a range of large roots, all at once. Each root has few cofactors, so the sifting runs
+//! along the roots, for one ratio of cofactor to root at a time. No root need be known to be prime.
+//!
+//! If the index of q is a, then q = 1 + a·g and its cofactors are c = 1 + b·g, with g even. Dividing out a common
+//! factor leaves a and b coprime, and the order of each base modulo q divides g. For an odd a, Euler's criterion for a strong
+//! pseudoprime n = q·c says that each base has the Jacobi symbol 1 over n if b is odd, and over c if b is even.
+//! That number is then 1 modulo 4, so for a prime base it says that the number is a square modulo the base.
+
+use std::ops::Range;
+
+use super::tables::Tables;
+use super::trials::Trials;
+use crate::arith::{self, Progression};
+use crate::pseudoprime::characters::SmallPrime;
+use crate::pseudoprime::power_tests::{PowerTests, Raise};
+use crate::pseudoprime::sifter::residue;
+use crate::pseudoprime::wheel::{SPOKE_LIMIT, Spoke};
+
+/// Rough seconds for starting a row, for a term that is sifted, and for the tests of one that is left.
+const START: f64 = 2e-6;
+const SIFT: f64 = 4e-12;
+const TEST: f64 = 16e-9;
+
+/// Finds the pseudoprimes, other than squares, whose second largest prime lies in a range above
+/// [`SPOKE_LIMIT`] and has an index that divides the odd `indices`.
+pub fn find(roots: &Range<u64>, indices: u64, trials: &mut Trials<'_>) {
+    assert!(roots.start > SPOKE_LIMIT && indices % 2 == 1);
+    for a in (1..=indices).filter(|&a| indices.is_multiple_of(a)) {
+        find_for_index(roots, a, trials);
+    }
+}
+
+fn find_for_index(roots: &Range<u64>, a: u64, trials: &mut Trials<'_>) {
+    let Tables { bound, screen, .. } = trials.tables;
+    let (characters, mut tests) = (&screen.characters, PowerTests::new(screen.bases.list[0], screen.simd));
+    let (least, most) = ((roots.start - 1).div_ceil(a).into(), u128::from((roots.end - 2) / a));
+    // The conditions on g, for each small prime and each b modulo twice that prime.
+    let mut spokes = vec![[None; 2 * SPOKE_LIMIT as usize]; characters.primes.len()];
+    for b in (a + 1..).filter(|&b| arith::gcd(a.into(), b.into()) == 1) {
+        let last = (bound / (u128::from(a) * u128::from(b))).isqrt();
+        if last < least {
+            break;
+        }
+        // For the base 2 the number must be 1 modulo 8.
+        let needs_four = characters.strong
+            && characters.two.is_some()
+            && if b % 2 == 1 { (a + b).is_multiple_of(4) } else { b % 4 == 2 };
+        let terms = Progression { start: 0, step: if needs_four { 4 } else { 2 }, last }.within(least, most);
+        let row: Vec<Spoke> = (characters.primes.iter().zip(&mut spokes))
+            .map(|(small, known)| {
+                let slot = 2 * residue(b.into(), small.prime) + b % 2;
+                *known[slot as usize].get_or_insert_with(|| spoke(small, characters.strong, a, b))
+            })
+            .collect();
+        trials.sifter.sift(
+            terms,
+            row.iter().copied(),
+            #[inline(always)]
+            |g, positions| {
+                let [start, step, last] = [g.start, g.step, g.last].map(|g| u128::from(a) * g);
+                tests.extend(
+                    Progression { start: start + 1, step, last: last + 1 },
+                    positions,
+                    Raise::ToQuotient(a),
+                    b,
+                );
+            },
+        );
+        try_passed(&mut tests, a, trials);
+    }
+    tests.flush();
+    try_passed(&mut tests, a, trials);
+}
+
+fn try_passed(tests: &mut PowerTests<u64>, a: u64, trials: &mut Trials<'_>) {
+    for (q, b) in tests.passed.drain(..) {
+        trials.try_one(q, 1 + u128::from(b) * u128::from((q as u64 - 1) / a));
+    }
+}
+
+/// The residues of g for which a small prime does not divide q, and allows c.
+fn spoke(small: &SmallPrime, strong: bool, a: u64, b: u64) -> Spoke {
+    let p = small.prime;
+    Spoke::new(p, |g| {
+        let [q, c] = [a, b].map(|factor| residue((1 + factor * g).into(), p));
+        let number = if b % 2 == 1 { residue((q * c).into(), p) } else { c };
+        let allowed = if strong && small.position.is_some() { small.squares } else { small.units() };
+        q != 0 && (!small.divides_a_base || allowed >> number & 1 == 1)
+    })
+}
+
+/// Rough seconds for [`find`], for each integer of a range of the given width whose roots have `room` = B/q².
+pub fn cost(tables: &Tables, indices: u64, room: f64, width: f64) -> f64 {
+    // Half the integers are odd, and the small primes divide all but 0.26 of those.
+    let term = 0.5 * (SIFT * tables.cofactor_share.sqrt().max(0.02) + TEST * 0.26 * tables.cofactor_share);
+    let for_index = |a: u64| {
+        let coprime: f64 =
+            [3, 5, 7].iter().filter(|&&p| a.is_multiple_of(p)).map(|&p| 1.0 - 1.0 / p as f64).product();
+        coprime * (room - 1.0).max(0.0) * (term + a as f64 * START / width)
+    };
+    (1..=indices).step_by(2).filter(|&a| indices.is_multiple_of(a)).map(for_index).sum()
+}

@@ -1,0 +1,62 @@
+//! Runs a span of the descending engine: small roots one by one, and large ones along their rows.
+
+use std::ops::Range;
+
+use super::cost;
+use super::rows;
+use super::rule::Orders;
+use super::tables::Tables;
+use super::trials::Trials;
+use crate::descent::Flow;
+use crate::pseudoprime::keys::SECTION;
+use crate::search::{Sink, Span, Window};
+use crate::simd::{Kernel, Register};
+
+pub struct Run<'a> {
+    pub tables: &'a Tables,
+    pub span: &'a Span,
+    pub sink: &'a mut Sink,
+}
+
+impl Kernel for Run<'_> {
+    type Output = ();
+
+    fn run<R: Register>(self) {
+        let Self { tables, span, sink } = self;
+        let Some(window) = span.window().child(SECTION) else { return };
+        let Range { start, end } = window.children();
+        let (start, end) = (start.max(3), end.min(tables.q_end()));
+        if start >= end {
+            return;
+        }
+        let rule = Orders { trials: Trials::new(tables, span), least_q: start, sink };
+        let (mut flow, screen, mut roots) = (Flow::<R, _>::new(rule, start), &tables.screen, 0);
+        let mut visit = |q: u64, order: u64| {
+            roots += 1;
+            visit_root(q, order, window.child(q).expect("q is a child"), &mut flow);
+        };
+        let large = cost::first_large_root(tables).clamp(start, end)..end;
+        screen.for_each_prime(start..large.start, &mut visit);
+        if !large.is_empty() {
+            let room = tables.bound as f64 / large.start as f64 / large.start as f64;
+            let indices = cost::indices_for_rows(tables, room, (large.end - large.start) as f64).0;
+            screen.for_each_exception(large.clone(), indices, visit);
+            rows::find(&large, indices, &mut flow.rule.trials);
+        }
+        // Every q would pass the quick test as its own cofactor, so squares are left out of all of the above.
+        screen.repeating(start..end).into_iter().for_each(|q| flow.rule.trials.settle(q.into(), q.into()));
+        flow.rule.sink.count("primes q", roots);
+        flow.finish();
+    }
+}
+
+fn visit_root<'a, R: Register>(q: u64, order: u64, window: Window<'_>, flow: &mut Flow<'a, R, Orders<'a>>) {
+    let tables = flow.rule.trials.tables;
+    let (root, signature) =
+        (tables.root(q, order), tables.screen.characters.signature(q, &tables.screen.bases));
+    if cost::is_scanned(tables, root.top as f64 / order as f64) {
+        flow.rule.trials.try_all(q.into(), root.cofactors(), signature);
+    } else {
+        flow.descend(&root, signature, window);
+    }
+}

@@ -1,0 +1,110 @@
+//! The search of Jiang and Deng (2014) in integers, one node at a time, for audits and tests.
+//!
+//! It has the keys of the descending engine and none of its kernels. It computes the order of every prime,
+//! tests every square, limits the last prime by Minkowski's theorem, and has a wheel of its own.
+
+mod characters;
+mod last_prime;
+pub(super) mod minkowski;
+mod tree;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use super::bases::Signature;
+use super::keys::{self, SECTION};
+use crate::search::{Row, Sink, Span, Spec, Window};
+use tree::{Cofactors, Node, Prime, Tree};
+
+/// Testing this many cofactors costs as much as a signature with a wheel, and as a child.
+const COFACTORS_PER_NODE: u128 = 8;
+const COFACTORS_PER_CHILD: u128 = 1;
+
+/// The primes below some end, ascending within each signature.
+#[derive(Default)]
+struct Groups {
+    end: u64,
+    primes: HashMap<Signature, Vec<Prime>>,
+}
+
+pub struct Plain {
+    tree: Tree,
+    /// They grow as far as a span needs.
+    groups: Mutex<Arc<Groups>>,
+}
+
+impl Plain {
+    pub fn new(spec: &Spec, bound: u128) -> Self {
+        Self { tree: Tree::new(spec, bound), groups: Mutex::default() }
+    }
+
+    pub fn run(&self, span: &Span, sink: &mut Sink) {
+        let Some(window) = span.window().child(SECTION) else { return };
+        let (tree, mut rows) = (&self.tree, Vec::new());
+        let roots =
+            window.children().start.max(3)..window.children().end.min((tree.bound - 1).isqrt() as u64 + 1);
+        let room = tree.bound / u128::from(roots.start).pow(2);
+        let groups =
+            self.groups(room.min(roots.end.into()).min(crate::arith::root(tree.bound, 3)) as u64 + 1);
+        tree.bases.for_each_prime(roots, |q, order| {
+            let group = || {
+                let signature = tree.bases.signature(q);
+                (signature, groups.primes.get(&signature).map_or(&[][..], Vec::as_slice))
+            };
+            self.visit(&tree.root(q, order), &group, window.child(q).expect("q is a child"), &mut rows);
+        });
+        // A last prime is met again under each multiple of its order.
+        rows.sort_unstable();
+        rows.dedup();
+        sink.rows.append(&mut rows);
+    }
+
+    fn groups(&self, end: u64) -> Arc<Groups> {
+        let (bases, mut known) = (&self.tree.bases, self.groups.lock().expect("no unit has failed"));
+        if known.end < end {
+            let mut groups = Groups { end: end.next_power_of_two(), ..Groups::default() };
+            bases.for_each_prime(0..groups.end, |p, order| {
+                let prime = Prime { p: p as u32, order: order as u32, most_copies: bases.most_copies(p) };
+                groups.primes.entry(bases.signature(p)).or_default().push(prime);
+            });
+            *known = Arc::new(groups);
+        }
+        Arc::clone(&known)
+    }
+
+    /// `group` gives the root's signature and its primes.
+    fn visit<'a>(
+        &self,
+        node: &Node,
+        group: &dyn Fn() -> (Signature, &'a [Prime]),
+        window: Window<'_>,
+        rows: &mut Vec<Row>,
+    ) {
+        let tree = &self.tree;
+        let scan_at = |cost: u128| window.is_whole() && node.cofactors.len() <= COFACTORS_PER_NODE + cost;
+        if scan_at(0) {
+            return tree.try_cofactors(node, node.cofactors, Cofactors::Any, rows);
+        }
+        let ((signature, primes), limit) = (group(), tree.child_limit(node));
+        let primes = &primes[..primes.partition_point(|prime| u64::from(prime.p) <= limit)];
+        if scan_at(COFACTORS_PER_CHILD * primes.len() as u128) {
+            return tree.try_cofactors(node, node.cofactors, Cofactors::Any, rows);
+        }
+        if let Some(shown) = keys::last_primes(window).filter(|_| node.depth + 1 >= tree.factors.least) {
+            last_prime::find(
+                tree,
+                node,
+                signature,
+                node.cofactors.within(*shown.start(), *shown.end()),
+                rows,
+            );
+        }
+        for &prime in primes {
+            if let Some(window) = window.child(prime.p.into())
+                && let Some(child) = tree.child(node, prime)
+            {
+                self.visit(&child, &|| (signature, primes), window, rows);
+            }
+        }
+    }
+}

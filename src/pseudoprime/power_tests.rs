@@ -1,0 +1,222 @@
+//! Asks whether a^e ≡ 1 (mod c) for many e and c, and answers in batches. Multiplications set its speed.
+//!
+//! Moduli below 2^48 go to the lanes, and larger ones to the [kernels for words](super::word_powers) or to GMP.
+
+use super::word_powers;
+use crate::arith::{Progression, big};
+use crate::simd::{
+    self, EXACT, Exponent, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, POWERS, Power, Register, Simd,
+    vectorized,
+};
+
+/// Tests that wait for the lanes: a whole number of batches of powers.
+const QUEUE: usize = 4 * POWERS * MAX_LANES;
+
+/// The exponent for a modulus c. It must be even, and below 2^95.
+#[derive(Clone, Copy)]
+pub enum Raise {
+    /// This number.
+    To(u128),
+    /// M·c − 1, for this M.
+    ToProduct(u128),
+    /// (c − 1)/a, for this a.
+    ToQuotient(u64),
+}
+
+impl Raise {
+    fn exponent(self, c: u128) -> u128 {
+        match self {
+            Self::To(exponent) => exponent,
+            Self::ToProduct(m) => m * c - 1,
+            Self::ToQuotient(a) => (c - 1) / u128::from(a),
+        }
+    }
+}
+
+/// Each test carries a label, which comes back with its modulus if it passes.
+pub struct PowerTests<T> {
+    simd: Simd,
+    narrow: Box<Queue>,
+    /// Where each run of the queue ends, and its label.
+    labels: Vec<(usize, T)>,
+    /// Moduli of one word with their exponents, and their labels.
+    wide: Vec<(u64, u128)>,
+    wide_labels: Vec<T>,
+    pub passed: Vec<(u128, T)>,
+    pub count: u64,
+}
+
+/// Each exponent is x·y − 1.
+struct Queue {
+    base: u64,
+    length: usize,
+    moduli: [f64; QUEUE],
+    x: [f64; QUEUE],
+    y: [f64; QUEUE],
+}
+
+impl<T: Copy> PowerTests<T> {
+    pub fn new(base: u64, simd: Simd) -> Self {
+        let narrow =
+            Box::new(Queue { base, length: 0, moduli: [1.0; QUEUE], x: [1.0; QUEUE], y: [1.0; QUEUE] });
+        Self {
+            simd,
+            narrow,
+            labels: Vec::new(),
+            wide: Vec::new(),
+            wide_labels: Vec::new(),
+            passed: Vec::new(),
+            count: 0,
+        }
+    }
+
+    /// For an odd c > 1.
+    pub fn push(&mut self, c: u128, raise: Raise, label: T) {
+        self.extend(Progression { start: c, step: 0, last: c }, &[0], raise, label);
+    }
+
+    /// For the terms at some positions of a progression of odd numbers above 1. Positions are below 2^31.
+    #[inline(always)]
+    pub fn extend(&mut self, terms: Progression, mut positions: &[u32], raise: Raise, label: T) {
+        self.count += positions.len() as u64;
+        let is_exact = !matches!(raise, Raise::To(x) | Raise::ToProduct(x) if x >= EXACT as u128 - 1);
+        if terms.last >= MAX_POWER_MODULUS as u128 || !is_exact {
+            let moduli = positions.iter().map(|&j| terms.start + terms.step * u128::from(j));
+            return moduli.for_each(|c| self.push_wide(c, raise.exponent(c), label));
+        }
+        while !positions.is_empty() {
+            let taken;
+            (taken, positions) = positions.split_at(positions.len().min(QUEUE - self.narrow.length));
+            self.narrow.append(terms, taken, raise);
+            self.labels.push((self.narrow.length, label));
+            if self.narrow.length == QUEUE {
+                self.test_narrow();
+            }
+        }
+    }
+
+    /// Answers every test that waits.
+    pub fn flush(&mut self) {
+        self.test_narrow();
+        self.test_wide();
+    }
+
+    #[inline(always)]
+    fn push_wide(&mut self, c: u128, exponent: u128, label: T) {
+        if let Ok(word) = u64::try_from(c) {
+            self.wide.push((word, exponent));
+            self.wide_labels.push(label);
+            if self.wide.len() == word_powers::BATCH {
+                self.test_wide();
+            }
+        } else if big::power_is_one(self.narrow.base, exponent, c) {
+            self.passed.push((c, label));
+        }
+    }
+
+    fn test_narrow(&mut self) {
+        let Self { narrow: queue, labels, passed, .. } = self;
+        let mut run = 0;
+        // Entries beyond the end are left from earlier.
+        let mut pass = |at: usize| {
+            run += labels[run..].iter().take_while(|&&(end, _)| end <= at).count();
+            passed.extend(labels.get(run).map(|&(_, label)| (u128::from(queue.moduli[at] as u64), label)));
+        };
+        self.simd.run(Batches { queue, pass: &mut pass });
+        queue.length = 0;
+        labels.clear();
+    }
+
+    fn test_wide(&mut self) {
+        let passed = word_powers::are_one(self.narrow.base, &self.wide, self.simd);
+        let lanes = (0..self.wide.len()).filter(|lane| passed >> lane & 1 == 1);
+        self.passed.extend(lanes.map(|lane| (self.wide[lane].0.into(), self.wide_labels[lane])));
+        self.wide.clear();
+        self.wide_labels.clear();
+    }
+}
+
+struct Batches<'a> {
+    queue: &'a Queue,
+    pass: &'a mut dyn FnMut(usize),
+}
+
+impl Kernel for Batches<'_> {
+    type Output = ();
+
+    fn run<R: Register>(self) {
+        for start in (0..self.queue.length).step_by(POWERS * Lanes::<R>::COUNT) {
+            vectorized!(R, self.queue.test::<R>(start, self.pass));
+        }
+    }
+}
+
+impl Queue {
+    #[inline(always)]
+    fn append(&mut self, terms: Progression, positions: &[u32], raise: Raise) {
+        let float = |x: u128| x as i64 as f64;
+        let (start, step, new) = (float(terms.start), float(terms.step.min(terms.last)), self.length..);
+        let entries = self.moduli[new.clone()].iter_mut().zip(&mut self.x[new.clone()]).zip(&mut self.y[new]);
+        for (((c, x), y), &j) in entries.zip(positions) {
+            *c = start + step * f64::from(j as i32);
+            (*x, *y) = match raise {
+                Raise::To(exponent) => (float(exponent) + 1.0, 1.0),
+                Raise::ToProduct(m) => (float(m), *c),
+                Raise::ToQuotient(a) => ((*c - 1.0) / float(a.into()) + 1.0, 1.0),
+            };
+        }
+        self.length += positions.len();
+    }
+
+    #[inline(always)]
+    fn test<R: Register>(&self, start: usize, pass: &mut dyn FnMut(usize)) {
+        let (mut powers, starts) = ([Power::<R>::default(); POWERS], (start..).step_by(Lanes::<R>::COUNT));
+        let mut largest = Lanes::splat(1.0);
+        for (power, at) in powers.iter_mut().zip(starts.clone()) {
+            let (x, y) = (Lanes::load(&self.x[at..]), Lanes::load(&self.y[at..]));
+            *power = Power::new(Exponent::product(x, y).less_one(), Lanes::load(&self.moduli[at..]));
+            largest = largest.max(x * y);
+        }
+        let residues = simd::powers(self.base, &powers, simd::bit_length(largest));
+        for (residue, at) in residues.iter().zip(starts) {
+            residue.equals(1.0).lanes().for_each(|lane| pass(at + lane));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rug::Integer;
+
+    use super::*;
+    use crate::arith;
+    use crate::testing::{any_size, rng};
+
+    #[test]
+    fn moduli_of_every_width_agree_with_big_integers() {
+        let rng = &mut rng();
+        let bases = [2, 3, 10, any_size(rng, 1 << 40) + 1, u64::MAX];
+        for (simd, base) in Simd::available().flat_map(|simd| bases.map(|base| (simd, base))) {
+            let (mut tests, mut expected) = (PowerTests::new(base, simd), Vec::new());
+            for label in 0..2000 {
+                let edge =
+                    [1 << 48, 1 << 59, 1 << 63, 1 << 64, rng.u128(..1 << 70) >> rng.u32(..70)][label / 400];
+                let c = Integer::from(edge.saturating_sub(rng.u128(..[200, 1 << 20][label / 200 % 2])) + 2)
+                    .next_prime();
+                let (word, multiple) = (c.to_u128_wrapping(), rng.u128(..1 << 24) >> rng.u32(..25));
+                let raise = match rng.u8(..3) {
+                    0 => Raise::To((word - 1) / rng.u128(1..4) / 2 * 2 * multiple),
+                    1 => Raise::ToProduct(if word >> 47 == 0 { word } else { 2 * multiple + 1 }),
+                    _ => Raise::ToQuotient(arith::gcd(word / 2, 30) as u64),
+                };
+                tests.push(word, raise, label);
+                if big::pow_mod(&base.into(), &raise.exponent(word).into(), &c) == 1 {
+                    expected.push((word, label));
+                }
+            }
+            tests.flush();
+            tests.passed.sort_unstable_by_key(|&(_, label)| label);
+            assert_eq!(tests.passed, expected);
+        }
+    }
+}
