@@ -10,12 +10,13 @@ pub const MAX_COFACTOR: f64 = simd::MAX_POWER_MODULUS.min(simd::MAX_TRIAL_DIVIDE
 pub type Cofactors = Stack<COLUMNS, { (POWERS + 2) * MAX_LANES }>;
 
 /// Tests the next cofactor of [`POWERS`] vectors of nodes, and calls `passes` with each node whose cofactor
-/// passes. Returns the number of tests.
+/// passes and can hold a prime from `least_q` up. Returns the number of tests.
 #[inline(always)]
 pub fn by_fermat_test<R: Register>(
     cofactors: &mut Cofactors,
     base: u64,
     bound: u128,
+    least_q: u64,
     mut passes: impl FnMut(Nodes<f64>),
 ) -> u64 {
     let mut vectors = [cofactors.pop::<R>(); POWERS];
@@ -32,8 +33,9 @@ pub fn by_fermat_test<R: Register>(
     let mut tests = 0;
     for (residue, &(filled, columns)) in residues.iter().zip(&vectors) {
         let (nodes, passed) = (Nodes::from_columns(columns), filled & residue.equals(1.0));
-        if passed.any() {
-            passed.lanes().map(nodes.by_lane()).for_each(&mut passes);
+        let passed = passed & nodes.cofactor.at_least(least_q as f64);
+        for lane in passed.lanes() {
+            passes(nodes.lane(lane));
         }
         let cofactor = nodes.cofactor + nodes.lambda;
         cofactors.push(filled & cofactor.at_most(nodes.top), &Nodes { cofactor, ..nodes }.columns());

@@ -60,6 +60,13 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
         && started.elapsed() < time.saturating_mul(if samples.len() < FEW_SAMPLES { 2 } else { 1 })
     {
         let Some(finished) = pool.poll()? else { continue };
+        log::debug!(
+            "{}: {:.3} s for a modelled {:.3} s, {:?}",
+            finished.unit.span,
+            finished.seconds,
+            finished.unit.cost,
+            finished.sink.counters
+        );
         samples.push((finished.unit.cost, finished.seconds));
         rows += finished.sink.rows.len() as f64;
         finished

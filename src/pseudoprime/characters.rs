@@ -93,7 +93,9 @@ impl Characters {
         }
         let mut at_top = self.two.map_or(0, |position| u64::from(matches!(p % 8, 3 | 5)) << position);
         for (small, position) in self.primes.iter().map_while(|small| Some((small, small.position?))) {
-            at_top |= (small.spoke(true, p.into()).allowed >> residue(p.into(), small.prime) & 1) << position;
+            let is_square = small.squares >> residue(p.into(), small.prime) & 1;
+            let flips = (p & small.prime) >> 1 & 1;
+            at_top |= (1 ^ is_square ^ flips) << position;
         }
         for &position in &self.others {
             at_top |= u64::from(arith::jacobi(bases.list[position], p) == -1) << position;

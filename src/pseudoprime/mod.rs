@@ -6,6 +6,7 @@
 mod bases;
 mod characters;
 mod descending;
+mod factoring;
 mod keys;
 mod order_bound;
 mod plain;

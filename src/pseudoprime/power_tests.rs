@@ -2,7 +2,7 @@
 //!
 //! Moduli below 2^48 go to the lanes, and larger ones to the [kernels for words](super::word_powers) or to GMP.
 
-use super::word_powers;
+use super::word_powers::{self, BATCH};
 use crate::arith::{Progression, big};
 use crate::simd::{
     self, EXACT, Exponent, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, POWERS, Power, Register, Simd,
@@ -24,6 +24,7 @@ pub enum Raise {
 }
 
 impl Raise {
+    #[inline(always)]
     fn exponent(self, c: u128) -> u128 {
         match self {
             Self::To(exponent) => exponent,
@@ -37,13 +38,26 @@ impl Raise {
 pub struct PowerTests<T> {
     simd: Simd,
     narrow: Box<Queue>,
-    /// Where each run of the queue ends, and its label.
-    labels: Vec<(usize, T)>,
-    /// Moduli of one word with their exponents, and their labels.
-    wide: Vec<(u64, u128)>,
-    wide_labels: Vec<T>,
+    wide: word_powers::Tests,
+    /// For each of those two queues.
+    narrow_labels: Labels<T>,
+    wide_labels: Labels<T>,
     pub passed: Vec<(u128, T)>,
     pub count: u64,
+}
+
+/// Where each run of a queue ends, and its label.
+struct Labels<T>(Vec<(usize, T)>);
+
+impl<T: Copy> Labels<T> {
+    /// A function that gives the labels of ascending places, and none beyond the end.
+    fn reader(&self) -> impl FnMut(usize) -> Option<T> {
+        let mut runs = self.0.iter().peekable();
+        move |at| {
+            while runs.next_if(|&&(end, _)| end <= at).is_some() {}
+            runs.peek().map(|&&(_, label)| label)
+        }
+    }
 }
 
 /// Each exponent is x·y − 1.
@@ -62,9 +76,9 @@ impl<T: Copy> PowerTests<T> {
         Self {
             simd,
             narrow,
-            labels: Vec::new(),
-            wide: Vec::new(),
-            wide_labels: Vec::new(),
+            narrow_labels: Labels(Vec::new()),
+            wide: word_powers::Tests::new(),
+            wide_labels: Labels(Vec::new()),
             passed: Vec::new(),
             count: 0,
         }
@@ -80,17 +94,26 @@ impl<T: Copy> PowerTests<T> {
     pub fn extend(&mut self, terms: Progression, mut positions: &[u32], raise: Raise, label: T) {
         self.count += positions.len() as u64;
         let is_exact = !matches!(raise, Raise::To(x) | Raise::ToProduct(x) if x >= EXACT as u128 - 1);
-        if terms.last >= MAX_POWER_MODULUS as u128 || !is_exact {
+        let is_narrow = terms.last < MAX_POWER_MODULUS as u128 && is_exact;
+        if terms.last >> 64 != 0 {
             let moduli = positions.iter().map(|&j| terms.start + terms.step * u128::from(j));
-            return moduli.for_each(|c| self.push_wide(c, raise.exponent(c), label));
+            return moduli.for_each(|c| self.push_large(c, raise, label));
         }
         while !positions.is_empty() {
+            let room = if is_narrow { QUEUE - self.narrow.length } else { BATCH - self.wide.length };
             let taken;
-            (taken, positions) = positions.split_at(positions.len().min(QUEUE - self.narrow.length));
-            self.narrow.append(terms, taken, raise);
-            self.labels.push((self.narrow.length, label));
-            if self.narrow.length == QUEUE {
-                self.test_narrow();
+            (taken, positions) = positions.split_at(positions.len().min(room));
+            if is_narrow {
+                self.narrow.append(terms, taken, raise);
+                self.narrow_labels.0.push((self.narrow.length, label));
+            } else {
+                append_words(&mut self.wide, terms, taken, raise);
+                self.wide_labels.0.push((self.wide.length, label));
+            }
+            match taken.len() == room {
+                true if is_narrow => self.test_narrow(),
+                true => self.test_wide(),
+                false => {}
             }
         }
     }
@@ -101,39 +124,50 @@ impl<T: Copy> PowerTests<T> {
         self.test_wide();
     }
 
-    #[inline(always)]
-    fn push_wide(&mut self, c: u128, exponent: u128, label: T) {
-        if let Ok(word) = u64::try_from(c) {
-            self.wide.push((word, exponent));
-            self.wide_labels.push(label);
-            if self.wide.len() == word_powers::BATCH {
-                self.test_wide();
-            }
-        } else if big::power_is_one(self.narrow.base, exponent, c) {
+    #[inline(never)]
+    fn push_large(&mut self, c: u128, raise: Raise, label: T) {
+        if c >> 64 == 0 {
+            self.count -= 1;
+            self.push(c, raise, label);
+        } else if big::power_is_one(self.narrow.base, raise.exponent(c), c) {
             self.passed.push((c, label));
         }
     }
 
     fn test_narrow(&mut self) {
-        let Self { narrow: queue, labels, passed, .. } = self;
-        let mut run = 0;
+        let (queue, mut label) = (&*self.narrow, self.narrow_labels.reader());
         // Entries beyond the end are left from earlier.
-        let mut pass = |at: usize| {
-            run += labels[run..].iter().take_while(|&&(end, _)| end <= at).count();
-            passed.extend(labels.get(run).map(|&(_, label)| (u128::from(queue.moduli[at] as u64), label)));
-        };
-        self.simd.run(Batches { queue, pass: &mut pass });
-        queue.length = 0;
-        labels.clear();
+        let mut pass = move |at: usize| label(at).map(|label| (u128::from(queue.moduli[at] as u64), label));
+        self.simd.run(Batches { queue, pass: &mut |at| self.passed.extend(pass(at)) });
+        drop(pass);
+        self.narrow.length = 0;
+        self.narrow_labels.0.clear();
     }
 
     fn test_wide(&mut self) {
-        let passed = word_powers::are_one(self.narrow.base, &self.wide, self.simd);
-        let lanes = (0..self.wide.len()).filter(|lane| passed >> lane & 1 == 1);
-        self.passed.extend(lanes.map(|lane| (self.wide[lane].0.into(), self.wide_labels[lane])));
-        self.wide.clear();
-        self.wide_labels.clear();
+        let (mut passed, mut label) = (self.wide.run(self.narrow.base, self.simd), self.wide_labels.reader());
+        while passed != 0 {
+            let at = passed.trailing_zeros() as usize;
+            self.passed.extend(label(at).map(|label| (self.wide.moduli[at].into(), label)));
+            passed &= passed - 1;
+        }
+        drop(label);
+        self.wide.length = 0;
+        self.wide_labels.0.clear();
     }
+}
+
+/// For terms of one word.
+#[inline(always)]
+fn append_words(tests: &mut word_powers::Tests, terms: Progression, positions: &[u32], raise: Raise) {
+    let (word_powers::Tests { length, moduli, exponents: [low, high] }, step) = (tests, terms.step as u64);
+    let entries = moduli[*length..].iter_mut().zip(&mut low[*length..]).zip(&mut high[*length..]);
+    for (((c, low), high), &j) in entries.zip(positions) {
+        *c = (terms.start as u64).wrapping_add(step.wrapping_mul(j.into()));
+        let exponent = raise.exponent((*c).into());
+        (*low, *high) = (exponent as u64, (exponent >> 64) as u64);
+    }
+    *length += positions.len();
 }
 
 struct Batches<'a> {
@@ -198,9 +232,15 @@ mod tests {
         let bases = [2, 3, 10, any_size(rng, 1 << 40) + 1, u64::MAX];
         for (simd, base) in Simd::available().flat_map(|simd| bases.map(|base| (simd, base))) {
             let (mut tests, mut expected) = (PowerTests::new(base, simd), Vec::new());
-            for label in 0..2000 {
-                let edge =
-                    [1 << 48, 1 << 59, 1 << 63, 1 << 64, rng.u128(..1 << 70) >> rng.u32(..70)][label / 400];
+            for label in 0..2400 {
+                let edge = [
+                    1 << 48,
+                    simd::MAX_WORD_MODULUS.into(),
+                    1 << 59,
+                    1 << 63,
+                    1 << 64,
+                    rng.u128(..1 << 70) >> rng.u32(..70),
+                ][label / 400];
                 let c = Integer::from(edge.saturating_sub(rng.u128(..[200, 1 << 20][label / 200 % 2])) + 2)
                     .next_prime();
                 let (word, multiple) = (c.to_u128_wrapping(), rng.u128(..1 << 24) >> rng.u32(..25));

@@ -1,13 +1,13 @@
 //! Asks whether a^e ≡ 1 (mod c) for odd moduli of one word, which are too wide for the lanes of doubles.
-//! Both kernels use Montgomery's (1985) products, and the multiplier sets their speed.
+//! The two kernels here use Montgomery's (1985) products, and the multiplier sets their speed.
 
 use std::hint::select_unpredictable as select;
 
 use crate::arith::Montgomery;
-use crate::simd::Simd;
+use crate::simd::{MAX_WORD_MODULUS, Simd, WORDS};
 
 /// The most tests that are taken at once.
-pub const BATCH: usize = 64;
+pub const BATCH: usize = WORDS;
 
 /// Chains of whole words that keep the multiplier busy.
 const CHAINS: usize = 4;
@@ -16,33 +16,60 @@ const CHAINS: usize = 4;
 const LIMB: u32 = 31;
 const LIMB_MODULI: std::ops::Range<u64> = 1 << 32..1 << (2 * LIMB - 3);
 
-/// A bit for each modulus and exponent that passes. Exponents are below 2^127.
-pub fn are_one(base: u64, tests: &[(u64, u128)], simd: Simd) -> u64 {
-    assert!(tests.len() <= BATCH);
-    if base == 2 && tests.len() > CHAINS && tests.iter().all(|(c, _)| LIMB_MODULI.contains(c)) {
-        return simd.enter(
-            #[inline(always)]
-            || of_two_in_limbs(tests),
-        );
-    }
-    let chunks = (0..).step_by(CHAINS).zip(tests.chunks(CHAINS));
-    chunks
-        .map(|(at, tests)| {
-            simd.enter(
-                #[inline(always)]
-                || in_chains(base, tests),
-            ) << at
-        })
-        .sum()
+/// Moduli and their exponents, which are below 2^126.
+pub struct Tests {
+    pub length: usize,
+    pub moduli: [u64; BATCH],
+    /// Their low words, and their high words.
+    pub exponents: [[u64; BATCH]; 2],
 }
 
-fn bits(passed: impl Iterator<Item = bool>) -> u64 {
-    passed.enumerate().map(|(index, passes)| u64::from(passes) << index).sum()
+impl Tests {
+    pub fn new() -> Self {
+        Self { length: 0, moduli: [0; BATCH], exponents: [[0; BATCH]; 2] }
+    }
+
+    fn exponent(&self, index: usize) -> u128 {
+        u128::from(self.exponents[1][index]) << 64 | u128::from(self.exponents[0][index])
+    }
+
+    /// A bit for each test that passes.
+    pub fn run(&self, base: u64, simd: Simd) -> u64 {
+        let (least, most) = simd.enter(
+            #[inline(always)]
+            || self.moduli.iter().fold((u64::MAX, 0), |(least, most), &c| (least.min(c), most.max(c))),
+        );
+        if base == 2 && self.length == BATCH && LIMB_MODULI.contains(&least) && LIMB_MODULI.contains(&most) {
+            let in_words =
+                (most <= MAX_WORD_MODULUS).then(|| simd.powers_of_two_are_one(&self.moduli, &self.exponents));
+            return in_words.flatten().unwrap_or_else(|| {
+                simd.enter(
+                    #[inline(always)]
+                    || of_two_in_limbs(self),
+                )
+            });
+        }
+        (0..self.length)
+            .step_by(CHAINS)
+            .map(|at| {
+                simd.enter(
+                    #[inline(always)]
+                    || in_chains(base, self, at),
+                ) << at
+            })
+            .sum()
+    }
 }
 
 #[inline(always)]
-fn in_chains(base: u64, tests: &[(u64, u128)]) -> u64 {
-    let padded: [_; CHAINS] = std::array::from_fn(|i| tests[i.min(tests.len() - 1)]);
+fn bits(passed: impl Iterator<Item = bool>) -> u64 {
+    passed.enumerate().map(|(index, passes)| u64::from(passes) << (index % 64)).fold(0, |all, bit| all | bit)
+}
+
+#[inline(always)]
+fn in_chains(base: u64, tests: &Tests, first: usize) -> u64 {
+    let indices: [_; CHAINS] = std::array::from_fn(|i| (first + i).min(tests.length - 1));
+    let padded = indices.map(|index| (tests.moduli[index], tests.exponent(index)));
     let moduli = padded.map(|(c, _)| Montgomery::new(c));
     let length = padded.iter().fold(1, |union, (_, exponent)| union | exponent).ilog2() + 1;
     let mut powers = moduli.map(|modulus| modulus.one);
@@ -59,7 +86,7 @@ fn in_chains(base: u64, tests: &[(u64, u128)]) -> u64 {
             }
         }
     }
-    bits((0..tests.len()).map(|i| powers[i] == moduli[i].one))
+    bits((0..CHAINS.min(tests.length - first)).map(|i| powers[i] == moduli[i].one))
 }
 
 /// The product of the low halves of two words, which vector units have an instruction for.
@@ -73,42 +100,50 @@ fn mul(a: u64, b: u64) -> u64 {
 /// A residue x stands for x/2^62. So 2^s stands for 2^(s − 62) with no division, and each step squares it and
 /// may double it. The steps are chosen to reach 2^(−e − 62), whose residue is 1 exactly when 2^e ≡ 1.
 #[inline(always)]
-fn of_two_in_limbs(tests: &[(u64, u128)]) -> u64 {
+fn of_two_in_limbs(tests: &Tests) -> u64 {
     const MASK: u64 = (1 << LIMB) - 1;
-    let shifted = |exponent: u128| exponent + u128::from(2 * LIMB);
-    // The leading five bits cost no step. They leave s from 30 to 61, and 2^s must be reduced.
-    let steps = tests.iter().fold(0, |union, &(_, exponent)| union | shifted(exponent)).ilog2() - 4;
-    let (mut moduli, mut residues, mut words) = ([1u64; BATCH], [0; BATCH], [[0; BATCH]; 2]);
-    for (i, &(c, exponent)) in tests.iter().enumerate() {
-        let target = (u128::from(2 * LIMB) << steps) - shifted(exponent);
-        (moduli[i], residues[i]) = (c, 1 << (target >> steps));
-        if residues[i] >= 2 * c {
-            residues[i] %= c;
-        }
-        (words[0][i], words[1][i]) = (target as u64, (target >> 64) as u64);
+    const PLACES: u64 = 2 * LIMB as u64;
+    // The words of e + 61, whose complement is −e − 62.
+    let (moduli, mut words, mut union) = (&tests.moduli, [[0; BATCH]; 2], [0; 2]);
+    for i in 0..BATCH {
+        words[0][i] = tests.exponents[0][i].wrapping_add(PLACES - 1);
+        words[1][i] = tests.exponents[1][i].wrapping_add(u64::from(words[0][i] < PLACES - 1));
+        union = [union[0] | words[0][i], union[1] | words[1][i]];
     }
-    // −1/c modulo 2^32. 3c xor 2 is right to five bits, and each Newton step doubles that.
-    let mut inverses = [0; BATCH];
-    for (inverse, &c) in inverses.iter_mut().zip(&moduli) {
-        let newton = |x: u64| mul(x, 2u64.wrapping_sub(mul(c, x)));
-        *inverse = newton(newton(newton(mul(c, 3) ^ 2))).wrapping_neg();
+    // The leading five bits cost no step. They leave s from 30 to 61.
+    let steps = (u128::from(union[1]) << 64 | u128::from(union[0])).ilog2() - 4;
+    let (mut residues, mut inverses, mut is_reduced) = ([0; BATCH], [0; BATCH], true);
+    for i in 0..BATCH {
+        let leading = match steps {
+            ..64 => words[0][i] >> steps | words[1][i] << (64 - steps),
+            _ => words[1][i] >> (steps % 64),
+        };
+        residues[i] = (1u64 << (PLACES - 1)).wrapping_shr(leading as u32);
+        is_reduced &= residues[i] < moduli[i];
+        // −1/c modulo 2^32. 3c xor 2 is right to five bits, and each Newton step doubles that.
+        let newton = |x: u64| mul(x, 2u64.wrapping_sub(mul(moduli[i], x)));
+        inverses[i] = newton(newton(newton(mul(moduli[i], 3) ^ 2))).wrapping_neg();
     }
+    if !is_reduced {
+        residues.iter_mut().zip(moduli).for_each(|(x, c)| *x %= c);
+    }
+    let (mut middles, mut highs) = ([0; BATCH], [0; BATCH]);
     for step in (0..steps).rev() {
+        // Invariant: x < 2c, which keeps the sums under 2^64. Two loops have shorter chains than one.
         let (words, position) = (&words[step as usize / 64], step % 64);
         for i in 0..BATCH {
-            // Invariant: x < 2c. The sums below stay under 2^64.
-            let (x, c, bit) = (residues[i], moduli[i], words[i] >> position & 1);
-            let ([x0, x1], [c0, c1]) = ([x & MASK, x >> LIMB], [c & MASK, c >> LIMB]);
-            let (y0, y1) = (x0 << bit, x1 << bit);
-            let low = mul(x0, y0);
+            let (x0, x1, bit) = (residues[i] & MASK, residues[i] >> LIMB, !words[i] >> position & 1);
+            let (low, y0) = (mul(x0, x0 << bit), x0 << bit);
             let m = mul(low, inverses[i]) & MASK;
-            let middle = (low.wrapping_add(mul(m, c0)) >> LIMB)
-                .wrapping_add(mul(x1, y0) << 1)
-                .wrapping_add(mul(m, c1));
-            let m = mul(middle, inverses[i]) & MASK;
-            residues[i] =
-                (middle.wrapping_add(mul(m, c0)) >> LIMB).wrapping_add(mul(x1, y1)).wrapping_add(mul(m, c1));
+            let carry = low.wrapping_add(mul(m, moduli[i] & MASK)) >> LIMB;
+            middles[i] = carry.wrapping_add(mul(x1, y0) << 1).wrapping_add(mul(m, moduli[i] >> LIMB));
+            highs[i] = mul(x1, x1 << bit);
+        }
+        for i in 0..BATCH {
+            let m = mul(middles[i], inverses[i]) & MASK;
+            let carry = middles[i].wrapping_add(mul(m, moduli[i] & MASK)) >> LIMB;
+            residues[i] = carry.wrapping_add(highs[i]).wrapping_add(mul(m, moduli[i] >> LIMB));
         }
     }
-    bits((0..tests.len()).map(|i| residues[i] == 1 || residues[i] == moduli[i] + 1))
+    bits((0..BATCH).map(|i| (residues[i] == 1) | (residues[i] == moduli[i].wrapping_add(1))))
 }

@@ -4,6 +4,7 @@ use std::arch::x86_64::*;
 
 use super::avx2::NEAREST;
 use super::register::{Register, intrinsics};
+use super::words::{self, WORDS};
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx512(__m512d);
@@ -17,6 +18,12 @@ pub(super) fn detected() -> bool {
 fn with_features<T>(body: impl FnOnce() -> T) -> T {
     super::register::align_stack();
     body()
+}
+
+pub(super) fn powers_of_two_are_one(moduli: &[u64; WORDS], exponents: &[[u64; WORDS]; 2]) -> u64 {
+    assert!(detected());
+    // SAFETY: the instructions were detected just above.
+    unsafe { words::powers_of_two_are_one(moduli, exponents) }
 }
 
 impl Register for Avx512 {

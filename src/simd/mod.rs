@@ -22,6 +22,7 @@ mod stack;
 #[cfg(test)]
 mod tests;
 mod wieferich;
+mod words;
 
 pub use divisors::{MAX_TRIAL_DIVIDEND, TrialPrime, first_divisor, may_divide, smooth_part};
 pub use euclid::{bezout, gcd};
@@ -32,6 +33,7 @@ pub use power::{Exponent, MAX_POWER_MODULUS, POWERS, Power, bit_length, powers};
 pub use register::Register;
 pub use stack::Stack;
 pub use wieferich::is_wieferich;
+pub use words::{MAX_WORD_MODULUS, WORDS};
 
 /// A computation that can run on any kind of register.
 pub trait Kernel {
@@ -96,6 +98,16 @@ impl Simd {
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => kernel.run::<avx2::Avx2>(),
             _ => kernel.run::<portable::Portable>(),
+        }
+    }
+
+    /// A bit for each 2^e ≡ 1 (mod m), if this level has a kernel for whole words. The exponents are given by
+    /// their low and high words, and the moduli are from 2^32 to [`MAX_WORD_MODULUS`].
+    pub fn powers_of_two_are_one(self, moduli: &[u64; WORDS], exponents: &[[u64; WORDS]; 2]) -> Option<u64> {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => Some(avx512::powers_of_two_are_one(moduli, exponents)),
+            _ => None,
         }
     }
 

@@ -82,6 +82,11 @@ impl<R: Register> Power<R> {
     }
 
     #[inline(always)]
+    pub fn modulus(&self) -> Lanes<R> {
+        self.modulus.value
+    }
+
+    #[inline(always)]
     pub(super) fn has_bit(&self, position: u32) -> Mask<R> {
         let high = position >= WORD_BITS;
         let (word, bit) = (&self.words[usize::from(high)], position - if high { WORD_BITS } else { 0 });
@@ -116,17 +121,22 @@ fn of_small_base<R: Register>(base: f64, powers: &[Power<R>; POWERS], bits: u32)
     for (x, power) in residues.iter_mut().zip(powers) {
         for position in (reduced_bits..bits).rev() {
             *x = *x * *x;
-            *x = power.has_bit(position).select(*x * base, *x);
+            *x = times_base(*x, power.has_bit(position), base);
         }
         *x = power.modulus.reduce(*x);
     }
     for position in (0..reduced_bits).rev() {
         for (x, power) in residues.iter_mut().zip(powers) {
             let square = power.modulus.mul(*x, *x);
-            *x = power.has_bit(position).select(square * base, square);
+            *x = times_base(square, power.has_bit(position), base);
         }
     }
     residues
+}
+
+#[inline(always)]
+fn times_base<R: Register>(x: Lanes<R>, lanes: Mask<R>, base: f64) -> Lanes<R> {
+    if base == 2.0 { x.add_where(lanes, x) } else { lanes.select(x * base, x) }
 }
 
 #[inline(always)]

@@ -79,7 +79,8 @@ impl<'a> Rule<'a> for Korselt<'a> {
                     self.sink,
                 );
             };
-            self.tests += vectorized!(R, descent::by_fermat_test::<R>(nodes, 2, large.bound, settle));
+            self.tests +=
+                vectorized!(R, descent::by_fermat_test::<R>(nodes, 2, large.bound, least_q, settle));
         }
     }
 

@@ -9,7 +9,7 @@ use crate::pseudoprime::keys::{LAST_PRIME, LOW_BITS, SECTION};
 use crate::search::{Cutter, Surface, log2, prime_density};
 
 /// Rough seconds for a root by itself, for finding its order by factoring, and for starting on its children.
-const ROOT: f64 = 5e-7;
+const ROOT: f64 = 1e-6;
 const ORDER: f64 = 1e-6;
 const DESCENT: f64 = 5e-7;
 
@@ -19,7 +19,7 @@ const SCAN: f64 = 14e-9;
 const EXPANSION: f64 = 5e-7;
 
 /// Rough seconds of screening for each prime of a range: the sieve, and each power.
-const SIEVE: f64 = 8e-9;
+const SIEVE: f64 = 11e-9;
 const SCREENING_TEST: f64 = 14e-9;
 
 /// The indices that rows may serve, each with the powers for a prime that screening is then spared.
@@ -28,6 +28,9 @@ const SPARED_TESTS: [(u64, f64); 6] = [(1, 0.0), (3, 0.55), (9, 0.68), (45, 0.95
 /// The typical factor that a child's order shares with L, and the depth to which children are counted.
 const SHARED: f64 = 8.0;
 const DEPTH: usize = 4;
+
+/// The typical width of a unit of large roots.
+const UNIT_WIDTH: f64 = 2.0 * WIDTH as f64;
 
 /// Rows serve no root below this.
 const LEAST_LARGE_ROOT: u64 = 1 << 8;
@@ -45,7 +48,7 @@ pub fn is_scanned(tables: &Tables, cofactors: f64) -> bool {
 /// From this root up, sifting along the roots costs less than taking them one by one.
 pub fn first_large_root(tables: &Tables) -> u64 {
     let root = (tables.bound as f64).sqrt();
-    let for_each_cofactor = rows::cost(tables, 1, 2.0, WIDTH as f64) / prime_density(root);
+    let for_each_cofactor = rows::cost(tables, 1, 2.0, UNIT_WIDTH) / prime_density(root);
     ((root / (ROOT / for_each_cofactor).max(1.0).sqrt()) as u64).max(LEAST_LARGE_ROOT)
 }
 
@@ -64,6 +67,8 @@ struct Model<'a> {
     /// The chance that two primes share a group, and that one is an exception.
     alike: f64,
     exceptional: f64,
+    /// The cost of the rows for each integer, for each quarter of a doubling of the room.
+    rows: Vec<f64>,
     /// The cost of all children of a node, by its number of cofactors and its limit.
     children: Option<Surface>,
 }
@@ -72,7 +77,10 @@ pub fn describe(tables: &Tables) -> impl Fn(&mut Cutter<'_>) {
     let exceptional = libm::exp2(-(tables.screen.bases.independent.len() as f64));
     let alike = if tables.screen.bases.strong { exceptional / 3.0 } else { 1.0 };
     let first_large_root = first_large_root(tables) as f64;
-    let mut model = Model { tables, first_large_root, alike, exceptional, children: None };
+    let rows = (0..200)
+        .map(|step| indices_for_rows(tables, libm::exp2(f64::from(step) / 4.0), UNIT_WIDTH).1)
+        .collect();
+    let mut model = Model { rows, tables, first_large_root, alike, exceptional, children: None };
     for _ in 0..DEPTH {
         model.children = Some(Surface::new(tables.bound as f64, |cofactors| {
             let mut sum = 0.0;
@@ -96,7 +104,7 @@ impl Model<'_> {
     /// The expected cost of offering the prime p to a node.
     fn child(&self, cofactors: f64, p: f64) -> f64 {
         let left = cofactors * SHARED.min(p / 2.0) / (p * p);
-        let last_prime = stepping_cost(self.tables, left).min(PLANNING * libm::pow(left.max(1.0), 0.1));
+        let last_prime = stepping_cost(self.tables, left, 0.0).min(PLANNING * libm::pow(left.max(1.0), 0.1));
         self.alike * (CHILD + (SCAN * left).min(EXPANSION + last_prime + self.below(left, p)))
     }
 
@@ -108,7 +116,7 @@ impl Model<'_> {
         let tests = std::f64::consts::LN_2 * log2(log2(most_index.max(4.0)));
         let screening = SIEVE + SCREENING_TEST * tests + (self.exceptional * 5.0).min(1.0) * ORDER;
         let last = (room * q).min(orders.largest_prime(q as u128) as f64);
-        let mut last_prime = stepping_cost(tables, last / q * (1.0 + 3.0 * self.exceptional));
+        let mut last_prime = stepping_cost(tables, last / q * (1.0 + 3.0 * self.exceptional), last);
         if last_prime > PLANNING {
             last_prime = last_prime.min(gcd_cost(tables, q / 2.5));
         }
@@ -118,7 +126,8 @@ impl Model<'_> {
             false => {
                 screening
                     + self.exceptional * alone
-                    + indices_for_rows(tables, room, WIDTH as f64).1 / prime_density(q)
+                    + self.rows[((4.0 * log2(room) + 0.5) as usize).min(self.rows.len() - 1)]
+                        / prime_density(q)
             }
         }
     }

@@ -10,16 +10,11 @@ use crate::pseudoprime::bases::Signature;
 const MOST_BASES: usize = 14;
 const MOST_TOP: u32 = 5;
 
-#[derive(Clone, Default)]
-struct Group {
-    ordinary: Vec<u32>,
-    /// The other primes, and their even orders.
-    exceptions: [Vec<u32>; 2],
-}
-
 pub struct Groups {
     bases: usize,
-    groups: Vec<Group>,
+    /// For each group its ordinary primes, and the others with their even orders.
+    ordinary: Vec<Vec<u32>>,
+    exceptions: Vec<[Vec<u32>; 2]>,
     /// The primes whose squares can divide a pseudoprime.
     pub repeating: Vec<u64>,
 }
@@ -33,23 +28,30 @@ impl Groups {
         // Counting first leaves no vector with room to spare.
         let mut counts = vec![0; (MOST_TOP as usize + 1) << bases];
         OddPrimes::new(0..end).filter(|&p| screen.bases.admit(p)).for_each(|p| counts[group_of(p)] += 1);
-        let empty = |count: usize| Group { ordinary: Vec::with_capacity(count), ..Group::default() };
-        let mut groups: Vec<Group> = counts.into_iter().map(empty).collect();
+        let mut ordinary: Vec<Vec<u32>> = counts.into_iter().map(Vec::with_capacity).collect();
+        let (mut exceptions, mut batch) = (vec![[Vec::new(), Vec::new()]; ordinary.len()], Vec::new());
+        // Nearly every store misses the cache, so they are made in batches, in which the misses overlap.
+        let mut store =
+            |batch: &mut Vec<(usize, u32)>| batch.drain(..).for_each(|(group, p)| ordinary[group].push(p));
         screen.for_each_prime(0..end, |p, order| {
-            let Group { ordinary, exceptions: [primes, orders] } = &mut groups[group_of(p)];
-            if order == p - 1 {
-                ordinary.push(p as u32);
-            } else {
+            if order != p - 1 {
+                let [primes, orders] = &mut exceptions[group_of(p)];
                 primes.push(p as u32);
-                orders.push(order as u32);
+                return orders.push(order as u32);
+            }
+            batch.push((group_of(p), p as u32));
+            if batch.len() == 1 << 12 {
+                store(&mut batch);
             }
         });
-        Self { bases, groups, repeating: screen.repeating(0..end) }
+        store(&mut batch);
+        Self { bases, ordinary, exceptions, repeating: screen.repeating(0..end) }
     }
 
     /// Every prime of a signature, among others: the ordinary ones, and the exceptions.
     pub fn primes(&self, signature: Signature) -> [Primes<'_>; 2] {
-        let Group { ordinary, exceptions: [primes, orders] } = &self.groups[index(signature, self.bases)];
+        let group = index(signature, self.bases);
+        let (ordinary, [primes, orders]) = (&self.ordinary[group], &self.exceptions[group]);
         [Primes { primes: ordinary, moduli: None }, Primes { primes, moduli: Some(orders) }]
     }
 }

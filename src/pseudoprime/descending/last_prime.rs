@@ -12,15 +12,18 @@ use super::trials::Trials;
 use crate::arith::big::{self, Effort};
 use crate::arith::{self, Progression};
 use crate::pseudoprime::bases::Signature;
+use crate::pseudoprime::factoring::factor;
+use crate::pseudoprime::sifter;
+use crate::simd::MAX_POWER_MODULUS;
 
-/// Rough seconds for a term that is sifted, one that is tested, starting a progression, and a step of rho.
-const SIFT: f64 = 4e-12;
+/// Rough seconds for testing a term in the lanes and beyond them, starting a progression, and a step of rho.
 pub const TEST: f64 = 6e-9;
+const WIDE_TEST: f64 = 15e-9;
 const START: f64 = 3e-7;
 const RHO_STEP: f64 = 1e-7;
 
 /// Rough seconds for going through the divisors of M − 1.
-pub const PLANNING: f64 = 4e-6;
+pub const PLANNING: f64 = 1.2e-6;
 
 /// No number with more bits than this is formed.
 const MOST_BITS: f64 = (1u64 << 27) as f64;
@@ -44,8 +47,10 @@ pub fn find(m: u128, candidates: Progression, signature: Signature, trials: &mut
     });
 }
 
-pub fn stepping_cost(tables: &Tables, length: f64) -> f64 {
-    START + length * (SIFT * tables.prime_share.sqrt().max(0.02) + TEST * tables.prime_share)
+/// For a progression of some length that ends at `last`.
+pub fn stepping_cost(tables: &Tables, length: f64, last: f64) -> f64 {
+    let test = if last < MAX_POWER_MODULUS { TEST } else { WIDE_TEST };
+    START + sifter::cost(length) + length * tables.prime_share * test
 }
 
 /// For an order with the given totient. Two independent bases cost a gcd, about 0.05 s at a million bits.
@@ -73,14 +78,14 @@ pub fn plan(
         order,
         candidates,
         by_gcd: false,
-        cost: stepping_cost(tables, candidates.len() as f64),
+        cost: stepping_cost(tables, candidates.len() as f64, candidates.last as f64),
     };
     let whole = stepping(m - 1, all);
     // Where the step is M − 1 already, only gcds can help.
     if whole.cost < PLANNING || all.step == m - 1 && whole.cost < gcd_cost(tables, m as f64 / 8.0) {
         return emit(whole);
     }
-    let (primes, mut divisors) = (big::factor_fully(m - 1), Vec::new());
+    let (primes, mut divisors) = (factor(m - 1, tables.screen.simd), Vec::with_capacity(256));
     arith::divisors(arith::prime_powers(&primes), all.last, &mut divisors);
     let primes = arith::distinct(&primes);
     let gcd_cost = |d: u128| {
@@ -90,7 +95,11 @@ pub fn plan(
     let strong = tables.screen.bases.strong;
     let is_order =
         |&&order: &&u128| order % 2 == 0 && (!strong || order.trailing_zeros() == signature.top.max(1));
-    let by_order = divisors.iter().filter(is_order).filter_map(|&order| {
+    // With r = 1 + k·ℓ and M − 1 = D·ℓ, M·r ≡ 1 (mod L) gives k ≡ −r·D modulo L/gcd(L, M − 1), with no inversion.
+    let period = all.step / arith::gcd(all.step, m - 1);
+    let opposite = period - all.start % period;
+    let may_occur = |&&order: &&u128| opposite * ((m - 1) / order) % period * order < all.last;
+    let by_order = divisors.iter().filter(is_order).filter(may_occur).filter_map(|&order| {
         let last = all.last.min(tables.screen.orders.largest_prime(order));
         let candidates = (all.start <= last).then(|| Progression { last, ..all }.in_class(1, order))??;
         (candidates.start <= last).then(|| stepping(order, candidates))
@@ -122,7 +131,7 @@ fn by_gcd(tables: &Tables, m: u128, task: &Task) -> Option<Vec<u128>> {
             part = ((0..=m.ilog2()).rev().fold(Integer::from(1), step) - 1u8).gcd(&part);
         }
     }
-    let steps = stepping_cost(tables, task.candidates.len() as f64) / RHO_STEP;
+    let steps = stepping_cost(tables, task.candidates.len() as f64, task.candidates.last as f64) / RHO_STEP;
     let factors = big::factor(&part, &mut Effort(steps as u64));
     // A prime too large to be a candidate must still be proven, or it might hide one.
     (factors.composites.is_empty() && factors.unproven.is_empty()).then(|| {

@@ -13,21 +13,26 @@ use super::trials::Trials;
 use crate::arith::{self, Progression};
 use crate::pseudoprime::characters::SmallPrime;
 use crate::pseudoprime::power_tests::{PowerTests, Raise};
-use crate::pseudoprime::sifter::residue;
+use crate::pseudoprime::sifter::{self, residue};
 use crate::pseudoprime::wheel::{SPOKE_LIMIT, Spoke};
 
-/// Rough seconds for starting a row, for a term that is sifted, and for the tests of one that is left.
-const START: f64 = 2e-6;
-const SIFT: f64 = 4e-12;
-const TEST: f64 = 16e-9;
+/// Rough seconds for starting a row, and for the tests of a term that sifting leaves.
+const START: f64 = 3e-6;
+const TEST: f64 = 20e-9;
 
 /// Finds the pseudoprimes, other than squares, whose second largest prime lies in a range above
-/// [`SPOKE_LIMIT`] and has an index that divides the odd `indices`.
+/// [`SPOKE_LIMIT`] and has an index that divides `indices`, a divisor of 315.
 pub fn find(roots: &Range<u64>, indices: u64, trials: &mut Trials<'_>) {
-    assert!(roots.start > SPOKE_LIMIT && indices % 2 == 1);
-    for a in (1..=indices).filter(|&a| indices.is_multiple_of(a)) {
+    assert!(roots.start > SPOKE_LIMIT);
+    for a in divisors(indices) {
         find_for_index(roots, a, trials);
     }
+}
+
+/// For a divisor of 315.
+fn divisors(indices: u64) -> impl Iterator<Item = u64> {
+    assert!(315u64.is_multiple_of(indices));
+    [1, 3, 5, 7, 9, 15, 21, 35, 45, 63, 105, 315].into_iter().filter(move |&a| indices.is_multiple_of(a))
 }
 
 fn find_for_index(roots: &Range<u64>, a: u64, trials: &mut Trials<'_>) {
@@ -91,12 +96,14 @@ fn spoke(small: &SmallPrime, strong: bool, a: u64, b: u64) -> Spoke {
 
 /// Rough seconds for [`find`], for each integer of a range of the given width whose roots have `room` = B/q².
 pub fn cost(tables: &Tables, indices: u64, room: f64, width: f64) -> f64 {
-    // Half the integers are odd, and the small primes divide all but 0.26 of those.
-    let term = 0.5 * (SIFT * tables.cofactor_share.sqrt().max(0.02) + TEST * 0.26 * tables.cofactor_share);
+    // About 0.3 of the integers are even, and leave q without a small prime.
+    let tests = 0.3 * tables.cofactor_share * TEST;
     let for_index = |a: u64| {
         let coprime: f64 =
             [3, 5, 7].iter().filter(|&&p| a.is_multiple_of(p)).map(|&p| 1.0 - 1.0 / p as f64).product();
-        coprime * (room - 1.0).max(0.0) * (term + a as f64 * START / width)
+        coprime
+            * (room - 1.0).max(0.0)
+            * (tests + a as f64 * (START + sifter::cost(width / a as f64 / 2.0)) / width)
     };
-    (1..=indices).step_by(2).filter(|&a| indices.is_multiple_of(a)).map(for_index).sum()
+    divisors(indices).map(for_index).sum()
 }

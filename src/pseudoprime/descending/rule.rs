@@ -49,20 +49,16 @@ impl<'a> Rule<'a> for Orders<'a> {
 
     fn scan<R: Register>(&mut self, _class: usize, nodes: &mut Cofactors) {
         let (base, bound) = (self.trials.tables.screen.bases.list[0], self.trials.tables.bound);
-        let settle = |Nodes { x, y, cofactor, .. }| {
-            if cofactor >= self.least_q as f64 {
-                self.trials.settle(x as u128 * y as u128, cofactor as u128);
-            }
-        };
-        let tests = vectorized!(R, descent::by_fermat_test::<R>(nodes, base, bound, settle));
+        let settle =
+            |Nodes { x, y, cofactor, .. }| self.trials.confirm(integer(x) * integer(y), integer(cofactor));
+        let tests = vectorized!(R, descent::by_fermat_test::<R>(nodes, base, bound, self.least_q, settle));
         self.sink.count("Fermat tests", tests);
     }
 
     #[inline(always)]
     fn last_primes<R: Register>(&mut self, nodes: &Nodes<Lanes<R>>, lanes: Mask<R>, signature: Signature) {
         for Nodes { x, y, lambda, cofactor, .. } in lanes.lanes().map(nodes.by_lane()) {
-            let m = u128::from(x as u64) * u128::from(y as u64);
-            let (start, step) = (u128::from(cofactor as u64), u128::from(lambda as u64));
+            let (m, start, step) = (integer(x) * integer(y), integer(cofactor), integer(lambda));
             let cofactors = Progression { start, step, last: (self.trials.tables.bound - 1) / m };
             last_prime::find(
                 m,
@@ -89,4 +85,8 @@ impl<'a> Rule<'a> for Orders<'a> {
         self.trials.finish(self.sink);
         counters.iter().for_each(|&(name, count)| self.sink.count(name, count));
     }
+}
+
+fn integer(x: f64) -> u128 {
+    (x as u64).into()
 }

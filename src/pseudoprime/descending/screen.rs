@@ -7,15 +7,16 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::segment::{self, Picked, Segment, Sieve, TURN};
+use super::segment::{self, Batch, Picked, Segment, Sieve, TURN};
 use crate::arith::{self, OddPrimes, Progression};
 use crate::pseudoprime::bases::Bases;
 use crate::pseudoprime::characters::Characters;
+use crate::pseudoprime::factoring::factor;
 use crate::pseudoprime::order_bound::OrderBound;
 use crate::pseudoprime::power_tests::{PowerTests, Raise};
 use crate::pseudoprime::sifter::Sifter;
 use crate::pseudoprime::wheel::Spoke;
-use crate::simd::{self, Exponent, Kernel, Lanes, MAX_LANES, POWERS, Power, Register, Simd, vectorized};
+use crate::simd::{self, Exponent, Kernel, Lanes, POWERS, Power, Register, Simd, vectorized};
 
 /// Below this, each prime is looked at by itself.
 const LEAST_SCREENED: u64 = 1 << 16;
@@ -108,7 +109,9 @@ impl Screen {
         suspects.sort_unstable();
         suspects.dedup();
         suspects.retain(|&q| self.bases.admit(q) && arith::is_prime(q));
-        suspects.into_iter().map(|q| (q, self.bases.even_order(q, &arith::factor(q / 2)))).collect()
+        let primes_of =
+            |n: u64| factor(n.into(), self.simd).into_iter().map(|p| p as u64).collect::<Vec<_>>();
+        suspects.into_iter().map(|q| (q, self.bases.even_order(q, &primes_of(q / 2)))).collect()
     }
 
     /// The primes of a range whose index is even, among some composites: q ≡ 1 (mod 4), and every base is a square.
@@ -154,26 +157,6 @@ fn pieces(mut range: Range<u64>) -> impl Iterator<Item = Range<u64>> {
     })
 }
 
-/// The numbers of a batch of picked entries, and their labels. Lanes beyond the batch repeat its first entry.
-#[inline(always)]
-fn numbers<R: Register>(segment: &Segment<'_>, batch: &[u64], vector: usize) -> (Lanes<R>, Lanes<R>) {
-    let (mut positions, mut labels) = ([batch[0] as u32; MAX_LANES], [(batch[0] >> 32) as u32; MAX_LANES]);
-    let mut split = |entries: &[u64]| {
-        for ((position, label), &entry) in positions.iter_mut().zip(&mut labels).zip(entries) {
-            (*position, *label) = (entry as u32, (entry >> 32) as u32);
-        }
-    };
-    let entries = &batch[batch.len().min(vector * Lanes::<R>::COUNT)..];
-    match entries.get(..Lanes::<R>::COUNT) {
-        Some(whole) => split(whole),
-        None => split(entries),
-    }
-    (
-        Lanes::load_integers(&positions, 0).mul_add(TURN as f64, segment.first as f64),
-        Lanes::load_integers(&labels, 1),
-    )
-}
-
 /// Gives each q and (q − 1)/ℓ for which the first base's power is 1.
 struct FirstBase<'a> {
     screen: &'a Screen,
@@ -211,18 +194,25 @@ impl Kernel for FirstBase<'_> {
 }
 
 #[inline(always)]
-fn test_batch<R: Register>(base: u64, segment: &Segment<'_>, batch: &[u64], passed: &mut Vec<(u128, u64)>) {
+fn test_batch<R: Register>(
+    base: u64,
+    segment: &Segment<'_>,
+    batch: Batch<'_>,
+    passed: &mut Vec<(u128, u64)>,
+) {
     let (mut powers, mut largest) = ([Power::<R>::default(); POWERS], Lanes::splat(1.0));
     for (vector, power) in powers.iter_mut().enumerate() {
-        let (q, ell) = numbers::<R>(segment, batch, vector);
-        let exponent = (q - 1.0) / ell;
+        let (q, ell) = segment.numbers::<R>(batch, vector);
+        // The exponent is even, so the power to half of it is ±1.
+        let exponent = (q - 1.0) / (ell + ell);
         (*power, largest) = (Power::new(Exponent::small(exponent), q), largest.max(exponent));
     }
     let residues = simd::powers(base, &powers, simd::bit_length(largest));
-    for (residue, entries) in residues.iter().zip(batch.chunks(Lanes::<R>::COUNT)) {
-        for &entry in residue.equals(1.0).lanes().filter_map(|lane| entries.get(lane)) {
-            let q = segment.first + TURN * u64::from(entry as u32);
-            passed.push((q.into(), (q - 1) / (entry >> 32)));
+    for ((residue, power), first) in residues.iter().zip(&powers).zip((0..).step_by(Lanes::<R>::COUNT)) {
+        let lanes = (residue.equals(1.0) | residue.equals(power.modulus() - 1.0)).lanes();
+        for at in lanes.map(|lane| first + lane).filter(|&at| at < batch.positions.len()) {
+            let q = segment.first + TURN * u64::from(batch.positions[at]);
+            passed.push((q.into(), (q - 1) / u64::from(batch.labels[at])));
         }
     }
 }
@@ -242,8 +232,9 @@ impl Kernel for Wieferich<'_> {
             vectorized!(R, segment.pick_smooth(1, &mut picked));
             picked.take(Lanes::<R>::COUNT, true, |batch| {
                 vectorized!(R, {
-                    let q = numbers::<R>(segment, batch, 0).0;
-                    let lanes = simd::is_wieferich(base, q).lanes().filter(|&lane| lane < batch.len());
+                    let q = segment.numbers::<R>(batch, 0).0;
+                    let lanes =
+                        simd::is_wieferich(base, q).lanes().filter(|&lane| lane < batch.positions.len());
                     passed.extend(lanes.map(|lane| q.lane(lane) as u64));
                 });
             });

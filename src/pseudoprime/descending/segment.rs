@@ -6,12 +6,13 @@
 use std::ops::Range;
 
 use crate::arith::{self, OddPrimes};
-use crate::pseudoprime::sifter::{BLOCK, Pattern};
+use crate::pseudoprime::sifter::{BLOCK, Pattern, terms_of_byte};
 use crate::pseudoprime::wheel::{SPOKE_LIMIT, Spoke};
 use crate::simd::{Lanes, MAX_LANES, Modulus, Register, vectorized};
 
 pub const TURN: u64 = 2 * 3 * 5 * 7;
 const BITS: usize = 1 << 18;
+const WORDS: usize = BITS / 64;
 
 /// The longest range that [`Sieve::for_each_segment`] takes.
 pub const WIDTH: u64 = TURN * BITS as u64;
@@ -37,8 +38,8 @@ pub struct Segment<'a> {
     sieve: &'a Sieve,
     pub first: u64,
     pub length: usize,
-    /// The last byte takes what falls beyond the end, and stays 0.
-    bytes: Box<[u8; BITS / 8 + 1]>,
+    /// The last word takes what falls beyond the end, and stays 0.
+    words: Box<[u64; WORDS + 1]>,
 }
 
 impl Sieve {
@@ -54,18 +55,22 @@ impl Sieve {
     /// Visits segments that hold every prime of a range. It must start above 64 and the square root of its end.
     pub fn for_each_segment<R: Register>(&self, range: Range<u64>, mut visit: impl FnMut(&Segment<'_>)) {
         assert!(range.end - range.start <= WIDTH && range.start > range.end.isqrt().max(SPOKE_LIMIT));
-        let mut segment = Segment { sieve: self, first: 0, length: 0, bytes: Box::new([0; BITS / 8 + 1]) };
+        let mut segment = Segment { sieve: self, first: 0, length: 0, words: Box::new([0; WORDS + 1]) };
         let sievers = self.patterns.len()..self.count_up_to(range.end.isqrt().clamp(SPOKE_LIMIT, DEPTH));
         for first in range.clone().take(TURN as usize).filter(|&x| arith::gcd(x.into(), TURN.into()) == 1) {
             (segment.first, segment.length) = (first, (range.end - first).div_ceil(TURN) as usize);
             vectorized!(R, segment.fill());
+            let (length, words) = (segment.length, &mut *segment.words);
             vectorized!(
                 R,
-                self.for_each_multiple::<R>(
+                self.for_each_stride::<R>(
                     first,
+                    length,
                     sievers.clone(),
                     #[inline(always)]
-                    |k, p| segment.cross_out(k, p)
+                    |stride| {
+                        stride.cross_out(words);
+                    }
                 )
             );
             visit(&segment);
@@ -76,17 +81,18 @@ impl Sieve {
         self.primes.partition_point(|&p| u64::from(p) <= limit)
     }
 
-    /// Visits some of the primes, each after the least k for which it divides x + 210·k.
+    /// Visits, for each of some of the primes, the k below `length` for which it divides x + 210·k.
     #[inline(always)]
-    fn for_each_multiple<R: Register>(
+    fn for_each_stride<R: Register>(
         &self,
         x: u64,
+        length: usize,
         which: Range<usize>,
-        mut visit: impl FnMut(usize, usize),
+        mut visit: impl FnMut(Stride),
     ) {
         // Adding 2^52 to an integer puts its bits at the low end of the representation.
         const BIAS: f64 = (1u64 << 52) as f64;
-        let mut firsts = [0.0; BATCH];
+        let (mut firsts, mut whole_steps) = ([0.0; BATCH], length);
         for (primes, inverses) in
             self.primes[which.clone()].chunks(BATCH).zip(self.inverses[which].chunks(BATCH))
         {
@@ -95,10 +101,36 @@ impl Sieve {
                 let k = p.least(p.mul(Lanes::load_integers(&inverses[at..], 0), Lanes::splat(x as f64)));
                 (k + BIAS).store(&mut firsts[at..]);
             }
-            for (k, &p) in firsts.iter().zip(primes) {
-                visit(k.to_bits() as u32 as usize, p as usize);
+            for (k, p) in firsts.iter().zip(primes.iter().map(|&p| p as usize)) {
+                // This seldom changes once the primes are large.
+                if whole_steps.wrapping_mul(p) > length {
+                    whole_steps = length / p;
+                }
+                visit(Stride { first: k.to_bits() as u32 as usize, step: p, whole_steps });
             }
         }
+    }
+}
+
+/// The positions `first`, `first` + `step`, ... in a segment, with `first` below `step`.
+#[derive(Clone, Copy)]
+struct Stride {
+    first: usize,
+    step: usize,
+    /// The segment's length over the step. One more position may lie in it.
+    whole_steps: usize,
+}
+
+impl Stride {
+    /// The last position may be beyond the end, so that the number of steps can be predicted.
+    #[inline(always)]
+    fn cross_out(self, words: &mut [u64; WORDS + 1]) {
+        let mut k = self.first;
+        for _ in 0..self.whole_steps {
+            words[k / 64 % WORDS] &= !(1 << (k % 64));
+            k = k.wrapping_add(self.step);
+        }
+        words[(k / 64).min(WORDS)] &= !(1 << (k % 64));
     }
 }
 
@@ -107,61 +139,59 @@ impl Segment<'_> {
     #[inline(always)]
     fn fill(&mut self) {
         let patterns = &self.sieve.patterns;
-        let mut places: Vec<u8> = patterns.iter().map(|pattern| pattern.place(self.first.into())).collect();
-        for bytes in self.bytes.chunks_exact_mut(8 * BLOCK).take(self.length.div_ceil(64 * BLOCK)) {
+        let mut readers: Vec<_> = patterns.iter().map(|pattern| pattern.reader(self.first)).collect();
+        for words in self.words.as_chunks_mut().0.iter_mut().take(self.length.div_ceil(64 * BLOCK)) {
             let mut block = [u64::MAX; BLOCK];
-            for (pattern, place) in patterns.iter().zip(&mut places) {
-                pattern.apply(place, &mut block);
+            for reader in &mut readers {
+                reader.apply(&mut block);
             }
-            for (bytes, word) in bytes.chunks_exact_mut(8).zip(block) {
-                bytes.copy_from_slice(&word.to_le_bytes());
+            *words = block;
+        }
+        self.words[self.length / 64] &= (1 << (self.length % 64)) - 1;
+        self.words[self.length / 64 + 1..].fill(0);
+    }
+
+    /// Appends the positions of a stride whose bit is set, with a label.
+    #[inline(always)]
+    fn pick(&self, stride: Stride, label: u32, picked: &mut Picked) {
+        let (mut count, mut k) = (picked.count, stride.first);
+        // Eight bits are gathered before anything is stored, so that no load waits for the place of a store.
+        let mut pick = |probes: usize, index: fn(usize) -> usize| {
+            let (first, mut byte) = (k, 0u64);
+            k = k.wrapping_add(probes.wrapping_mul(stride.step));
+            // From the last to the first, in a chain that the compiler does not turn into a slow gather.
+            let mut probe = k;
+            for _ in 0..probes {
+                probe = probe.wrapping_sub(stride.step);
+                byte = byte
+                    .wrapping_add(byte)
+                    .wrapping_add(self.words[index(probe / 64)].wrapping_shr(probe as u32) & 1);
             }
+            let place = count % (Picked::CAPACITY - 8);
+            picked.positions[place..][..8].copy_from_slice(&terms_of_byte(
+                byte as u8,
+                first as u32,
+                stride.step as u32,
+            ));
+            picked.labels[place..][..8].fill(label);
+            count = count.wrapping_add(byte.count_ones() as usize);
+        };
+        for _ in 0..stride.whole_steps / 8 {
+            pick(8, |word| word % WORDS);
         }
-        self.bytes[self.length / 8] &= (1 << (self.length % 8)) - 1;
-        self.bytes[self.length / 8 + 1..].fill(0);
-    }
-
-    /// Visits the bits k, k + stride, ... as a byte's index and a position in it. It goes on to the
-    /// end for any k below the stride, so that the number of steps can be predicted.
-    #[inline(always)]
-    fn walk(length: usize, mut k: usize, stride: usize, mut visit: impl FnMut(usize, usize)) {
-        let mut reached = stride;
-        while reached <= length {
-            visit(k / 8 % (BITS / 8), k % 8);
-            (k, reached) = (k.wrapping_add(stride), reached.wrapping_add(stride));
-        }
-        visit((k / 8).min(BITS / 8), k % 8);
-    }
-
-    #[inline(always)]
-    fn cross_out(&mut self, k: usize, p: usize) {
-        let bytes = &mut *self.bytes;
-        Self::walk(
-            self.length,
-            k,
-            p,
-            #[inline(always)]
-            |index, bit| bytes[index] &= 0xFEu8.rotate_left(bit as u32),
-        );
-    }
-
-    /// Appends the positions among k, k + stride, ... whose bit is set, with a label.
-    #[inline(always)]
-    fn pick(&self, k: usize, stride: usize, label: u32, picked: &mut Picked) {
-        let (mut count, entries) = (picked.count, &mut *picked.entries);
-        let mut entry = u64::from(label) << 32 | k as u64;
-        Self::walk(
-            self.length,
-            k,
-            stride,
-            #[inline(always)]
-            |index, bit| {
-                entries[count % Picked::CAPACITY] = entry;
-                count = count.wrapping_add(usize::from(self.bytes[index]) >> bit & 1);
-                entry = entry.wrapping_add(stride as u64);
-            },
-        );
+        pick(stride.whole_steps % 8 + 1, |word| word.min(WORDS));
         picked.count = count;
+    }
+
+    /// The numbers of a vector of picked positions, and their labels.
+    #[inline(always)]
+    pub fn numbers<R: Register>(&self, batch: Batch<'_>, vector: usize) -> (Lanes<R>, Lanes<R>) {
+        let at = batch.positions.len().min(vector * Lanes::<R>::COUNT);
+        let positions = Lanes::load_integers(&batch.positions[at..], batch.positions[0]);
+        (
+            positions.mul_add(TURN as f64, self.first as f64),
+            Lanes::load_integers(&batch.labels[at..], batch.labels[0]),
+        )
     }
 
     /// Picks the numbers that are 1 modulo a product of powers of the primes up to 7.
@@ -169,7 +199,8 @@ impl Segment<'_> {
     pub fn pick_smooth(&self, modulus: u64, picked: &mut Picked) {
         let stride = modulus / arith::gcd(modulus.into(), TURN.into()) as u64;
         if let Some(k) = (0..stride).find(|k| (self.first - 1 + TURN * k).is_multiple_of(modulus)) {
-            self.pick(k as usize, stride as usize, modulus as u32, picked);
+            let (first, step) = (k as usize, stride as usize);
+            self.pick(Stride { first, step, whole_steps: self.length / step }, modulus as u32, picked);
         }
     }
 
@@ -182,12 +213,13 @@ impl Segment<'_> {
         mut take: impl FnMut(&mut Picked),
     ) {
         let which = 0..self.sieve.count_up_to(limit);
-        self.sieve.for_each_multiple::<R>(
+        self.sieve.for_each_stride::<R>(
             self.first - 1,
+            self.length,
             which,
             #[inline(always)]
-            |k, p| {
-                self.pick(k, p, p as u32, picked);
+            |stride| {
+                self.pick(stride, stride.step as u32, picked);
                 if picked.count >= Picked::BATCH {
                     take(picked);
                 }
@@ -196,29 +228,39 @@ impl Segment<'_> {
     }
 }
 
-/// Positions in a segment, each with the modulus that picked it in its upper half.
+/// Positions in a segment, each labelled with the modulus that picked it.
 pub struct Picked {
-    entries: Box<[u64; Self::CAPACITY]>,
+    positions: Box<[u32; Self::CAPACITY]>,
+    labels: Box<[u32; Self::CAPACITY]>,
     count: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub positions: &'a [u32],
+    pub labels: &'a [u32],
 }
 
 impl Picked {
     /// Room for a whole segment, beside what is left from before.
-    const CAPACITY: usize = 2 * BITS;
+    const CAPACITY: usize = 2 * BITS + 8;
     const BATCH: usize = 1 << 10;
 
     pub fn new() -> Self {
-        Self { entries: vec![0; Self::CAPACITY].try_into().expect("the length is the capacity"), count: 0 }
+        let column = || vec![0; Self::CAPACITY].try_into().expect("the length is the capacity");
+        Self { positions: column(), labels: column(), count: 0 }
     }
 
     /// Removes and visits batches of the given size. If `all`, a last one may be shorter.
     #[inline(always)]
-    pub fn take(&mut self, size: usize, all: bool, mut visit: impl FnMut(&[u64])) {
+    pub fn take(&mut self, size: usize, all: bool, mut visit: impl FnMut(Batch<'_>)) {
         let taken = if all { self.count } else { self.count - self.count % size };
-        for batch in self.entries[..taken].chunks(size) {
-            visit(batch);
+        for (positions, labels) in self.positions[..taken].chunks(size).zip(self.labels[..taken].chunks(size))
+        {
+            visit(Batch { positions, labels });
         }
-        self.entries.copy_within(taken..self.count, 0);
+        self.positions.copy_within(taken..self.count, 0);
+        self.labels.copy_within(taken..self.count, 0);
         self.count -= taken;
     }
 }

@@ -75,7 +75,7 @@ fn planted_primes_of_small_order_are_found_in_every_position() {
     for order in [2, 3, 6, 10, 44, 210, 1009] {
         let prime =
             |least: u64| (least / order..).map(|k| k * order + 1).find(|&p| p > 2 && arith::is_prime(p));
-        for sizes in [&[100_000, 300_000][..], &[50, 1 << 38], &[50, 20_000, 1 << 22]] {
+        for sizes in [&[100_000, 300_000][..], &[3000, 1 << 32], &[50, 20_000, 1 << 22]] {
             let row = Row::new(sizes.iter().map(|&least| prime(rng.u64(least..2 * least)).unwrap()));
             // Powers of random bases that have an order dividing this one modulo each prime.
             let mut bases = [(); 3].map(|()| {
@@ -92,7 +92,7 @@ fn planted_primes_of_small_order_are_found_in_every_position() {
             });
             bases.sort_unstable();
             let (job, q) = (spec(Kind::Fermat, &bases, row.n.as_u128() + 2), keys::of(&row)[1]);
-            assert!(check(&job, &roots(q - q / 10, q + q / 10)).contains(&row), "{row}");
+            assert!(check(&job, &roots(q, q + 1)).contains(&row), "{row}");
         }
     }
 }
@@ -165,7 +165,7 @@ fn by_big_integers(job: &Spec, q: u64) -> Vec<Row> {
 fn spans_at_1e27_agree_with_big_integers() {
     let bases = first_primes(6);
     let job = spec(Kind::Strong, &bases, 10u128.pow(27));
-    for (b, least_q) in [(2, 22_000_000_000_000), (3, 18_000_000_000_000), (4, 3_000_000_000_000)] {
+    for (b, least_q) in [(2, 22_000_000_000_000), (3, 18_000_000_000_000), (4, 15_000_000_000_000)] {
         let pairs = std::iter::successors(Some(pair(1, b, 2, least_q)), |&[q, _]| Some(pair(1, b, 2, q)));
         let fools = |row: &Row| bases.iter().all(|&base| big::passes_strong_test(&row.big(), base));
         let row = pairs.map(Row::new).find(fools).unwrap();
