@@ -110,16 +110,7 @@ impl<R: Register> Nodes<Lanes<R>> {
         Self::from_columns(columns)
     }
 
-    #[inline(always)]
-    pub fn lane(&self, lane: usize) -> Nodes<f64> {
-        let mut columns = [0.0; COLUMNS];
-        for (value, lanes) in columns.iter_mut().zip(self.columns()) {
-            *value = lanes.lane(lane);
-        }
-        Nodes::from_columns(columns)
-    }
-
-    /// Like [`Self::lane`], but quicker for many lanes.
+    /// A function that gives the node of any lane.
     #[inline(always)]
     pub fn by_lane(self) -> impl Fn(usize) -> Nodes<f64> {
         let mut columns = [[0.0; MAX_LANES]; COLUMNS];

@@ -34,8 +34,8 @@ pub fn by_fermat_test<R: Register>(
     for (residue, &(filled, columns)) in residues.iter().zip(&vectors) {
         let (nodes, passed) = (Nodes::from_columns(columns), filled & residue.equals(1.0));
         let passed = passed & nodes.cofactor.at_least(least_q as f64);
-        for lane in passed.lanes() {
-            passes(nodes.lane(lane));
+        if passed.any() {
+            passed.lanes().map(nodes.by_lane()).for_each(&mut passes);
         }
         let cofactor = nodes.cofactor + nodes.lambda;
         cofactors.push(filled & cofactor.at_most(nodes.top), &Nodes { cofactor, ..nodes }.columns());

@@ -5,17 +5,20 @@
 use super::word_powers::{self, BATCH};
 use crate::arith::{Progression, big};
 use crate::simd::{
-    self, EXACT, Exponent, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, POWERS, Power, Register, Simd,
-    vectorized,
+    self, EXACT, Exponent, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, POWERS, Power, Register, SamePower,
+    Simd, vectorized,
 };
 
 /// Tests that wait for the lanes: a whole number of batches of powers.
 const QUEUE: usize = 4 * POWERS * MAX_LANES;
 
+/// Tests with one exponent need no queue if they come in multiples of this.
+pub const WHOLE: usize = POWERS * MAX_LANES;
+
 /// The exponent for a modulus c. It must be even, and below 2^95.
 #[derive(Clone, Copy)]
 pub enum Raise {
-    /// This number.
+    /// This number. Only a prime c is sure to pass if it should.
     To(u128),
     /// M·c − 1, for this M.
     ToProduct(u128),
@@ -93,6 +96,16 @@ impl<T: Copy> PowerTests<T> {
     #[inline(always)]
     pub fn extend(&mut self, terms: Progression, mut positions: &[u32], raise: Raise, label: T) {
         self.count += positions.len() as u64;
+        if let Raise::To(exponent) = raise
+            && positions.len() >= WHOLE
+            && terms.start > 8
+            && let Some(power) = SamePower::new(self.narrow.base, exponent, terms.last)
+        {
+            let whole;
+            (whole, positions) = positions.split_at(positions.len() - positions.len() % WHOLE);
+            let pass = &mut |j: u32| self.passed.push((terms.start + terms.step * u128::from(j), label));
+            self.simd.run(Whole { power, terms, positions: whole, pass });
+        }
         let is_exact = !matches!(raise, Raise::To(x) | Raise::ToProduct(x) if x >= EXACT as u128 - 1);
         let is_narrow = terms.last < MAX_POWER_MODULUS as u128 && is_exact;
         if terms.last >> 64 != 0 {
@@ -168,6 +181,36 @@ fn append_words(tests: &mut word_powers::Tests, terms: Progression, positions: &
         (*low, *high) = (exponent as u64, (exponent >> 64) as u64);
     }
     *length += positions.len();
+}
+
+struct Whole<'a> {
+    power: SamePower,
+    terms: Progression,
+    positions: &'a [u32],
+    pass: &'a mut dyn FnMut(u32),
+}
+
+impl Kernel for Whole<'_> {
+    type Output = ();
+
+    fn run<R: Register>(self) {
+        let [start, step] = [self.terms.start, self.terms.step.min(self.terms.last)].map(|x| x as i64 as f64);
+        vectorized!(R, {
+            for batch in self.positions.chunks_exact(POWERS * Lanes::<R>::COUNT) {
+                let mut moduli = [Lanes::<R>::splat(0.0); POWERS];
+                for (m, positions) in moduli.iter_mut().zip(batch.chunks_exact(Lanes::<R>::COUNT)) {
+                    *m = Lanes::load_integers(positions, 0).mul_add(step, start);
+                }
+                for (passed, positions) in
+                    self.power.test(moduli).iter().zip(batch.chunks_exact(Lanes::<R>::COUNT))
+                {
+                    if passed.any() {
+                        passed.lanes().for_each(|lane| (self.pass)(positions[lane]));
+                    }
+                }
+            }
+        });
+    }
 }
 
 struct Batches<'a> {

@@ -18,6 +18,7 @@ mod modular;
 mod portable;
 mod power;
 mod register;
+mod same_power;
 mod stack;
 #[cfg(test)]
 mod tests;
@@ -31,6 +32,7 @@ pub use lanes::{Lanes, MAX_LANES, Mask};
 pub use modular::{EXACT, Modulus, SHORT};
 pub use power::{Exponent, MAX_POWER_MODULUS, POWERS, Power, bit_length, powers};
 pub use register::Register;
+pub use same_power::SamePower;
 pub use stack::Stack;
 pub use wieferich::is_wieferich;
 pub use words::{MAX_WORD_MODULUS, WORDS};

@@ -166,3 +166,22 @@ property! {
         }
     }
 }
+
+property! {
+    fn a_shared_exponent_gives_exact_powers<R>(rng) {
+        let most = any_size(rng, EDGE).max(10);
+        let moduli = [(); POWERS].map(|()| draw::<R>(|_| any_size(rng, most).max(9)));
+        let prime = (3..most).rev().find(|&p| arith::is_prime(p)).filter(|&p| p > 8).unwrap_or(9);
+        let moduli = [draw::<R>(|_| prime), moduli[1].clone(), moduli[2].clone()];
+        for base in [2, 3, any_size(rng, EDGE - 1) + 1] {
+            let exponent = u128::from(prime - 1) * rng.u128(..9) / rng.u128(1..3) / 2 * 2;
+            let power = SamePower::new(base, exponent, most.into()).unwrap();
+            for (passed, (ms, _)) in power.test(moduli.each_ref().map(|case| case.1)).iter().zip(&moduli) {
+                for (i, &m) in ms.iter().enumerate() {
+                    let x = arith::big::pow_mod(&base.into(), &(exponent / 2).into(), &m.into());
+                    assert_eq!(passed.bits() >> i & 1 == 1, x == 1 || x == m - 1);
+                }
+            }
+        }
+    }
+}

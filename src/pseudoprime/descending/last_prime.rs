@@ -17,7 +17,7 @@ use crate::pseudoprime::sifter;
 use crate::simd::MAX_POWER_MODULUS;
 
 /// Rough seconds for testing a term in the lanes and beyond them, starting a progression, and a step of rho.
-pub const TEST: f64 = 6e-9;
+pub const TEST: f64 = 4e-9;
 const WIDE_TEST: f64 = 15e-9;
 const START: f64 = 3e-7;
 const RHO_STEP: f64 = 1e-7;
@@ -53,7 +53,7 @@ pub fn stepping_cost(tables: &Tables, length: f64, last: f64) -> f64 {
     START + sifter::cost(length) + length * tables.prime_share * test
 }
 
-/// For an order with the given totient. Two independent bases cost a gcd, about 0.05 s at a million bits.
+/// For an order with the given totient. Two independent bases cost a gcd, about 0.1 s at a million bits.
 /// One costs rho on the whole cyclotomic value.
 pub fn gcd_cost(tables: &Tables, totient: f64) -> f64 {
     let bases = &tables.screen.bases;
@@ -61,7 +61,7 @@ pub fn gcd_cost(tables: &Tables, totient: f64) -> f64 {
     match bases.independent.len() {
         _ if bits > MOST_BITS => f64::INFINITY,
         1 => 5.0 * START + RHO_STEP * libm::exp2(bits / 4.0),
-        _ => 5.0 * START + 2e-10 * libm::pow(bits, 1.4),
+        _ => 5.0 * START + 5e-10 * libm::pow(bits, 1.4),
     }
 }
 

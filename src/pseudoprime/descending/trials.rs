@@ -16,17 +16,16 @@ pub struct Trials<'a> {
     pub tables: &'a Tables,
     pub sifter: Sifter,
     span: &'a Span,
-    /// To the first base and to the last, labelled with M.
+    /// To the first base, labelled with M, and to the last, labelled with M and its node's limit.
     tests: PowerTests<u128>,
-    second_tests: PowerTests<u128>,
+    second_tests: PowerTests<(u128, u64)>,
     rows: Vec<Row>,
 }
 
 impl<'a> Trials<'a> {
     pub fn new(tables: &'a Tables, span: &'a Span) -> Self {
         let (bases, simd) = (&tables.screen.bases.list, tables.screen.simd);
-        let [tests, second_tests] =
-            [bases[0], bases[bases.len() - 1]].map(|base| PowerTests::new(base, simd));
+        let (tests, second_tests) = (PowerTests::new(bases[0], simd), PowerTests::new(bases[bases.len() - 1], simd));
         Self { tables, sifter: Sifter::new(simd), span, tests, second_tests, rows: Vec::new() }
     }
 
@@ -66,19 +65,23 @@ impl<'a> Trials<'a> {
 
     fn confirm_passed(&mut self) {
         while let Some((c, m)) = self.tests.passed.pop() {
-            self.confirm(m, c);
+            self.confirm(m, c, u64::MAX);
         }
     }
 
     /// Goes on with an odd cofactor above 1 that has passed to the first base.
-    pub fn confirm(&mut self, m: u128, c: u128) {
-        self.second_tests.push(c, Raise::ToProduct(m), m);
+    pub fn confirm(&mut self, m: u128, c: u128, limit: u64) {
+        self.second_tests.push(c, Raise::ToProduct(m), (m, limit));
         self.settle_confirmed();
     }
 
     fn settle_confirmed(&mut self) {
-        while let Some((c, m)) = self.second_tests.passed.pop() {
-            self.settle(m, c);
+        while let Some((c, (m, limit))) = self.second_tests.passed.pop() {
+            // A row with many primes is met under many nodes. Where it is cheap, this tells that another owns it.
+            let primes = if c >> 32 == 0 { factor(c, self.tables.screen.simd) } else { Vec::new() };
+            if primes.iter().rev().nth(1).is_none_or(|&p| p <= u128::from(limit)) {
+                self.settle(m, c);
+            }
         }
     }
 

@@ -16,7 +16,7 @@ const SHORTEST_CLASS: u64 = 3 * BLOCK_TERMS / 2;
 const STRETCH: u128 = 1 << 31;
 
 /// Positions are emitted in batches of at least this many.
-const BATCH: usize = 256;
+const BATCH: usize = 1024;
 
 /// Bits are dense where a block has more than this many.
 const SPARSE: f64 = 40.0;
