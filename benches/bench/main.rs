@@ -159,6 +159,8 @@ fn pseudoprimes(bench: &Bench) {
     ] {
         bench.list(&format!("--config $CONFIGS/{name}.toml"));
     }
+    bench.list("--kind strong --prime-bases 8 --bound 2^64");
+    bench.list("--kind fermat --bases 2,3,5,7 --bound 1e16");
 }
 
 fn tables(bench: &Bench) {

@@ -12,7 +12,10 @@ use super::wheel::{SPOKE_LIMIT, Spoke};
 use crate::arith::{self, OddPrimes, Progression};
 
 /// Sifting fewer terms than this costs more than testing them all.
-const SHORTEST: usize = 16;
+const SHORTEST: usize = 32;
+
+/// Excluding the multiples of p pays on more terms than p times this.
+const TERMS_PER_PRIME: u128 = 10;
 
 /// For the Fermat test, characters pay only on more terms than this.
 const SHORTEST_SPLIT: u128 = 1000;
@@ -142,11 +145,13 @@ impl Characters {
         if terms.start + SHORTEST as u128 * terms.step > terms.last {
             return emit(terms, &std::array::from_fn::<_, SHORTEST, _>(|j| j as u32)[..terms.len() as usize]);
         }
+        let length = terms.len();
+        let most_prime = (length / TERMS_PER_PRIME).min(SPOKE_LIMIT.into()) as u64;
         // The characters depend on whether the valuation of c − 1 is `top` or above.
         let top = match wanted {
             _ if self.two.is_none() && self.primes[0].position.is_none() => None,
             _ if self.strong => Some(signature.top),
-            Wanted::Primes { order } if terms.len() > SHORTEST_SPLIT => {
+            Wanted::Primes { order } if length > SHORTEST_SPLIT => {
                 Some(order.trailing_zeros()).filter(|&top| top == terms.step.trailing_zeros())
             }
             _ => None,
@@ -164,10 +169,12 @@ impl Characters {
             if is_non_square(self.two) == Some(!matches!(start % 8, 3 | 5)) {
                 continue;
             }
-            let spokes = self.sifting(wanted).map(|small| match is_non_square(small.position) {
-                Some(is_non_square) => small.spoke(is_non_square, start),
-                None => Spoke { prime: small.prime, allowed: small.units() },
-            });
+            let pays = |small: &&SmallPrime| small.position.is_some() || small.prime <= most_prime;
+            let spokes =
+                self.sifting(wanted).take_while(pays).map(|small| match is_non_square(small.position) {
+                    Some(is_non_square) => small.spoke(is_non_square, start),
+                    None => Spoke { prime: small.prime, allowed: small.units() },
+                });
             sifter.sift(
                 Progression { start, step: terms.step * classes as u128, ..terms },
                 spokes,

@@ -15,6 +15,24 @@ fn files_of_format_1_open_whole() {
 }
 
 #[test]
+fn half_done_runs_of_pseudoprimes_from_the_first_release_resume_and_keep_their_shards() {
+    for (name, job) in
+        [("fermat-b2_3", "fermat --bases 2,3 --bound 3e10"), ("strong-b2", "strong --bases 2 --bound 1e10")]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("cp -r $ROOT/tests/data/half-done-1/{name} run"));
+        let (old, rows_before) = (sandbox.shards("run"), sandbox.json("korselt status run")["rows"].clone());
+        let summary = sandbox.json(&format!("korselt tabulate --kind {job} --out run"));
+        assert_eq!(summary["job"]["engine"], "descending");
+        assert!(
+            old.iter().all(|shard| shard.exists()) && rows_before != 0 && rows_before != summary["count"]
+        );
+        assert_eq!(sandbox.json("korselt status run")["rows"], summary["count"], "no work was done twice");
+        assert_eq!(sandbox.ok("korselt export run"), sandbox.ok(&format!("korselt list --kind {job}")));
+    }
+}
+
+#[test]
 fn h5dump_and_the_documented_h5py_example_read_tables_of_one_and_more_words() {
     let sandbox = Sandbox::new();
     let page = std::fs::read_to_string(format!("{ROOT}/docs/formats.md")).unwrap();

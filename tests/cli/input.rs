@@ -27,7 +27,7 @@ fn bad_arguments_are_refused_in_one_line_and_write_nothing() {
         ("list --kind strong --bound 1e9", "needs bases"),
         ("list --kind strong --bound 1e9 --bases 2,1", "'1' is below 2"),
         ("list --kind strong --bound 1e9 --bases ,", "from 1 to 64 bases"),
-        ("list --kind strong --bound 1e26 --bases 2", "limit of 10^25"),
+        ("list --kind strong --bound 7e27+1 --bases 2", "limit of 7*10^27"),
         ("list --kind strong --bound 1e9 --bases 2 --k 2", "takes no --k"),
         ("list --kind strong --bound 1e9 --bases 2 --method cd", "--method does not apply"),
         ("list --kind fermat --bound 1e9 --bases 2,3 --engine sieve", "one base"),

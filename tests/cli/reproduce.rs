@@ -71,6 +71,16 @@ fn jiang_deng_2014_psi_9_to_11() {
 
 #[test]
 #[ignore = "long"]
+fn strong_pseudoprimes_to_several_bases() {
+    for fields in reference("strong_counts_to_2_64.tsv") {
+        let (bound, count) = if fields[0].len() > 7 { ("2^64", &fields[5]) } else { ("1e17", &fields[2]) };
+        let command = format!("korselt list --kind strong --bases {} --bound {bound}", fields[0]);
+        assert_eq!(&Sandbox::new().ok(&command).lines().count().to_string(), count, "{command}");
+    }
+}
+
+#[test]
+#[ignore = "long"]
 fn liu_2017() {
     assert_eq!(
         tabulate("liu-2017").ok("korselt export run"),

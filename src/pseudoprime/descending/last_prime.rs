@@ -23,7 +23,7 @@ const START: f64 = 3e-7;
 const RHO_STEP: f64 = 1e-7;
 
 /// Rough seconds for going through the divisors of M − 1.
-pub const PLANNING: f64 = 1.2e-6;
+pub const PLANNING: f64 = 1.5e-6;
 
 /// No number with more bits than this is formed.
 const MOST_BITS: f64 = (1u64 << 27) as f64;

@@ -11,7 +11,7 @@ use crate::search::{Sink, Window};
 use crate::simd::{Lanes, Mask, POWERS, Register, vectorized};
 
 /// The most cofactors that are cheaper to scan than to expand, as a constant and a share of the limit.
-const SCANNED_COFACTORS: (f64, f64) = (30.0, 0.01);
+const SCANNED_COFACTORS: (f64, f64) = (24.0, 0.01);
 
 pub struct Orders<'a> {
     pub trials: Trials<'a>,
@@ -49,7 +49,9 @@ impl<'a> Rule<'a> for Orders<'a> {
 
     fn scan<R: Register>(&mut self, _class: usize, nodes: &mut Cofactors) {
         let (base, bound) = (self.trials.tables.screen.bases.list[0], self.trials.tables.bound);
-        let settle = |Nodes { x, y, cofactor, limit, .. }| self.trials.confirm(integer(x) * integer(y), integer(cofactor), limit as u64);
+        let settle = |Nodes { x, y, cofactor, limit, .. }| {
+            self.trials.confirm(integer(x) * integer(y), integer(cofactor), limit as u64)
+        };
         let tests = vectorized!(R, descent::by_fermat_test::<R>(nodes, base, bound, self.least_q, settle));
         self.sink.count("Fermat tests", tests);
     }

@@ -25,7 +25,8 @@ pub struct Trials<'a> {
 impl<'a> Trials<'a> {
     pub fn new(tables: &'a Tables, span: &'a Span) -> Self {
         let (bases, simd) = (&tables.screen.bases.list, tables.screen.simd);
-        let (tests, second_tests) = (PowerTests::new(bases[0], simd), PowerTests::new(bases[bases.len() - 1], simd));
+        let (tests, second_tests) =
+            (PowerTests::new(bases[0], simd), PowerTests::new(bases[bases.len() - 1], simd));
         Self { tables, sifter: Sifter::new(simd), span, tests, second_tests, rows: Vec::new() }
     }
 

@@ -127,12 +127,19 @@ impl Sifter {
         let mut useful = 0;
         for (index, Condition { spoke, .. }) in self.conditions.iter().enumerate() {
             let excluded = spoke.prime - u64::from(spoke.allowed.count_ones());
-            let removed = left * (excluded as f64 / spoke.prime as f64);
-            if excluded > 1 || removed >= LEAST_REMOVED {
-                (left, useful) = (left - removed, index + 1);
+            if excluded == 1 && left < LEAST_REMOVED * spoke.prime as i64 as f64 {
+                break;
             }
+            (left, useful) =
+                (left * (1.0 - f64::from(excluded as u32) / f64::from(spoke.prime as u32)), index + 1);
         }
-        self.conditions.truncate(useful);
+        // A selective spoke is never left out.
+        if self.conditions[useful..]
+            .iter()
+            .all(|Condition { spoke, .. }| u64::from(spoke.allowed.count_ones()) + 1 >= spoke.prime)
+        {
+            self.conditions.truncate(useful);
+        }
         left
     }
 
