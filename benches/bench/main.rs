@@ -159,6 +159,11 @@ fn pseudoprimes(bench: &Bench) {
     ] {
         bench.list(&format!("--config $CONFIGS/{name}.toml"));
     }
+    for job in
+        ["2 --bound 1e13 --engine descending", "2 --bound 1e14", "2 --bound 1e15", "3 --bound 1e13 --even"]
+    {
+        bench.list(&format!("--kind fermat --bases {job}"));
+    }
     bench.list("--kind strong --prime-bases 8 --bound 2^64");
     bench.list("--kind fermat --bases 2,3,5,7 --bound 1e16");
 }

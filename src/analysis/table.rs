@@ -79,12 +79,12 @@ impl Table {
     /// The rows in batches. With `of_kind`, one that is not of the table's kind is an error.
     pub(crate) fn batches(self, of_kind: bool) -> impl Iterator<Item = Result<Vec<Row>>> {
         let (is_text, name, mut last) = (self.is_text(), self.source.name, U256::ZERO);
-        let spec = of_kind.then_some(self.spec);
+        let spec = self.spec;
         batches(self.source.rows).map(move |batch| {
             let mut batch = batch?;
             if is_text {
                 let faults: Vec<_> =
-                    batch.par_iter_mut().map(|(_, row)| complete(row, spec.as_ref())).collect();
+                    batch.par_iter_mut().map(|(_, row)| complete(row, &spec, of_kind)).collect();
                 for ((line, row), fault) in batch.iter().zip(faults) {
                     let ascends = std::mem::replace(&mut last, row.n) < row.n;
                     let disorder =
@@ -122,10 +122,13 @@ pub(super) fn factor_bare(row: &mut Row) -> bool {
 }
 
 /// Puts a row of text in its usual form, or says what is wrong with it.
-fn complete(row: &mut Row, spec: Option<&Spec>) -> Option<String> {
+fn complete(row: &mut Row, spec: &Spec, of_kind: bool) -> Option<String> {
     let is_bare = row.factors.is_empty();
     row.factors.sort_unstable();
-    Some(if row.n % 2 == 0 {
+    Some(if row.n % 2 == 0 && !spec.even && spec.kind == Kind::Fermat {
+        "is even; give --even if the list holds even numbers, or else a spreadsheet may have rounded it"
+            .into()
+    } else if row.n % 2 == 0 && !spec.even {
         "is even; a spreadsheet may have rounded it".into()
     } else if !factor_bare(row) {
         "could not be split into primes below 2^128; list its factors after it".into()
@@ -136,7 +139,7 @@ fn complete(row: &mut Row, spec: Option<&Spec>) -> Option<String> {
     } else if !is_bare && !row.factors.iter().all(|&p| big::is_prime(p)) {
         "has a listed factor that is not prime".into()
     } else {
-        let spec = spec.filter(|spec| !super::verify::belongs(row, spec))?;
+        let spec = Some(spec).filter(|spec| of_kind && !super::verify::belongs(row, spec))?;
         format!("is not among the {spec}; say what the file holds with --kind and --bases")
     })
 }

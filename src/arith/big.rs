@@ -43,7 +43,7 @@ pub struct Factors {
 }
 
 pub fn pow_mod(base: &Integer, exponent: &Integer, n: &Integer) -> Integer {
-    base.pow_mod_ref(exponent, n).expect("the exponent is not negative").complete()
+    base.pow_mod_ref(exponent, n).expect("a negative exponent has a base with an inverse").complete()
 }
 
 /// Carmichael's function of a product of prime powers.
@@ -74,8 +74,11 @@ pub fn twos(n: &Integer) -> u32 {
     n.find_one(0).unwrap_or(0)
 }
 
-/// Whether the odd n > 1 is a strong probable prime to the base.
+/// Whether n > 1 is odd and a strong probable prime to the base.
 pub fn passes_strong_test(n: &Integer, base: u64) -> bool {
+    if n.is_even() {
+        return false;
+    }
     let minus_one = (n - 1u8).complete();
     let twos = twos(&minus_one);
     let x = pow_mod(&base.into(), &(&minus_one >> twos).complete(), n);
@@ -91,11 +94,11 @@ pub fn passes_strong_test_wide(n: u128, base: u64) -> bool {
         .map_or_else(|_| passes_strong_test(&n.into(), base), |n| Montgomery::new(n).passes_strong_test(base))
 }
 
-/// Whether base^exponent ≡ 1 modulo the odd n > 1.
+/// Whether base^exponent ≡ 1 modulo n > 1.
 pub fn power_is_one(base: u64, exponent: u128, n: u128) -> bool {
-    match u64::try_from(n).map(Montgomery::new) {
-        Ok(modulus) => modulus.pow(modulus.form(base), exponent) == modulus.one,
-        Err(_) => pow_mod(&base.into(), &exponent.into(), &n.into()) == 1,
+    match u64::try_from(n).ok().filter(|n| n % 2 == 1).map(Montgomery::new) {
+        Some(modulus) => modulus.pow(modulus.form(base), exponent) == modulus.one,
+        None => pow_mod(&base.into(), &exponent.into(), &n.into()) == 1,
     }
 }
 
@@ -124,7 +127,7 @@ pub fn primality(n: &Integer, effort: &mut Effort) -> Primality {
     if let Some(word) = n.to_u64() {
         verdict(is_prime_word(word))
     } else if *n < PSI_13 {
-        verdict(n.is_odd() && SMALL_PRIMES.iter().all(|&base| passes_strong_test(n, base)))
+        verdict(SMALL_PRIMES.iter().all(|&base| passes_strong_test(n, base)))
     } else if n.is_probably_prime(25) == rug::integer::IsPrime::No {
         Primality::Composite
     } else {

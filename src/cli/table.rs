@@ -17,6 +17,9 @@ pub struct TableArgs {
     kind: Option<Kind>,
     #[command(flatten)]
     bases: BaseOptions,
+    /// A text file of kind fermat holds even numbers too
+    #[arg(long)]
+    even: bool,
     /// The k of a text file of kind k-strong
     #[arg(long, value_parser = parse_k)]
     k: Option<u32>,
@@ -50,10 +53,11 @@ impl TableArgs {
             bases: if bases.is_empty() { stored.bases.clone() } else { bases },
             k: self.k.or(stored.k),
             factors: stored.factors,
+            even: self.even || stored.even,
         };
         if !table.is_text() && table.spec != stored {
             return Err(Error::input(format!(
-                "{} holds {stored}; --kind, --bases, --k and --bound only describe text",
+                "{} holds {stored}; --kind, --bases, --even, --k and --bound only describe text",
                 table.source.name
             )));
         }

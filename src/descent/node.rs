@@ -13,7 +13,7 @@ use crate::simd::{Lanes, MAX_LANES, Register};
 pub struct Node {
     /// Their product is M. Only in a root is the first 1.
     pub halves: [u64; 2],
-    /// The root's prime.
+    /// The least that r can be: the root's prime, or 1 where that is the largest and there is no r.
     pub q: u64,
     /// L, which is even.
     pub lambda: u128,
@@ -31,14 +31,34 @@ impl Node {
         Self { halves: [1, q], q, lambda: modulus.into(), cofactor: 1, top, limit }.leaving_room()
     }
 
+    /// The node of a row's largest prime. Its cofactors have only smaller primes, and a half may reach B^(2/3).
+    pub fn largest_prime(r: u64, modulus: u64, limit: u64, bound: u128) -> Self {
+        let top = (bound - 1) / u128::from(r);
+        Self { halves: [1, r], q: 1, lambda: modulus.into(), cofactor: 1, top, limit }.leaving_room()
+    }
+
+    /// The node of 2^`twos`·q, if it has a cofactor. Its moduli are odd, and L's factor 2 keeps the cofactors odd.
+    pub fn even_root(twos: u32, q: u64, modulus: u64, limit: u64, bound: u128) -> Option<Self> {
+        let top = (bound - 1) >> twos;
+        Self { halves: [1, 1 << twos], q, lambda: 2, cofactor: 1, top, limit }.child(q, modulus, limit)
+    }
+
     /// The child for a prime p ≤ `self.limit`, if it has a cofactor below the bound.
     pub fn child(&self, p: u64, modulus: u64, limit: u64) -> Option<Self> {
-        let ([x, y], top) = (self.halves, self.top / u128::from(p));
-        let lambda = arith::lcm(self.lambda, modulus.into());
-        let cofactor = arith::inverse(self.m() * u128::from(p), lambda).filter(|&least| least <= top)?;
-        Some(
-            Self { halves: [x.min(y) * p, x.max(y)], q: self.q, lambda, cofactor, top, limit }.leaving_room(),
-        )
+        let ([x, y], p_wide) = (self.halves, u128::from(p));
+        let start = arith::mul_mod(self.cofactor, arith::inverse(p_wide, self.lambda)?, self.lambda);
+        let all = Progression { start, step: self.lambda, last: self.top / p_wide };
+        let Progression { start, step, last } =
+            all.in_class(arith::inverse(self.m(), modulus.into())?, modulus.into())?;
+        let child = Self {
+            halves: [x.min(y) * p, x.max(y)],
+            q: self.q,
+            lambda: step,
+            cofactor: start,
+            top: last,
+            limit,
+        };
+        (start <= last).then(|| child.leaving_room())
     }
 
     /// Lowers the limit, so that each child leaves room for r.

@@ -6,7 +6,7 @@ use std::ops::Range;
 #[derive(Clone, Copy, Default)]
 pub struct Primes<'a> {
     pub primes: &'a [u32],
-    /// One for each prime, even and a divisor of p − 1. None stands for p − 1 itself.
+    /// One for each prime, a divisor of p − 1. None stands for p − 1 itself.
     pub moduli: Option<&'a [u32]>,
 }
 

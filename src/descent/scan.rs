@@ -32,8 +32,10 @@ pub fn by_fermat_test<R: Register>(
     let residues = vectorized!(R, simd::powers(base, &powers, bound.ilog2() + 1));
     let mut tests = 0;
     for (residue, &(filled, columns)) in residues.iter().zip(&vectors) {
-        let (nodes, passed) = (Nodes::from_columns(columns), filled & residue.equals(1.0));
-        let passed = passed & nodes.cofactor.at_least(least_q as f64);
+        let nodes = Nodes::from_columns(columns);
+        let passed = filled
+            & (residue.equals(1.0) | nodes.cofactor.equals(1.0))
+            & nodes.cofactor.at_least(least_q as f64);
         if passed.any() {
             passed.lanes().map(nodes.by_lane()).for_each(&mut passes);
         }

@@ -37,6 +37,7 @@ pub fn with_config(flags: JobOptions, run_flags: RunOptions) -> Result<(JobOptio
         completion: flags.completion.or(job.completion),
         factors: flags.factors.or(job.factors),
         bases: if flags.bases.list().is_empty() { job.bases } else { flags.bases },
+        even: flags.even || job.even,
         k: flags.k.or(job.k),
         speed: SpeedOptions {
             threads: flags.speed.threads.or(job.speed.threads),
@@ -103,7 +104,7 @@ fn flag(key: &str, value: &DeValue<'_>) -> Result<Option<String>> {
         )));
     }
     Ok(match value {
-        DeValue::Boolean(on) if name == "no-merge" => on.then(|| format!("--{name}")),
+        DeValue::Boolean(on) if name == "no-merge" || name == "even" => on.then(|| format!("--{name}")),
         DeValue::Array(items) if name == "bases" => {
             let items: Vec<String> =
                 items.iter().map(|item| scalar(key, item.get_ref())).collect::<Result<_>>()?;

@@ -25,7 +25,7 @@ pub struct JobOptions {
     /// Numbers P·q·r with P < X come from the small-preproduct kernels [default: auto]
     #[arg(long, value_name = "X|auto", allow_negative_numbers = true, value_parser = parse_crossover)]
     pub crossover: Option<Crossover>,
-    /// How to search [default: descending]
+    /// How to search [default: the cheapest, or that of the run being resumed]
     #[arg(long)]
     pub engine: Option<Engine>,
     /// The small-preproduct kernel [default: hybrid]
@@ -39,6 +39,9 @@ pub struct JobOptions {
     pub factors: Option<FactorCounts>,
     #[command(flatten)]
     pub bases: BaseOptions,
+    /// For fermat: even composites count too
+    #[arg(long)]
+    pub even: bool,
     /// For k-strong: q − 1 = k(p − 1), with k = 2, 3 or 4
     #[arg(long, allow_negative_numbers = true, value_parser = parse_k)]
     pub k: Option<u32>,
@@ -160,7 +163,7 @@ pub fn parse_factors(text: &str) -> Result<FactorCounts> {
 pub fn parse_bases(text: &str) -> Result<Bases> {
     let fields = text.split([',', ' ']).filter(|field| !field.is_empty());
     let mut bases: Vec<u64> =
-        fields.map(|base| Ok(parse_within(base, 2, "2^32")? as u64)).collect::<Result<_>>()?;
+        fields.map(|base| Ok(parse_within(base, 2, "2^64-1")? as u64)).collect::<Result<_>>()?;
     bases.sort_unstable();
     bases.dedup();
     let fits = (1..=MAX_BASES).contains(&bases.len());

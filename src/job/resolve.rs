@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::options::{BaseOptions, Crossover, JobOptions, SpeedOptions};
 use crate::carmichael::{self, Carmichael, Kernels};
 use crate::error::{Error, Result};
-use crate::pseudoprime::{Descending, KStrong, RangeSieve};
+use crate::pseudoprime::{Cyclotomic, Descending, KStrong, RangeSieve, WithEven};
 use crate::search::{Engine, Kind, Search, Spec, name_of};
 use crate::simd::Simd;
 use crate::store::Identity;
@@ -15,13 +15,15 @@ pub struct Job {
     pub identity: Identity,
     /// Whether the user left the crossover open, so that a run being resumed decides it.
     pub auto_crossover: bool,
+    /// The same for the engine, of a job for pseudoprimes.
+    pub auto_engine: bool,
     pub kernels: Kernels,
     pub threads: Option<u64>,
 }
 
 impl Job {
     pub fn new(options: &JobOptions) -> Result<Self> {
-        let (kind, engine) = (options.kind.unwrap_or_default(), options.engine.unwrap_or_default());
+        let kind = options.kind.unwrap_or_default();
         check_flags_fit(options, kind)?;
         let crossover = match options.crossover {
             Some(Crossover::At(x)) => Some(x),
@@ -34,9 +36,14 @@ impl Job {
             factors: options.factors.unwrap_or_default(),
             bases: options.bases.list(),
             k: options.k,
+            even: options.even,
         };
+        let is_cyclotomic = kind.is_pseudoprime() && Cyclotomic::is_cheaper(&spec);
+        let engine =
+            options.engine.unwrap_or(if is_cyclotomic { Engine::Cyclotomic } else { Engine::Descending });
         let mut job = Self::of_table(spec, engine, &options.speed)?;
         job.auto_crossover = crossover.is_none();
+        job.auto_engine = options.engine.is_none() && kind.is_pseudoprime();
         job.identity.crossover = crossover.unwrap_or(job.identity.crossover);
         job.kernels.method = options.method.unwrap_or_default();
         job.kernels.completion = options.completion.unwrap_or_default();
@@ -57,6 +64,7 @@ impl Job {
         Ok(Self {
             identity: Identity { spec, engine, crossover },
             auto_crossover: true,
+            auto_engine: false,
             kernels,
             threads: speed.threads,
         })
@@ -75,7 +83,7 @@ impl Job {
     pub fn name(&self) -> String {
         let Identity { spec, engine, crossover } = &self.identity;
         let mut parts = vec![spec.name()];
-        parts.extend((*engine != Engine::default()).then(|| name_of(engine)));
+        parts.extend((!self.auto_engine && *engine != Engine::default()).then(|| name_of(engine)));
         parts
             .extend((!self.auto_crossover && spec.kind == Kind::Carmichael).then(|| format!("x{crossover}")));
         parts.join("-")
@@ -83,14 +91,16 @@ impl Job {
 
     pub fn search(&self) -> Arc<dyn Search> {
         let Identity { spec, engine, crossover } = &self.identity;
-        match (spec.kind, engine) {
+        let odd: Arc<dyn Search> = match (spec.kind, engine) {
             (Kind::Carmichael | Kind::SmallPreproduct, _) => {
                 Arc::new(Carmichael::new(spec, *engine, *crossover, self.kernels))
             }
             (Kind::KStrong, _) => Arc::new(KStrong::new(spec)),
             (_, Engine::Sieve) => Arc::new(RangeSieve::new(spec)),
+            (_, Engine::Cyclotomic) => Arc::new(Cyclotomic::new(spec, self.kernels.simd)),
             _ => Arc::new(Descending::new(spec, self.kernels.simd)),
-        }
+        };
+        if spec.even { Arc::new(WithEven::new(odd, spec, self.kernels.simd)) } else { odd }
     }
 }
 
@@ -114,6 +124,7 @@ fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
         Kind::Carmichael | Kind::SmallPreproduct => carmichael::MAX_BOUND,
         Kind::KStrong => KStrong::MAX_BOUND,
         _ if sieve => RangeSieve::MAX_BOUND,
+        _ if engine == Engine::Cyclotomic => Cyclotomic::MAX_BOUND,
         _ => Descending::MAX_BOUND,
     };
     let has_x = spec.preproducts_below.is_some_and(|x| x <= carmichael::MAX_CROSSOVER);
@@ -128,12 +139,18 @@ fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
                 .filter(|&digit| digit > 1)
                 .map_or(String::new(), |digit| format!("{digit}*")),
             limit.ilog10(),
-            if sieve { " with --engine sieve" } else { "" }
+            if kind.is_pseudoprime() && engine != Engine::Descending {
+                format!(" with --engine {}", name_of(&engine))
+            } else {
+                String::new()
+            }
         )
-    } else if engine == if kind.is_carmichael() { Engine::Sieve } else { Engine::Ascending } {
+    } else if engine != Engine::Descending && kind.is_carmichael() != (engine == Engine::Ascending) {
         format!("has no --engine {}", name_of(&engine))
     } else if sieve && spec.bases.len() > 1 {
         "takes one base only with --engine sieve".into()
+    } else if engine == Engine::Cyclotomic && !Cyclotomic::takes(&spec.bases) {
+        "takes one base, or powers of one number, with --engine cyclotomic".into()
     } else if kind == Kind::KStrong && spec.bases != BaseOptions::first_primes(spec.bases.len()).list() {
         "takes the first primes as its bases: give --prime-bases M".into()
     } else {

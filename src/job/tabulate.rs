@@ -81,7 +81,8 @@ fn open(path: &FilePath, job: &Job, part: Part) -> Result<Folder> {
     let access = if part == Part::WHOLE { Access::Sole } else { Access::Part };
     Folder::create(path, &job.identity, access, |stored| {
         let crossover = if job.auto_crossover { stored.crossover } else { job.identity.crossover };
-        *stored == Identity { crossover, ..job.identity.clone() }
+        let engine = if job.auto_engine { stored.engine } else { job.identity.engine };
+        *stored == Identity { crossover, engine, ..job.identity.clone() }
     })
 }
 

@@ -12,6 +12,7 @@ pub struct Bases {
     /// A maximal multiplicatively independent part of the list, which starts as the list does.
     pub independent: Vec<u64>,
     pub strong: bool,
+    euler: bool,
 }
 
 /// The 2-adic valuations σ of the orders of the bases modulo a prime. All primes of a strong
@@ -27,22 +28,37 @@ pub struct Signature {
 
 impl Bases {
     pub fn new(spec: &Spec) -> Self {
-        Self {
-            list: spec.bases.clone(),
-            independent: independent(&spec.bases),
-            strong: spec.kind != Kind::Fermat,
-        }
+        let (strong, euler) = (matches!(spec.kind, Kind::Strong | Kind::KStrong), spec.kind == Kind::Euler);
+        Self { strong, euler, ..Self::for_fermat_test(spec.bases.clone()) }
     }
 
-    /// Whether the odd n > 1 passes the test to every base.
+    pub fn for_fermat_test(list: Vec<u64>) -> Self {
+        Self { independent: independent(&list), list, strong: false, euler: false }
+    }
+
+    /// Whether n > 1 passes the test to every base. Only for the Fermat test may it be even.
     pub fn are_fooled_by(&self, n: u128) -> bool {
-        match self.strong {
-            true => self.list.iter().all(|&base| big::passes_strong_test_wide(n, base)),
-            false => self.have_order_dividing(n - 1, n),
+        if self.strong {
+            return self.list.iter().all(|&base| big::passes_strong_test_wide(n, base));
         }
+        let passes_eulers_test = |&base: &u64| {
+            let (base, n) = (Integer::from(base), Integer::from(n));
+            big::pow_mod(&base, &(&n >> 1u32).complete(), &n).is_congruent(&base.jacobi(&n).into(), &n)
+        };
+        self.have_order_dividing(n - 1, n) && (!self.euler || self.list.iter().all(passes_eulers_test))
     }
 
-    /// Whether a^exponent ≡ 1 modulo the odd n > 1 for every base a.
+    /// The exponent of the highest power of 2 that can divide a Fermat pseudoprime: every base is 1 modulo it.
+    pub fn most_twos(&self) -> u32 {
+        self.list.iter().map(|base| (base - 1).trailing_zeros()).min().unwrap_or(0)
+    }
+
+    /// λ_p if it is odd, given the even order.
+    pub fn odd_order(&self, p: u64, even_order: u64) -> Option<u64> {
+        Some(even_order / 2).filter(|&half| half % 2 == 1 && self.have_order_dividing(half.into(), p.into()))
+    }
+
+    /// Whether a^exponent ≡ 1 modulo n > 1 for every base a.
     pub fn have_order_dividing(&self, exponent: u128, n: u128) -> bool {
         self.list.iter().all(|&base| big::power_is_one(base, exponent, n))
     }

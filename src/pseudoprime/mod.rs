@@ -1,25 +1,24 @@
-//! Fermat and strong pseudoprimes: the descending engine, its plain twin, Zhang's families, and Liu's sieve.
+//! Fermat, Euler and strong pseudoprimes: two engines, a plain search for audits, Zhang's families, and Liu's sieve.
 //!
 //! Each search narrows the candidates by necessary conditions, and then gives each survivor the
 //! full test. `docs/pseudoprimes.md` has the argument that no condition loses a number.
 
 mod bases;
-mod characters;
+mod cyclotomic;
 mod descending;
-mod factoring;
+mod even;
+mod kernels;
 mod keys;
-mod order_bound;
 mod plain;
-mod power_tests;
 mod sieve;
-mod sifter;
 #[cfg(test)]
 mod tests;
 mod wheel;
-mod word_powers;
 mod zhang;
 
+pub use cyclotomic::Cyclotomic;
 pub use descending::Descending;
+pub use even::WithEven;
 pub use keys::large_roots;
 pub use sieve::RangeSieve;
 pub use zhang::KStrong;

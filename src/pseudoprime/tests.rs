@@ -3,7 +3,7 @@
 use rug::Integer;
 
 use super::bases::Bases;
-use super::order_bound::OrderBound;
+use super::kernels::order_bound::OrderBound;
 use super::plain::minkowski::Minkowski;
 use super::*;
 use crate::arith::{self, OddPrimes, big};
@@ -44,6 +44,7 @@ fn random_lists_of_bases_equal_brute_force() {
         vec![7, 18],
         vec![255],
         vec![1 << 32],
+        vec![u64::MAX - 58],
         vec![3, 5, 7],
         vec![2, 6, 12],
         vec![9, 25, 49],
@@ -61,7 +62,15 @@ fn random_lists_of_bases_equal_brute_force() {
             .filter(|row| bases.iter().all(|&base| is_strong(row.n.as_u64(), base)))
             .cloned()
             .collect();
-        for (kind, expected) in [(Kind::Fermat, fermat), (Kind::Strong, strong)] {
+        let is_euler = |n: u64, base: u64| {
+            power(base, n / 2, n) == n.wrapping_add_signed(arith::jacobi(base, n).into()) % n
+        };
+        let euler = fermat
+            .iter()
+            .filter(|row| bases.iter().all(|&base| is_euler(row.n.as_u64(), base)))
+            .cloned()
+            .collect();
+        for (kind, expected) in [(Kind::Fermat, fermat), (Kind::Euler, euler), (Kind::Strong, strong)] {
             let whole = spec(kind, &bases, BOUND.into());
             for (simd, path) in
                 Simd::available().map(|simd| (simd, Path::Fast)).chain([(Simd::best(), Path::Plain)])
@@ -72,13 +81,27 @@ fn random_lists_of_bases_equal_brute_force() {
                     "{whole} {simd:?} {path:?}"
                 );
             }
+            if Cyclotomic::takes(&bases) {
+                for simd in Simd::available() {
+                    assert_eq!(
+                        table_of(&Cyclotomic::new(&whole, simd), Path::Fast),
+                        expected,
+                        "{whole} {simd:?}"
+                    );
+                }
+                assert_eq!(
+                    table_of(&Cyclotomic::new(&whole, Simd::best()), Path::Plain),
+                    expected,
+                    "{whole}"
+                );
+            }
             if bases.len() == 1 {
                 assert_eq!(table_of(&RangeSieve::new(&whole), Path::Fast), expected, "{whole}");
             }
             // Bounds at a row, and restricted factors.
             for edge in expected
                 .iter()
-                .step_by(37)
+                .step_by(expected.len() / 3 + 1)
                 .flat_map(|row| [row.n.as_u128(), row.n.as_u128() + 1])
                 .chain(1..12)
             {
@@ -89,10 +112,44 @@ fn random_lists_of_bases_equal_brute_force() {
                 };
                 let kept =
                     expected.iter().filter(|row| row.n < edge && part.factors.contains(row.factors.len()));
-                assert!(
-                    table_of(&Descending::new(&part, Simd::best()), Path::Fast).iter().eq(kept),
-                    "{part}"
-                );
+                let found = table_of(&Descending::new(&part, Simd::best()), Path::Fast);
+                assert!(found.iter().eq(kept), "{part}");
+                if Cyclotomic::takes(&bases) {
+                    assert_eq!(table_of(&Cyclotomic::new(&part, Simd::best()), Path::Fast), found, "{part}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn even_pseudoprimes_equal_brute_force() {
+    let rng = &mut rng();
+    let lists = [
+        vec![3],
+        vec![5],
+        vec![17],
+        vec![2],
+        vec![9, 25],
+        vec![7, 31],
+        vec![(1 << 60) + 1],
+        vec![3 << 20 | 1],
+    ];
+    for bases in lists.into_iter().chain([(); 6].map(|()| vec![rng.u64(1..500) * 2 + 1])) {
+        let bound = rng.u64(1_000_000..4_000_000);
+        let evens = (4..bound).step_by(2).filter(|&n| bases.iter().all(|&base| power(base, n - 1, n) == 1));
+        let evens: Vec<Row> = evens.map(|n| Row::new(arith::factor(n))).collect();
+        for factors in
+            [FactorCounts::ANY, FactorCounts { least: 2, most: 2 }, FactorCounts { least: 3, most: 4 }]
+        {
+            let job = Spec { even: true, factors, ..spec(Kind::Fermat, &bases, bound.into()) };
+            for (simd, path) in
+                Simd::available().map(|simd| (simd, Path::Fast)).chain([(Simd::best(), Path::Plain)])
+            {
+                let search = WithEven::new(std::sync::Arc::new(Descending::new(&job, simd)), &job, simd);
+                let found = table_of(&search, path).into_iter().filter(|row| row.n % 2 == 0);
+                let kept = evens.iter().filter(|row| factors.contains(row.factors.len())).cloned();
+                assert_eq!(found.collect::<Vec<_>>(), kept.collect::<Vec<_>>(), "{job} {simd:?} {path:?}");
             }
         }
     }

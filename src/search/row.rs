@@ -28,6 +28,16 @@ impl Row {
         }
     }
 
+    /// The largest prime factor, or 0 if there is none.
+    pub fn largest(&self) -> u128 {
+        self.factors.last().copied().unwrap_or(0)
+    }
+
+    /// The one before it, which may be the same prime.
+    pub fn second_largest(&self) -> u128 {
+        self.factors.iter().rev().nth(1).copied().unwrap_or(0)
+    }
+
     /// The prime factors of the preproduct: all but the two largest.
     pub fn preproduct_primes(&self) -> &[u128] {
         &self.factors[..self.factors.len().saturating_sub(2)]

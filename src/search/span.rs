@@ -54,6 +54,8 @@ pub struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
+    pub const WHOLE: Self = Self { start: &[], end: None };
+
     pub fn is_whole(self) -> bool {
         self.start.is_empty() && self.end.is_none()
     }

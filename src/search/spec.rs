@@ -17,6 +17,8 @@ pub enum Kind {
     SmallPreproduct,
     /// Odd composites that pass the Fermat test to every base
     Fermat,
+    /// Odd composites that pass Euler's test with the Jacobi symbol to every base
+    Euler,
     /// Odd composites that pass the strong test to every base
     Strong,
     /// Strong pseudoprimes p·q with q − 1 = k(p − 1)
@@ -27,16 +29,23 @@ impl Kind {
     pub fn is_carmichael(self) -> bool {
         matches!(self, Self::Carmichael | Self::SmallPreproduct)
     }
+
+    /// Whether the table holds all composites that pass some test.
+    pub fn is_pseudoprime(self) -> bool {
+        matches!(self, Self::Fermat | Self::Euler | Self::Strong)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Engine {
-    /// From the second largest prime downward: the fast one
+    /// From the second largest prime downward
     #[default]
     Descending,
     /// Shallue and Webster's, from the smallest prime upward, for Carmichael numbers
     Ascending,
+    /// From the largest prime, for pseudoprimes to one base
+    Cyclotomic,
     /// Liu's range sieve, for pseudoprimes to one base
     Sieve,
 }
@@ -88,10 +97,13 @@ pub struct Spec {
     #[serde(default, skip_serializing_if = "FactorCounts::is_any")]
     pub factors: FactorCounts,
     /// Ascending and distinct.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty", with = "exact_list")]
     pub bases: Vec<u64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub k: Option<u32>,
+    /// Whether even Fermat pseudoprimes count too.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub even: bool,
 }
 
 impl Spec {
@@ -100,11 +112,10 @@ impl Spec {
         let fault = match (self.kind.is_carmichael(), &self.bases[..], self.k) {
             (true, [_, ..], _) => "takes no bases",
             (false, [], _) => "needs bases: give --bases or --prime-bases",
-            (_, bases, _)
-                if bases.len() > MAX_BASES || bases.iter().any(|base| !(2..=1 << 32).contains(base)) =>
-            {
-                "takes up to 64 bases, from 2 to 2^32"
+            (_, bases, _) if bases.len() > MAX_BASES || bases.iter().any(|base| *base < 2) => {
+                "takes up to 64 bases, from 2 to 2^64-1"
             }
+            _ if self.even && self.kind != Kind::Fermat => "has no even numbers; --even is for --kind fermat",
             (_, _, Some(2..=4)) if self.kind == Kind::KStrong => return Ok(()),
             _ if self.kind == Kind::KStrong => "needs --k 2, 3 or 4",
             (_, _, Some(_)) => "takes no --k",
@@ -126,6 +137,7 @@ impl Spec {
     /// A name for the job's folder, such as `carmichael-1e18`.
     pub fn name(&self) -> String {
         let mut parts = vec![name_of(&self.kind)];
+        parts.extend(self.even.then(|| "even".into()));
         parts.extend(self.k.map(|k| format!("k{k}")));
         parts.extend(self.preproducts_below.map(|x| format!("x{}", short(x.into()))));
         if !self.bases.is_empty() {
@@ -157,7 +169,9 @@ impl fmt::Display for Spec {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self.kind {
             Kind::Carmichael | Kind::SmallPreproduct => "Carmichael numbers",
+            Kind::Fermat if self.even => "odd and even Fermat pseudoprimes",
             Kind::Fermat => "Fermat pseudoprimes",
+            Kind::Euler => "Euler-Jacobi pseudoprimes",
             Kind::Strong | Kind::KStrong => "strong pseudoprimes",
         })?;
         if let Some(k) = self.k {
@@ -193,5 +207,31 @@ mod decimal {
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u128>, D::Error> {
         String::deserialize(deserializer)?.parse().map(Some).map_err(D::Error::custom)
+    }
+}
+
+/// A list in which only an integer that a double would round is a string.
+mod exact_list {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Item {
+        Number(u64),
+        Text(String),
+    }
+
+    pub fn serialize<S: Serializer>(list: &[u64], serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(
+            list.iter().map(|&x| if x >> 53 == 0 { Item::Number(x) } else { Item::Text(x.to_string()) }),
+        )
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u64>, D::Error> {
+        let value = |item: Item| match item {
+            Item::Number(x) => Ok(x),
+            Item::Text(text) => text.parse().map_err(D::Error::custom),
+        };
+        Vec::deserialize(deserializer)?.into_iter().map(value).collect()
     }
 }

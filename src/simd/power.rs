@@ -30,10 +30,11 @@ impl<R: Register> Exponent<R> {
         Self { high: Lanes::splat(0.0), low: e }
     }
 
-    /// An odd exponent less one.
+    /// A positive exponent less one.
     #[inline(always)]
     pub fn less_one(self) -> Self {
-        Self { low: self.low - 1.0, ..self }
+        let borrow = self.low.less(1.0);
+        Self { high: self.high.add_where(borrow, -1.0), low: (self.low - 1.0).add_where(borrow, WORD) }
     }
 
     /// a·b, for a, b < 2^50 with a product below 2^96.

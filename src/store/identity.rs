@@ -20,7 +20,7 @@ impl fmt::Display for Identity {
         let Self { spec, engine, crossover } = self;
         match (spec.kind, engine) {
             (Kind::Carmichael, _) => write!(formatter, "{spec} ({}, X = {crossover})", name_of(engine)),
-            (_, Engine::Sieve) => write!(formatter, "{spec} (sieve)"),
+            (_, Engine::Sieve | Engine::Cyclotomic) => write!(formatter, "{spec} ({})", name_of(engine)),
             _ => write!(formatter, "{spec}"),
         }
     }

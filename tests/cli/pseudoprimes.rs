@@ -29,6 +29,103 @@ fn counts_match_the_reference() {
     check_counts(11, 24);
 }
 
+/// Checks the table to base 2 below a bound against every column of Feitsma's counts.
+pub fn check_base_2(bound: &str) {
+    let fields = reference("base2_counts.tsv").into_iter().find(|fields| fields[0] == bound).unwrap();
+    let sandbox = Sandbox::new();
+    let summary =
+        sandbox.json(&format!("korselt tabulate --kind fermat --bases 2 --bound {bound} --out run"));
+    assert_eq!(
+        (summary["count"].to_string(), &summary["job"]["engine"]),
+        (fields[1].clone(), &"cyclotomic".into())
+    );
+    assert_eq!(sandbox.ok("korselt export run --strong-to 2 | wc -l").trim(), fields[2]);
+    let is_carmichael = |line: &&str| {
+        let numbers: Vec<u64> = line.split(' ').map(|number| number.parse().unwrap()).collect();
+        numbers[1..].is_sorted_by(|a, b| a < b)
+            && numbers[1..].iter().all(|p| (numbers[0] - 1).is_multiple_of(p - 1))
+    };
+    assert_eq!(sandbox.ok("korselt export run").lines().filter(is_carmichael).count().to_string(), fields[3]);
+    for (factors, count) in (2..).zip(&fields[4..]) {
+        assert_eq!(&summary["by_factors"][factors.to_string()].as_u64().unwrap_or(0).to_string(), count);
+    }
+    assert!(sandbox.json("korselt verify run --audit 2")["counts_compared"].as_u64().unwrap() > 400);
+}
+
+#[test]
+fn base_2_matches_every_column() {
+    check_base_2("10^13");
+}
+
+#[test]
+fn euler_and_even_pseudoprimes_match_the_reference_and_work_in_every_command() {
+    let counts =
+        reference("other_pseudoprime_counts.tsv").into_iter().find(|fields| fields[0] == "10^11").unwrap();
+    let kinds = ["euler --bases 2", "fermat --bases 2,3,5,7", "fermat --bases 3 --even"];
+    for (kind, count) in kinds.into_iter().zip(&counts[1..]) {
+        let (sandbox, job) = (Sandbox::new(), format!("--kind {kind} --bound 1e11"));
+        assert_eq!(&sandbox.json(&format!("korselt tabulate {job} --out run"))["count"].to_string(), count);
+        sandbox
+            .ok(&format!("korselt status run && korselt plan {job} --sample-time 0.2s && korselt stats run"));
+        let verdict = sandbox.json(&format!("korselt export run --format numbers | korselt verify - {job}"));
+        assert_eq!(verdict["compared_up_to"], "10^11");
+        sandbox.ok(&format!("korselt export run --below 1e7 | korselt stats - --kind {kind} --sylow"));
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("job.toml", "kind = 'fermat'\nbases = [5]\nbound = 200\neven = true\n");
+    assert_eq!(sandbox.ok("korselt list --config job.toml"), "4 2 2\n124 2 2 31\n");
+    sandbox.fails("echo 124 | korselt export - --kind fermat --bases 5", 2, "--even");
+    sandbox.fails(
+        "korselt list --kind strong --bases 5 --bound 200 --even",
+        2,
+        "--even is for --kind fermat",
+    );
+    sandbox.fails("echo 341 | korselt verify - --kind euler --bases 2", 1, "fails the Euler test");
+}
+
+#[test]
+fn bases_may_fill_a_word() {
+    let sandbox = Sandbox::new();
+    let table = sandbox.ok("korselt list --kind strong --bases 336781006125,9639812373923155 --bound 1.1e9");
+    assert!(table.starts_with("1050535501 "), "{table}");
+    let summary = sandbox.json("korselt tabulate --kind fermat --bases 2^64-1,7 --bound 1e6");
+    assert_eq!(summary["job"]["spec"]["bases"], serde_json::json!([7, "18446744073709551615"]));
+    sandbox.fails("korselt list --kind strong --bases 2^64 --bound 100", 2, "limit of 2^64-1");
+    // A base that is 0 modulo n makes it fail.
+    assert!(!sandbox.ok("korselt list --kind fermat --bases 341 --bound 400").contains("341"));
+}
+
+#[test]
+fn a_new_job_takes_the_cheaper_engine_and_a_resumed_one_keeps_its_own() {
+    let (sandbox, job) = (Sandbox::new(), "korselt tabulate --kind strong --bases 2 --bound 2e11");
+    assert_eq!(sandbox.json(&format!("{job} --out new"))["job"]["engine"], "cyclotomic");
+    sandbox.ok(&format!("{job} --engine descending --part 0/2"));
+    let resumed = sandbox.json(job);
+    assert_eq!(resumed["job"]["engine"], "descending");
+    assert_eq!(resumed["sha256"], sandbox.json("korselt verify new")["sha256"]);
+    sandbox.fails(&format!("{job} --engine descending --out new"), 2, "a different job");
+    sandbox.fails(
+        "korselt list --kind fermat --bases 2,3 --bound 1e6 --engine cyclotomic",
+        2,
+        "takes one base",
+    );
+    sandbox.fails("korselt list --bound 1e6 --engine cyclotomic", 2, "has no --engine cyclotomic");
+}
+
+#[cfg(feature = "mpi")]
+#[test]
+fn the_cyclotomic_engine_resumes_on_ranks_after_a_kill() {
+    let (sandbox, job) = (Sandbox::new(), "korselt tabulate --kind fermat --bases 2 --bound 1e12 --out run");
+    let mut child =
+        sandbox.command(&format!("exec {job} -q --threads 1 --checkpoint-interval 0")).spawn().unwrap();
+    sandbox.await_shard("run");
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(sandbox.json("korselt status run")["complete"], false);
+    sandbox.ok(&format!("{} {job}", crate::support::mpirun(3)));
+    assert_eq!(sandbox.json("korselt verify run")["count"], 101_629);
+}
+
 #[test]
 fn psi_1_to_8_are_found_by_search() {
     check_psi(1..=8);
@@ -64,6 +161,9 @@ fn zhangs_tables_1_to_3_come_out() {
 fn every_kind_resumes_merges_twice_done_work_and_verifies() {
     let jobs = [
         "fermat --bases 2 --bound 1e9",
+        "fermat --bases 3 --bound 1e9 --engine cyclotomic --even",
+        "euler --bases 2 --bound 1e9 --engine cyclotomic",
+        "strong --bases 2^64-59 --bound 1e9",
         "strong --bases 2,3 --bound 1e11",
         "strong --bases 5 --bound 1e7 --engine sieve",
         "k-strong --k 2 --prime-bases 3 --bound 1e16",

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::pseudoprimes::{check_counts, check_psi};
+use crate::pseudoprimes::{check_base_2, check_counts, check_psi};
 use crate::questions::check_sylow_counts;
 use crate::support::{Sandbox, line, reference};
 
@@ -77,6 +77,13 @@ fn strong_pseudoprimes_to_several_bases() {
         let command = format!("korselt list --kind strong --bases {} --bound {bound}", fields[0]);
         assert_eq!(&Sandbox::new().ok(&command).lines().count().to_string(), count, "{command}");
     }
+}
+
+#[test]
+#[ignore = "long"]
+fn feitsma_2013() {
+    check_base_2("2^48");
+    check_base_2("10^15");
 }
 
 #[test]

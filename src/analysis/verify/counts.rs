@@ -13,7 +13,7 @@ struct Level {
     name: &'static str,
     bound: U256,
     total: u64,
-    /// From three factors up, if it was published.
+    /// From the fewest factors that the kind can have, if it was published.
     by_factors: Vec<u64>,
     found: BTreeMap<usize, u64>,
 }
@@ -55,7 +55,9 @@ impl Counts {
             level.found.iter().for_each(|(&d, count)| *found.entry(d).or_default() += count);
             let total = (spec.factors == FactorCounts::ANY)
                 .then(|| (String::new(), found.values().sum(), level.total));
-            let cells = (3..).zip(level.by_factors).filter(|&(d, _)| spec.factors.contains(d));
+            let cells = (if spec.kind.is_carmichael() { 3 } else { 2 }..)
+                .zip(level.by_factors)
+                .filter(|&(d, _)| spec.factors.contains(d));
             let cells = cells.map(|(d, published)| {
                 (format!(" with {d} factors"), *found.get(&d).unwrap_or(&0), published)
             });

@@ -24,8 +24,10 @@ pub fn belongs(row: &Row, spec: &Spec) -> bool {
 
 fn definition_fault(n: &Integer, primes: &[u128], spec: &Spec) -> Option<String> {
     let preproduct = || primes[..primes.len() - 2].iter().fold(Integer::from(1), |product, &p| product * p);
-    let simple = if n.is_even() || primes.len() < 2 {
-        "it is not an odd composite"
+    let simple = if n.is_even() && spec.kind == Kind::Fermat && !spec.even {
+        "it is not an odd composite; give --even if the table holds even numbers too"
+    } else if n.is_even() && !spec.even || primes.len() < 2 {
+        if spec.even { "it is not composite" } else { "it is not an odd composite" }
     } else if !primes.is_sorted() {
         "its factors are not in ascending order"
     } else if spec.bound.is_some_and(|bound| *n >= bound) {
@@ -56,11 +58,20 @@ fn korselt_fault(n: &Integer, primes: &[u128]) -> Option<String> {
 fn test_fault(n: &Integer, spec: &Spec) -> Option<String> {
     let passes = |&base: &u64| match spec.kind {
         Kind::Fermat => Integer::from(base).pow_mod(&Integer::from(n - 1u8), n).is_ok_and(|power| power == 1),
+        Kind::Euler => {
+            let (symbol, half) = (Integer::from(base).jacobi(n), Integer::from(n >> 1u32));
+            symbol != 0
+                && Integer::from(base).pow_mod(&half, n).is_ok_and(|power| (power - symbol).is_divisible(n))
+        }
         _ => is_strong_probable_prime(n, base),
     };
     let base = spec.bases.iter().find(|base| !passes(base))?;
     Some(format!(
         "it fails the {} test to base {base}",
-        if spec.kind == Kind::Fermat { "Fermat" } else { "strong" }
+        match spec.kind {
+            Kind::Fermat => "Fermat",
+            Kind::Euler => "Euler",
+            _ => "strong",
+        }
     ))
 }

@@ -2,20 +2,19 @@
 
 use super::last_prime::{self, PLANNING, TEST, gcd_cost, stepping_cost};
 use super::rows;
-use super::segment::WIDTH;
-use super::tables::Tables;
-use crate::arith;
+use crate::descent::Node;
+use crate::pseudoprime::kernels::segment::WIDTH;
+use crate::pseudoprime::kernels::subtrees::Subtrees;
+use crate::pseudoprime::kernels::tables::Tables;
 use crate::pseudoprime::keys::{LAST_PRIME, LOW_BITS, SECTION};
-use crate::search::{Cutter, Surface, log2, prime_density};
+use crate::search::{Cutter, log2, prime_density};
 
 /// Rough seconds for a root by itself, for finding its order by factoring, and for starting on its children.
 const ROOT: f64 = 1e-6;
 const ORDER: f64 = 1e-6;
 const DESCENT: f64 = 5e-7;
 
-/// Rough seconds for a child, a cofactor that is scanned, and a node that is expanded.
-const CHILD: f64 = 2e-9;
-const SCAN: f64 = 14e-9;
+/// Rough seconds for expanding a node.
 const EXPANSION: f64 = 5e-7;
 
 /// Rough seconds of screening for each prime of a range: the sieve, and each power.
@@ -24,10 +23,6 @@ const SCREENING_TEST: f64 = 14e-9;
 
 /// The indices that rows may serve, each with the powers for a prime that screening is then spared.
 const SPARED_TESTS: [(u64, f64); 6] = [(1, 0.0), (3, 0.55), (9, 0.68), (45, 0.95), (105, 0.98), (315, 1.11)];
-
-/// The typical factor that a child's order shares with L, and the depth to which children are counted.
-const SHARED: f64 = 8.0;
-const DEPTH: usize = 4;
 
 /// The typical width of a unit of large roots.
 const UNIT_WIDTH: f64 = 2.0 * WIDTH as f64;
@@ -61,53 +56,33 @@ pub fn indices_for_rows(tables: &Tables, room: f64, width: f64) -> (u64, f64) {
     costs.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are choices")
 }
 
-struct Model<'a> {
+struct Model<'a, F> {
     tables: &'a Tables,
     first_large_root: f64,
-    /// The chance that two primes share a group, and that one is an exception.
-    alike: f64,
     exceptional: f64,
     /// The cost of the rows for each integer, for each quarter of a doubling of the room.
     rows: Vec<f64>,
-    /// The cost of all children of a node, by its number of cofactors and its limit.
-    children: Option<Surface>,
+    subtrees: Subtrees<F>,
 }
 
 pub fn describe(tables: &Tables) -> impl Fn(&mut Cutter<'_>) {
-    let exceptional = libm::exp2(-(tables.screen.bases.independent.len() as f64));
-    let alike = if tables.screen.bases.strong { exceptional / 3.0 } else { 1.0 };
-    let first_large_root = first_large_root(tables) as f64;
-    let rows = (0..200)
-        .map(|step| indices_for_rows(tables, libm::exp2(f64::from(step) / 4.0), UNIT_WIDTH).1)
-        .collect();
-    let mut model = Model { rows, tables, first_large_root, alike, exceptional, children: None };
-    for _ in 0..DEPTH {
-        model.children = Some(Surface::new(tables.bound as f64, |cofactors| {
-            let mut sum = 0.0;
-            let costs = Surface::grid(tables.p_end as f64).map(|(p, count)| {
-                sum += if p <= cofactors { count * model.child(cofactors, p) } else { 0.0 };
-                sum
-            });
-            costs.collect()
-        }));
-    }
+    let expansion = |cofactors: f64| {
+        EXPANSION + stepping_cost(tables, cofactors, 0.0).min(PLANNING * libm::pow(cofactors.max(1.0), 0.1))
+    };
+    let rows = (0..200).map(|step| indices_for_rows(tables, libm::exp2(f64::from(step) / 4.0), UNIT_WIDTH).1);
+    let model = Model {
+        tables,
+        first_large_root: first_large_root(tables) as f64,
+        exceptional: tables.exceptional(),
+        rows: rows.collect(),
+        subtrees: Subtrees::new(tables, expansion),
+    };
     move |cutter| {
         cutter.add_primes(&[SECTION], 0..tables.q_end(), |q| model.root(q), |cutter, q| model.add(cutter, q))
     }
 }
 
-impl Model<'_> {
-    fn below(&self, cofactors: f64, limit: f64) -> f64 {
-        self.children.as_ref().map_or(0.0, |children| children.at(cofactors, limit))
-    }
-
-    /// The expected cost of offering the prime p to a node.
-    fn child(&self, cofactors: f64, p: f64) -> f64 {
-        let left = cofactors * SHARED.min(p / 2.0) / (p * p);
-        let last_prime = stepping_cost(self.tables, left, 0.0).min(PLANNING * libm::pow(left.max(1.0), 0.1));
-        self.alike * (CHILD + (SCAN * left).min(EXPANSION + last_prime + self.below(left, p)))
-    }
-
+impl<F: Fn(f64) -> f64> Model<'_, F> {
     /// The cost of a typical prime q.
     fn root(&self, q: f64) -> f64 {
         let (tables, orders) = (self.tables, &self.tables.screen.orders);
@@ -120,7 +95,7 @@ impl Model<'_> {
         if last_prime > PLANNING {
             last_prime = last_prime.min(gcd_cost(tables, q / 2.5));
         }
-        let alone = ROOT + last_prime + self.below(room, q);
+        let alone = ROOT + last_prime + self.subtrees.below(room, q);
         match q < self.first_large_root {
             true => screening + alone,
             false => {
@@ -139,7 +114,7 @@ impl Model<'_> {
         if !bases.admit(q) {
             return;
         }
-        let root = crate::descent::Node::root(q, bases.even_order(q, &arith::factor(q / 2)), q, tables.bound);
+        let root = Node::root(q, tables.screen.even_order(q), q, tables.bound);
         let (mut cost, mut has_gcd) = (0.0, false);
         last_prime::plan(tables, q.into(), root.cofactors(), bases.signature(q), |task| {
             (cost, has_gcd) = (cost + task.cost, has_gcd || task.by_gcd);
@@ -156,9 +131,9 @@ impl Model<'_> {
             cutter.add(&[SECTION, q], LAST_PRIME, cost);
         }
         let cofactors = root.top as f64 / root.lambda as f64;
-        let children = self.below(cofactors, root.limit as f64);
+        let children = self.subtrees.below(cofactors, root.limit as f64);
         if cutter.is_heavy(children) {
-            let cost = |p: f64| self.child(cofactors, p);
+            let cost = |p: f64| self.subtrees.child(cofactors, p);
             cutter.add_primes(&[SECTION, q], 0..root.limit + 1, cost, |cutter, p| {
                 cutter.add(&[SECTION, q], p, cost(p as f64));
             });

@@ -7,13 +7,13 @@
 
 use rug::Integer;
 
-use super::tables::Tables;
-use super::trials::Trials;
 use crate::arith::big::{self, Effort};
 use crate::arith::{self, Progression};
 use crate::pseudoprime::bases::Signature;
-use crate::pseudoprime::factoring::factor;
-use crate::pseudoprime::sifter;
+use crate::pseudoprime::kernels::factoring::factor;
+use crate::pseudoprime::kernels::sifter;
+use crate::pseudoprime::kernels::tables::Tables;
+use crate::pseudoprime::kernels::trials::Trials;
 use crate::simd::MAX_POWER_MODULUS;
 
 /// Rough seconds for testing a term in the lanes and beyond them, starting a progression, and a step of rho.
@@ -73,19 +73,21 @@ pub fn plan(
     signature: Signature,
     mut emit: impl FnMut(Task),
 ) {
-    all.last = all.last.min(tables.screen.orders.largest_prime(m - 1));
+    // Every even order divides this.
+    let multiple = (m - 1) << (1 - m % 2);
+    all.last = all.last.min(tables.screen.orders.largest_prime(multiple));
     let stepping = |order: u128, candidates: Progression| Task {
         order,
         candidates,
         by_gcd: false,
         cost: stepping_cost(tables, candidates.len() as f64, candidates.last as f64),
     };
-    let whole = stepping(m - 1, all);
+    let whole = stepping(multiple, all);
     // Where the step is M − 1 already, only gcds can help.
     if whole.cost < PLANNING || all.step == m - 1 && whole.cost < gcd_cost(tables, m as f64 / 8.0) {
         return emit(whole);
     }
-    let (primes, mut divisors) = (factor(m - 1, tables.screen.simd), Vec::with_capacity(256));
+    let (primes, mut divisors) = (factor(multiple, tables.screen.simd), Vec::with_capacity(256));
     arith::divisors(arith::prime_powers(&primes), all.last, &mut divisors);
     let primes = arith::distinct(&primes);
     let gcd_cost = |d: u128| {
@@ -98,7 +100,8 @@ pub fn plan(
     // With r = 1 + k·ℓ and M − 1 = D·ℓ, M·r ≡ 1 (mod L) gives k ≡ −r·D modulo L/gcd(L, M − 1), with no inversion.
     let period = all.step / arith::gcd(all.step, m - 1);
     let opposite = period - all.start % period;
-    let may_occur = |&&order: &&u128| opposite * ((m - 1) / order) % period * order < all.last;
+    let may_occur =
+        |&&order: &&u128| multiple >= m || opposite * ((m - 1) / order) % period * order < all.last;
     let by_order = divisors.iter().filter(is_order).filter(may_occur).filter_map(|&order| {
         let last = all.last.min(tables.screen.orders.largest_prime(order));
         let candidates = (all.start <= last).then(|| Progression { last, ..all }.in_class(1, order))??;

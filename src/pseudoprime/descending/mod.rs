@@ -2,28 +2,26 @@
 //!
 //! It follows Jiang and Deng (2014). Write n = M·r with r the largest prime, and q ≤ r the largest prime of M.
 //! Every prime p of n has λ_p | n − 1, so M is built by the [descent](crate::descent) from the *root* q. With
-//! many bases nearly every prime has λ_p = p − 1, so no orders are computed: [`screen`] finds the exceptions, and
+//! many bases nearly every prime has λ_p = p − 1, so no orders are computed: screening finds the exceptions, and
 //! [`rows`] serves all other large roots at once.
 
 mod cost;
-mod groups;
+mod even;
 mod last_prime;
 mod rows;
 mod rule;
-mod screen;
-mod segment;
-mod tables;
 #[cfg(test)]
 mod tests;
-mod trials;
 mod unit;
 
+pub(super) use cost::most_units;
+pub(super) use even::even_rows;
+
+use super::kernels::tables::Tables;
 use super::keys;
 use super::plain::Plain;
-use crate::arith::PrimeTable;
 use crate::search::{Cutter, Key, Path, Row, Search, Sink, Span, Spec, Unit};
 use crate::simd::Simd;
-use tables::Tables;
 
 pub struct Descending {
     tables: Tables,
@@ -37,7 +35,7 @@ impl Descending {
     pub fn new(spec: &Spec, simd: Simd) -> Self {
         let bound = spec.bound.expect("a pseudoprime job has a bound");
         assert!((1..=Self::MAX_BOUND).contains(&bound));
-        Self { tables: Tables::new(spec, bound, simd), plain: Plain::new(spec, bound) }
+        Self { tables: Tables::new(spec, simd), plain: Plain::new(spec, bound) }
     }
 }
 
@@ -68,8 +66,6 @@ impl Search for Descending {
     }
 
     fn table_bytes(&self) -> u64 {
-        // An exception takes twice the room of an ordinary prime, and about one prime in 2^m is one.
-        let exceptions = libm::exp2(1.0 - self.tables.screen.bases.independent.len() as f64);
-        (PrimeTable::primes_bytes(self.tables.p_end) * (1.0 + 2.0 * exceptions)) as u64
+        self.tables.bytes()
     }
 }

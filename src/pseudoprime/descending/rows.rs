@@ -8,12 +8,12 @@
 
 use std::ops::Range;
 
-use super::tables::Tables;
-use super::trials::Trials;
 use crate::arith::{self, Progression};
-use crate::pseudoprime::characters::SmallPrime;
-use crate::pseudoprime::power_tests::{PowerTests, Raise};
-use crate::pseudoprime::sifter::{self, residue};
+use crate::pseudoprime::kernels::characters::SmallPrime;
+use crate::pseudoprime::kernels::power_tests::{PowerTests, Raise};
+use crate::pseudoprime::kernels::sifter::{self, residue};
+use crate::pseudoprime::kernels::tables::Tables;
+use crate::pseudoprime::kernels::trials::Trials;
 use crate::pseudoprime::wheel::{SPOKE_LIMIT, Spoke};
 
 /// Rough seconds for starting a row, and for the tests of a term that sifting leaves.

@@ -2,13 +2,13 @@
 //! few primes may repeat. The primes of a strong pseudoprime have one signature; for the Fermat test all do.
 
 use super::last_prime;
-use super::trials::Trials;
 use crate::arith::Progression;
-use crate::descent::{self, Cofactors, Node, Nodes, Primes, Rule};
+use crate::descent::{Cofactors, Node, Nodes, Primes, Rule};
 use crate::pseudoprime::bases::Signature;
+use crate::pseudoprime::kernels::trials::{Trials, integer};
 use crate::pseudoprime::keys;
 use crate::search::{Sink, Window};
-use crate::simd::{Lanes, Mask, POWERS, Register, vectorized};
+use crate::simd::{Lanes, Mask, POWERS, Register};
 
 /// The most cofactors that are cheaper to scan than to expand, as a constant and a share of the limit.
 const SCANNED_COFACTORS: (f64, f64) = (24.0, 0.01);
@@ -31,11 +31,11 @@ impl<'a> Rule<'a> for Orders<'a> {
 
     #[inline(always)]
     fn limit_after<R: Register>(&self, _x: Lanes<R>, p: Lanes<R>) -> Lanes<R> {
-        let (tables, mut limit) = (self.trials.tables, p - 2.0);
-        for &repeating in &tables.groups().repeating {
-            limit = p.equals(repeating as f64).select(p, limit);
+        if self.trials.tables.factors.most > 3 {
+            self.trials.tables.limits_below(p)
+        } else {
+            Lanes::splat(0.0)
         }
-        if tables.factors.most > 3 { limit } else { Lanes::splat(0.0) }
     }
 
     #[inline(always)]
@@ -48,12 +48,7 @@ impl<'a> Rule<'a> for Orders<'a> {
     }
 
     fn scan<R: Register>(&mut self, _class: usize, nodes: &mut Cofactors) {
-        let (base, bound) = (self.trials.tables.screen.bases.list[0], self.trials.tables.bound);
-        let settle = |Nodes { x, y, cofactor, limit, .. }| {
-            self.trials.confirm(integer(x) * integer(y), integer(cofactor), limit as u64)
-        };
-        let tests = vectorized!(R, descent::by_fermat_test::<R>(nodes, base, bound, self.least_q, settle));
-        self.sink.count("Fermat tests", tests);
+        self.trials.scan::<R>(nodes, self.least_q);
     }
 
     #[inline(always)]
@@ -83,11 +78,6 @@ impl<'a> Rule<'a> for Orders<'a> {
     }
 
     fn finish(self, counters: &[(&'static str, u64)]) {
-        self.trials.finish(self.sink);
-        counters.iter().for_each(|&(name, count)| self.sink.count(name, count));
+        self.trials.finish(counters, self.sink);
     }
-}
-
-fn integer(x: f64) -> u128 {
-    (x as u64).into()
 }

@@ -107,7 +107,7 @@ fn screening_finds_planted_exceptions_up_to_the_largest_root() {
         let bases: Vec<u64> = (2..).filter(|&base| arith::is_prime(base)).filter(is_power).take(3).collect();
         let (job, range) = (spec(Kind::Strong, &bases, Descending::MAX_BOUND), q - 20_000..q + 20_000);
         let mut orders = Vec::new();
-        Tables::new(&job, 1, Simd::best())
+        Tables::new(&job, Simd::best())
             .screen
             .bases
             .for_each_prime(range.clone(), |q, order| orders.push((q, order)));

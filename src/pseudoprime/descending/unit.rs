@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::cost;
 use super::rows;
 use super::rule::Orders;
-use super::tables::Tables;
-use super::trials::Trials;
-use crate::descent::Flow;
-use crate::pseudoprime::keys::SECTION;
-use crate::search::{Sink, Span, Window};
+use crate::descent::{Flow, Node};
+use crate::pseudoprime::kernels::tables::Tables;
+use crate::pseudoprime::kernels::trials::Trials;
+use crate::pseudoprime::keys::{self, SECTION};
+use crate::search::{Row, Sink, Span, Window};
 use crate::simd::{Kernel, Register};
 
 pub struct Run<'a> {
@@ -29,7 +29,8 @@ impl Kernel for Run<'_> {
         if start >= end {
             return;
         }
-        let rule = Orders { trials: Trials::new(tables, span), least_q: start, sink };
+        let is_shown = |row: &Row| span.contains(&keys::of(row));
+        let rule = Orders { trials: Trials::new(tables, &is_shown), least_q: start, sink };
         let (mut flow, screen, mut roots) = (Flow::<R, _>::new(rule, start), &tables.screen, 0);
         let mut visit = |q: u64, order: u64| {
             roots += 1;
@@ -52,10 +53,12 @@ impl Kernel for Run<'_> {
 
 fn visit_root<'a, R: Register>(q: u64, order: u64, window: Window<'_>, flow: &mut Flow<'a, R, Orders<'a>>) {
     let tables = flow.rule.trials.tables;
-    let (root, signature) =
-        (tables.root(q, order), tables.screen.characters.signature(q, &tables.screen.bases));
+    let (root, signature) = (
+        Node::root(q, order, tables.limit_below(q), tables.bound),
+        tables.screen.characters.signature(q, &tables.screen.bases),
+    );
     if cost::is_scanned(tables, root.top as f64 / order as f64) {
-        flow.rule.trials.try_all(q.into(), root.cofactors(), signature);
+        flow.rule.trials.try_all(q.into(), root.cofactors(), tables.screen.bases.strong.then_some(signature));
     } else {
         flow.descend(&root, signature, window);
     }

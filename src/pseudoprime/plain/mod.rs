@@ -9,10 +9,12 @@ pub(super) mod minkowski;
 mod tree;
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use super::bases::Signature;
 use super::keys::{self, SECTION};
+use crate::arith;
 use crate::search::{Row, Sink, Span, Spec, Window};
 use tree::{Cofactors, Node, Prime, Tree};
 
@@ -43,9 +45,7 @@ impl Plain {
         let (tree, mut rows) = (&self.tree, Vec::new());
         let roots =
             window.children().start.max(3)..window.children().end.min((tree.bound - 1).isqrt() as u64 + 1);
-        let room = tree.bound / u128::from(roots.start).pow(2);
-        let groups =
-            self.groups(room.min(roots.end.into()).min(crate::arith::root(tree.bound, 3)) as u64 + 1);
+        let groups = self.groups(&roots);
         tree.bases.for_each_prime(roots, |q, order| {
             let group = || {
                 let signature = tree.bases.signature(q);
@@ -53,13 +53,36 @@ impl Plain {
             };
             self.visit(&tree.root(q, order), &group, window.child(q).expect("q is a child"), &mut rows);
         });
-        // A last prime is met again under each multiple of its order.
-        rows.sort_unstable();
-        rows.dedup();
-        sink.rows.append(&mut rows);
+        record(rows, sink);
     }
 
-    fn groups(&self, end: u64) -> Arc<Groups> {
+    /// Finds the even rows whose second largest prime lies in a range.
+    pub fn even_rows(&self, roots: Range<u64>, sink: &mut Sink) {
+        let (tree, groups, mut rows) = (&self.tree, self.groups(&roots), Vec::new());
+        let group = || (Signature::default(), groups.primes.values().next().map_or(&[][..], Vec::as_slice));
+        let mut visit = |q: u64, order: u64| {
+            for root in (1..=tree.bases.most_twos()).filter_map(|twos| tree.even_root(twos, q, order)) {
+                self.visit(&root, &group, Window::WHOLE, &mut rows);
+                let is_row = q == 2
+                    && root.depth > 1
+                    && root.m < tree.bound
+                    && tree.factors.contains(root.depth as usize);
+                rows.extend(is_row.then(|| Row::new(vec![2u8; root.depth as usize])));
+            }
+        };
+        if roots.contains(&2) {
+            visit(2, 1);
+        }
+        tree.bases.for_each_prime(roots, |q, order| {
+            tree.bases.odd_order(q, order).into_iter().for_each(|order| visit(q, order))
+        });
+        record(rows, sink);
+    }
+
+    /// Those that the roots of a range need.
+    fn groups(&self, roots: &Range<u64>) -> Arc<Groups> {
+        let room = self.tree.bound / u128::from(roots.start).pow(2);
+        let end = room.min(roots.end.into()).min(arith::root(self.tree.bound, 3)) as u64 + 1;
         let (bases, mut known) = (&self.tree.bases, self.groups.lock().expect("no unit has failed"));
         if known.end < end {
             let mut groups = Groups { end: end.next_power_of_two(), ..Groups::default() };
@@ -107,4 +130,11 @@ impl Plain {
             }
         }
     }
+}
+
+/// A last prime is met again under each multiple of its order.
+fn record(mut rows: Vec<Row>, sink: &mut Sink) {
+    rows.sort_unstable();
+    rows.dedup();
+    sink.rows.append(&mut rows);
 }

@@ -54,13 +54,22 @@ impl Tree {
         Node { m: q.into(), q, smallest: q, copies: 1, depth: 1, cofactors: all.within(q.into(), u128::MAX) }
     }
 
+    /// The node of 2^s·q, or of 2^s alone if q is 2, given an odd λ_q.
+    pub fn even_root(&self, twos: u32, q: u64, order: u64) -> Option<Node> {
+        let (m, depth) = if q == 2 { (1 << twos, twos) } else { (u128::from(q) << twos, twos + 1) };
+        let cofactors =
+            cofactors(m, (2 * order).into(), (self.bound - 1) / m)?.within(q.max(3).into(), u128::MAX);
+        Some(Node { m, q, smallest: q, copies: 1, depth, cofactors })
+    }
+
     /// The child for a prime, if it has a cofactor below the bound.
     pub fn child(&self, node: &Node, prime: Prime) -> Option<Node> {
         let p = u64::from(prime.p);
         let copies = if p == node.smallest { node.copies + 1 } else { 1 };
-        let (m, step) = (node.m * u128::from(p), arith::lcm(node.cofactors.step, prime.order.into()));
-        let all =
-            Progression { start: arith::inverse(m, step)?, step, last: node.cofactors.last / u128::from(p) };
+        let order =
+            if node.m % 2 == 0 { self.bases.odd_order(p, prime.order.into())? } else { prime.order.into() };
+        let (m, step) = (node.m * u128::from(p), arith::lcm(node.cofactors.step, order.into()));
+        let all = cofactors(m, step, node.cofactors.last / u128::from(p))?;
         let cofactors = (all.start <= all.last && copies <= prime.most_copies)
             .then(|| all.within(node.q.into(), u128::MAX))?;
         Some(Node { m, q: node.q, smallest: p, copies, depth: node.depth + 1, cofactors })
@@ -100,4 +109,11 @@ impl Tree {
         primes.extend(big::factor_fully(node.m));
         (has_shape && self.factors.contains(primes.len())).then(|| Row::new(primes))
     }
+}
+
+/// The odd c up to `last` with M·c ≡ 1 modulo an even step, or modulo half of it if M is even.
+fn cofactors(m: u128, step: u128, last: u128) -> Option<Progression> {
+    let modulus = if m % 2 == 0 { step / 2 } else { step };
+    let inverse = arith::inverse(m, modulus)?;
+    Some(Progression { start: if inverse % 2 == 1 { inverse } else { inverse + modulus }, step, last })
 }

@@ -6,10 +6,10 @@
 //!
 //! The Fermat test says less: every base is a square modulo a prime r whose even order divides (r − 1)/2.
 
-use super::bases::{Bases, Signature};
 use super::sifter::{Sifter, residue};
-use super::wheel::{SPOKE_LIMIT, Spoke};
 use crate::arith::{self, OddPrimes, Progression};
+use crate::pseudoprime::bases::{Bases, Signature};
+use crate::pseudoprime::wheel::{SPOKE_LIMIT, Spoke};
 
 /// Sifting fewer terms than this costs more than testing them all.
 const SHORTEST: usize = 32;
@@ -128,13 +128,13 @@ impl Characters {
         self.primes.iter().take_while(move |small| wanted != Wanted::Any || small.divides_a_base)
     }
 
-    /// Emits, among others, the wanted terms whose primes all have the signature. The terms are odd, and
+    /// Emits, among others, the wanted terms whose primes all have the signature, if one is given. The terms are odd, and
     /// come as [`Sifter::sift`] gives them.
     pub fn sift(
         &self,
         sifter: &mut Sifter,
         mut terms: Progression,
-        (signature, wanted): (Signature, Wanted),
+        (signature, wanted): (Option<Signature>, Wanted),
         mut emit: impl FnMut(Progression, &[u32]),
     ) {
         // A spoke's own prime would be lost.
@@ -150,7 +150,7 @@ impl Characters {
         // The characters depend on whether the valuation of c − 1 is `top` or above.
         let top = match wanted {
             _ if self.two.is_none() && self.primes[0].position.is_none() => None,
-            _ if self.strong => Some(signature.top),
+            _ if signature.is_some() => signature.map(|signature| signature.top),
             Wanted::Primes { order } if length > SHORTEST_SPLIT => {
                 Some(order.trailing_zeros()).filter(|&top| top == terms.step.trailing_zeros())
             }
@@ -163,7 +163,7 @@ impl Characters {
             // A bit for each base that is a non-square, where that is known.
             let non_squares = top.and_then(|top| match u128::trailing_zeros(start - 1) > top {
                 true => Some(0),
-                false => self.strong.then_some(signature.at_top),
+                false => signature.map(|signature| signature.at_top),
             });
             let is_non_square = |position: Option<usize>| Some(non_squares? >> position? & 1 == 1);
             if is_non_square(self.two) == Some(!matches!(start % 8, 3 | 5)) {

@@ -7,14 +7,14 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::characters::Characters;
+use super::factoring::factor;
+use super::order_bound::OrderBound;
+use super::power_tests::{PowerTests, Raise};
 use super::segment::{self, Batch, Picked, Segment, Sieve, TURN};
+use super::sifter::Sifter;
 use crate::arith::{self, OddPrimes, Progression};
 use crate::pseudoprime::bases::Bases;
-use crate::pseudoprime::characters::Characters;
-use crate::pseudoprime::factoring::factor;
-use crate::pseudoprime::order_bound::OrderBound;
-use crate::pseudoprime::power_tests::{PowerTests, Raise};
-use crate::pseudoprime::sifter::Sifter;
 use crate::pseudoprime::wheel::Spoke;
 use crate::simd::{self, Exponent, Kernel, Lanes, POWERS, Power, Register, Simd, vectorized};
 
@@ -49,6 +49,12 @@ impl Screen {
         // The index of a piece's end is taken with the order of its start, which may be half as large.
         let most_index = (self.end / self.least_order(self.end / 2)).min(MOST_INDEX);
         self.sieve.get_or_init(|| Sieve::new(self.end.isqrt().min(segment::DEPTH).max(most_index)))
+    }
+
+    /// For one admitted prime.
+    pub fn even_order(&self, q: u64) -> u64 {
+        let primes: Vec<u64> = factor((q / 2).into(), self.simd).into_iter().map(|p| p as u64).collect();
+        self.bases.even_order(q, &primes)
     }
 
     fn least_order(&self, q: u64) -> u64 {
@@ -95,7 +101,7 @@ impl Screen {
     }
 
     /// The exceptions of a piece that have no index above `most_index`, with a few that are tolerated.
-    pub(super) fn screen(&self, range: &Range<u64>, most_index: u64, tolerated: u64) -> Vec<(u64, u64)> {
+    pub fn screen(&self, range: &Range<u64>, most_index: u64, tolerated: u64) -> Vec<(u64, u64)> {
         let mut tests =
             self.simd.run(FirstBase { screen: self, range: range.clone(), most_index, tolerated });
         for &base in &self.bases.list[1..] {
@@ -109,9 +115,7 @@ impl Screen {
         suspects.sort_unstable();
         suspects.dedup();
         suspects.retain(|&q| self.bases.admit(q) && arith::is_prime(q));
-        let primes_of =
-            |n: u64| factor(n.into(), self.simd).into_iter().map(|p| p as u64).collect::<Vec<_>>();
-        suspects.into_iter().map(|q| (q, self.bases.even_order(q, &primes_of(q / 2)))).collect()
+        suspects.into_iter().map(|q| (q, self.even_order(q))).collect()
     }
 
     /// The primes of a range whose index is even, among some composites: q ≡ 1 (mod 4), and every base is a square.

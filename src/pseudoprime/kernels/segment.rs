@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
+use super::sifter::{BLOCK, Pattern, terms_of_byte};
 use crate::arith::{self, OddPrimes};
-use crate::pseudoprime::sifter::{BLOCK, Pattern, terms_of_byte};
 use crate::pseudoprime::wheel::{SPOKE_LIMIT, Spoke};
 use crate::simd::{Lanes, MAX_LANES, Modulus, Register, vectorized};
 

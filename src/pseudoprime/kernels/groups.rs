@@ -20,20 +20,26 @@ pub struct Groups {
 }
 
 impl Groups {
-    /// For the primes below `end`.
-    pub fn new(screen: &Screen, end: u64) -> Self {
+    /// For the primes below `end`. With `odd_orders`, those whose λ_p is odd are exceptions with that, and the rest are left out.
+    pub fn new(screen: &Screen, end: u64, odd_orders: bool) -> Self {
         assert!(end <= 1 << 31);
         let bases = screen.bases.list.len().min(MOST_BASES);
         let group_of = |p: u64| index(screen.characters.signature(p, &screen.bases), bases);
         // Counting first leaves no vector with room to spare.
         let mut counts = vec![0; (MOST_TOP as usize + 1) << bases];
-        OddPrimes::new(0..end).filter(|&p| screen.bases.admit(p)).for_each(|p| counts[group_of(p)] += 1);
+        OddPrimes::new(0..if odd_orders { 0 } else { end })
+            .filter(|&p| screen.bases.admit(p))
+            .for_each(|p| counts[group_of(p)] += 1);
         let mut ordinary: Vec<Vec<u32>> = counts.into_iter().map(Vec::with_capacity).collect();
         let (mut exceptions, mut batch) = (vec![[Vec::new(), Vec::new()]; ordinary.len()], Vec::new());
         // Nearly every store misses the cache, so they are made in batches, in which the misses overlap.
         let mut store =
             |batch: &mut Vec<(usize, u32)>| batch.drain(..).for_each(|(group, p)| ordinary[group].push(p));
         screen.for_each_prime(0..end, |p, order| {
+            let Some(order) = (if odd_orders { screen.bases.odd_order(p, order) } else { Some(order) })
+            else {
+                return;
+            };
             if order != p - 1 {
                 let [primes, orders] = &mut exceptions[group_of(p)];
                 primes.push(p as u32);

@@ -15,10 +15,10 @@ const QUEUE: usize = 4 * POWERS * MAX_LANES;
 /// Tests with one exponent need no queue if they come in multiples of this.
 pub const WHOLE: usize = POWERS * MAX_LANES;
 
-/// The exponent for a modulus c. It must be even, and below 2^95.
+/// The exponent for a modulus c. It must be below 2^95.
 #[derive(Clone, Copy)]
 pub enum Raise {
-    /// This number. Only a prime c is sure to pass if it should.
+    /// This even number. Only a prime c is sure to pass if it should.
     To(u128),
     /// M·c − 1, for this M.
     ToProduct(u128),

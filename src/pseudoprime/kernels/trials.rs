@@ -1,21 +1,21 @@
 //! The tests of the cofactors c of n = M·c: modulo c to the first base and to the last, in batches, and then in full.
 
+use super::characters::Wanted;
+use super::factoring::factor;
+use super::power_tests::{PowerTests, Raise};
+use super::sifter::Sifter;
 use super::tables::Tables;
 use crate::arith::Progression;
+use crate::descent::{self, Cofactors, Nodes};
 use crate::pseudoprime::bases::Signature;
-use crate::pseudoprime::characters::Wanted;
-use crate::pseudoprime::factoring::factor;
-use crate::pseudoprime::keys;
-use crate::pseudoprime::power_tests::{PowerTests, Raise};
-use crate::pseudoprime::sifter::Sifter;
-use crate::search::{Row, Sink, Span};
-use crate::simd::MAX_WORD_MODULUS;
+use crate::search::{Row, Sink};
+use crate::simd::{MAX_WORD_MODULUS, Register, vectorized};
 
-/// It keeps the pseudoprimes whose keys lie in a span, however often and by whichever way they are met.
+/// It keeps the pseudoprimes that a unit shows, however often and by whichever way they are met.
 pub struct Trials<'a> {
     pub tables: &'a Tables,
     pub sifter: Sifter,
-    span: &'a Span,
+    is_shown: &'a dyn Fn(&Row) -> bool,
     /// To the first base, labelled with M, and to the last, labelled with M and its node's limit.
     tests: PowerTests<u128>,
     second_tests: PowerTests<(u128, u64)>,
@@ -23,11 +23,11 @@ pub struct Trials<'a> {
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(tables: &'a Tables, span: &'a Span) -> Self {
+    pub fn new(tables: &'a Tables, is_shown: &'a dyn Fn(&Row) -> bool) -> Self {
         let (bases, simd) = (&tables.screen.bases.list, tables.screen.simd);
         let (tests, second_tests) =
             (PowerTests::new(bases[0], simd), PowerTests::new(bases[bases.len() - 1], simd));
-        Self { tables, sifter: Sifter::new(simd), span, tests, second_tests, rows: Vec::new() }
+        Self { tables, sifter: Sifter::new(simd), is_shown, tests, second_tests, rows: Vec::new() }
     }
 
     /// Tries the primes r of a progression whose even order divides `order`.
@@ -38,11 +38,12 @@ impl<'a> Trials<'a> {
             self.try_primes(m, candidates.within(split + 1, u128::MAX), order, signature);
             return self.try_primes(m, candidates.within(0, split), order, signature);
         }
+        let signature = self.tables.screen.bases.strong.then_some(signature);
         self.try_sifted(m, candidates, (signature, Wanted::Primes { order }), Raise::To(order));
     }
 
-    /// Tries every cofactor of a progression.
-    pub fn try_all(&mut self, m: u128, cofactors: Progression, signature: Signature) {
+    /// Tries every odd cofactor of a progression, or those whose primes may have a signature.
+    pub fn try_all(&mut self, m: u128, cofactors: Progression, signature: Option<Signature>) {
         self.try_sifted(m, cofactors, (signature, Wanted::Any), Raise::ToProduct(m));
     }
 
@@ -52,7 +53,18 @@ impl<'a> Trials<'a> {
         self.confirm_passed();
     }
 
-    fn try_sifted(&mut self, m: u128, terms: Progression, wanted: (Signature, Wanted), raise: Raise) {
+    /// Tries the next cofactors of some nodes of the descent. None below `least` can hold a row.
+    pub fn scan<R: Register>(&mut self, nodes: &mut Cofactors, least: u64) {
+        let (base, bound) = (self.tables.screen.bases.list[0], self.tables.bound);
+        let passes = |Nodes { x, y, cofactor, limit, .. }| match cofactor {
+            1.0 => self.settle(integer(x), integer(y)),
+            _ => self.confirm(integer(x) * integer(y), integer(cofactor), limit as u64),
+        };
+        let tests = vectorized!(R, descent::by_fermat_test::<R>(nodes, base, bound, least, passes));
+        self.tests.count += tests;
+    }
+
+    fn try_sifted(&mut self, m: u128, terms: Progression, wanted: (Option<Signature>, Wanted), raise: Raise) {
         let (characters, tests) = (&self.tables.screen.characters, &mut self.tests);
         characters.sift(
             &mut self.sifter,
@@ -71,7 +83,7 @@ impl<'a> Trials<'a> {
     }
 
     /// Goes on with an odd cofactor above 1 that has passed to the first base.
-    pub fn confirm(&mut self, m: u128, c: u128, limit: u64) {
+    fn confirm(&mut self, m: u128, c: u128, limit: u64) {
         self.second_tests.push(c, Raise::ToProduct(m), (m, limit));
         self.settle_confirmed();
     }
@@ -86,18 +98,18 @@ impl<'a> Trials<'a> {
         }
     }
 
-    /// Records M·c if it belongs to the span's rows, for odd M and c above 1.
+    /// Records M·c if it belongs to the unit's rows. It is composite.
     pub fn settle(&mut self, m: u128, c: u128) {
         let Tables { bound, factors, screen, .. } = self.tables;
         if m * c < *bound && screen.bases.are_fooled_by(m * c) {
             let row = Row::new([m, c].into_iter().flat_map(|part| factor(part, screen.simd)));
-            if factors.contains(row.factors.len()) && self.span.contains(&keys::of(&row)) {
+            if factors.contains(row.factors.len()) && (self.is_shown)(&row) {
                 self.rows.push(row);
             }
         }
     }
 
-    pub fn finish(mut self, sink: &mut Sink) {
+    pub fn finish(mut self, counters: &[(&'static str, u64)], sink: &mut Sink) {
         self.tests.flush();
         self.confirm_passed();
         self.second_tests.flush();
@@ -106,5 +118,11 @@ impl<'a> Trials<'a> {
         self.rows.dedup();
         sink.rows.append(&mut self.rows);
         sink.count("Fermat tests", self.tests.count);
+        counters.iter().for_each(|&(name, count)| sink.count(name, count));
     }
+}
+
+/// The integer that a lane held.
+pub fn integer(x: f64) -> u128 {
+    (x as u64).into()
 }
