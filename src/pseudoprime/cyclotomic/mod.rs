@@ -32,7 +32,7 @@ impl Cyclotomic {
     pub const MAX_BOUND: u128 = 10u128.pow(22);
 
     /// Below this bound the descending engine takes no longer.
-    const LEAST_CHEAPER: u128 = 10u128.pow(11);
+    const LEAST_CHEAPER: u128 = 10u128.pow(10);
 
     /// Whether all bases are powers of one number.
     pub fn takes(bases: &[u64]) -> bool {
