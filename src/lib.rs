@@ -1,8 +1,9 @@
 //! Answers questions about Carmichael numbers and pseudoprimes, and about tables of them.
 //!
-//! The `korselt` executable makes the tables. This library has the abilities of its `inspect`,
+//! The `korselt` executable makes large tables. This library has the abilities of its `list`, `inspect`,
 //! `liars`, `export` and `stats` commands:
 //!
+//! - [`Search`] computes a table in memory;
 //! - [`inspect`] says everything about one number;
 //! - [`Liars`] lists and counts the bases that a number fools;
 //! - [`Table`] streams a table from HDF5 or text, and [`stats`] and [`plot`] describe it.
@@ -22,6 +23,7 @@ mod cli;
 mod descent;
 mod error;
 mod job;
+mod library;
 mod notation;
 mod pseudoprime;
 mod search;
@@ -38,6 +40,7 @@ pub use analysis::{
 #[doc(hidden)]
 pub use cli::main;
 pub use error::Error;
+pub use library::Search;
 pub use notation::parse_integer;
 /// The big integer of this interface, from the `rug` crate.
 #[doc(no_inline)]

@@ -1,4 +1,4 @@
-//! Integers as people write them, read exactly: `1e23`, `2.5e10`, `7*10^7`, `2^64-1`, `1_000`, `1,000`,
+//! Integers as people write them, read exactly: `1e23`, `2.5e10`, `7*10^7`, `2^64-1`, `1_000`, `1,000`, `0x231`,
 //! and digits in groups as papers print them.
 
 use rug::Integer;
@@ -48,7 +48,27 @@ pub fn joined(items: impl IntoIterator<Item = impl std::fmt::Display>, separator
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
+/// "1 unit", "2 units".
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Where a list could have been meant, says that commas were read as separating thousands.
+pub fn warn_of_commas(text: &str, value: impl std::fmt::Display, advice: &str) {
+    if text.contains(',') {
+        log::warn!("{} is read as the one number {value}; {advice}", quote(text));
+    }
+}
+
 fn sum(text: &str) -> Parsed {
+    if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        let is_plain = digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+        return limited(Integer::from_str_radix(digits, 16).ok().filter(|_| is_plain).ok_or(MALFORMED)?);
+    }
     let text = text.replace("**", "^").replace(['e', 'E'], "e").replace("e+", "e").replace("e-", "e~");
     let text = text.replace('-', "+-");
     let mut total = Integer::new();
@@ -134,6 +154,7 @@ mod tests {
             ("3825 12305 65464 13051", 3_825_123_056_546_413_051),
             ("5610e-1", 561),
             ("561.0", 561),
+            ("0x231", 561),
         ];
         for (text, value) in cases {
             assert_eq!(parse_integer(text).unwrap(), value, "{text}");

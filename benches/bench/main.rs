@@ -184,6 +184,17 @@ fn tables(bench: &Bench) {
         for command in ["stats", "verify"] {
             bench.report(&format!("{command} {bound}"), &format!("$K {command} {bound} --threads 1"));
         }
+        let lookups = [
+            "--from 60977817398996785 --below 60977817398996786",
+            "--from 9e16 --below 9.001e16",
+            "--nth 500000",
+        ];
+        for filters in [""].into_iter().chain(lookups) {
+            bench.report(
+                &format!("export {bound} {filters}"),
+                &format!("$K export {bound} {filters} >/dev/null"),
+            );
+        }
     }
 }
 

@@ -106,6 +106,8 @@ pub struct Inspection {
     pub carmichael: Option<bool>,
     /// Why it is not one, in words.
     pub why_not_carmichael: Option<String>,
+    /// Why that is unknown, if it is.
+    pub why_unknown: Option<String>,
     /// For an odd n, the tests to each base.
     pub tests: Vec<BaseTest>,
     /// One for each known odd prime of n.
@@ -193,6 +195,7 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
         lambda,
         carmichael,
         why_not_carmichael,
+        why_unknown: carmichael.is_none().then(|| "it passes every Fermat test that was tried, but a part of it was not factored; try a larger --effort".into()),
         factors,
         factors_of_n_minus_1: below,
     })
@@ -211,8 +214,6 @@ impl Factorization {
 }
 
 fn why_not_carmichael(n: &Integer, primality: Primality, factors: &Factorization) -> Option<String> {
-    /// Bases to try on a number that could not be factored.
-    const BASES: u64 = 20;
     let minus_one = (n - 1u8).complete();
     if primality != Primality::Composite {
         Some(format!("it is {}prime", if primality == Primality::Prime { "" } else { "probably " }))
@@ -221,7 +222,10 @@ fn why_not_carmichael(n: &Integer, primality: Primality, factors: &Factorization
     } else if let Some(p) = factors.primes.iter().find(|&p| !minus_one.is_divisible(&(p - 1u8).complete())) {
         Some(format!("{p}-1 does not divide n-1"))
     } else {
-        let exposes = |part: &Integer| (2..BASES).find(|&base| pow_mod(&base.into(), &minus_one, part) != 1);
+        let exposes = |part: &Integer| {
+            big::varied_bases()
+                .find(|&base| Integer::from(base).gcd(n) == 1 && pow_mod(&base.into(), &minus_one, part) != 1)
+        };
         factors
             .composites
             .iter()

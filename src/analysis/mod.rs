@@ -1,9 +1,11 @@
 //! Questions about single numbers and about whole tables.
 
+mod compare;
 mod effort;
 mod inspect;
 mod liars;
 mod plot;
+mod query;
 mod report;
 mod stats;
 mod sylow;
@@ -12,12 +14,14 @@ mod table;
 mod tests;
 pub mod verify;
 
+pub use compare::{Side, compare};
 pub use effort::DEFAULT_EFFORT;
 pub use inspect::{BaseTest, LiarCounts, PrimitiveRoots, Signature};
 pub use inspect::{Factorization, Inspection, Primality, inspect};
 pub use liars::{LiarTest, Liars};
 pub use plot::plot;
+pub use query::Query;
 pub use report::{Cell, Section};
 pub use stats::{Stats, StatsOptions, stats};
 pub use sylow::{Procedures, SylowTest};
-pub use table::{Entry, Filter, Table};
+pub use table::{AS_IT_IS, Entry, Table};

@@ -6,16 +6,18 @@ use ethnum::U256;
 use rayon::prelude::*;
 use rug::Integer;
 
+use super::verify::belongs;
 use crate::arith::big::{self, Effort};
 use crate::error::{Error, Result};
-use crate::search::{FactorCounts, Kind, Row, Spec};
-use crate::store::{Numbered, Source};
-
-/// Rows that are worked on in parallel at a time.
-const BATCH: usize = 1 << 13;
+use crate::search::{Kind, Row, Spec};
+use crate::store::{Check, Reading, Record, Slice, Source, batches};
 
 /// Steps of rho for one bare number: about ten seconds, or any number below 10^30.
 const FACTORING_EFFORT: u64 = 100_000_000;
+
+/// Reads text in whatever layout it has, as it comes.
+pub const AS_IT_IS: Reading =
+    Reading { layout: None, sort: false, any_notation: false, is_prime: big::is_probably_prime };
 
 /// A number of a table.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +27,12 @@ pub struct Entry {
     pub n: Integer,
     /// Its prime factors, ascending, with repeats.
     pub factors: Vec<u128>,
+}
+
+impl Entry {
+    pub(crate) fn of(row: Row) -> Self {
+        Self { n: row.big(), factors: row.factors }
+    }
 }
 
 /// A table in any form that the command line reads, streamed in bounded memory.
@@ -44,7 +52,11 @@ impl Table {
     /// Opens a run directory, an HDF5 table, a text file, or `-` for standard input.
     /// Text is taken to hold Carmichael numbers.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let source = Source::open(path.as_ref())?;
+        Self::open_as(path.as_ref(), AS_IT_IS, Check::Whole)
+    }
+
+    pub(crate) fn open_as(path: &Path, reading: Reading, check: Check) -> Result<Self> {
+        let source = Source::open(path, reading, check)?;
         let spec = source.stored.as_ref().map_or_else(Spec::default, |(spec, _)| spec.clone());
         spec.check().map_err(|error| error.at(&source.name))?;
         Ok(Self { source, spec })
@@ -61,55 +73,57 @@ impl Table {
 
     /// The numbers in ascending order. A line that cannot be read, or is out of order, gives an error.
     pub fn entries(self) -> impl Iterator<Item = Result<Entry>> {
-        self.rows(Filter::default()).map(|row| row.map(|row| Entry { n: row.big(), factors: row.factors }))
+        self.rows(&Slice::default(), false).map(|row| row.map(Entry::of))
     }
 
     pub(crate) fn is_text(&self) -> bool {
         self.source.stored.is_none()
     }
 
-    /// The rows that pass a filter. They need not be of the table's kind.
-    pub(crate) fn rows(self, filter: Filter) -> impl Iterator<Item = Result<Row>> {
-        self.batches(false).flat_map(move |batch| match batch {
-            Ok(rows) => rows.into_par_iter().filter(|row| filter.admits(row)).map(Ok).collect(),
-            Err(error) => vec![Err(error)],
+    /// Its rows, of whatever kind they are. Of a stored table only the slice is read.
+    pub(crate) fn rows(self, slice: &Slice, of_kind: bool) -> impl Iterator<Item = Result<Row>> + use<> {
+        self.batches(slice, of_kind).flat_map(|batch| {
+            batch.map_or_else(|error| vec![Err(error)], |rows| rows.into_iter().map(Ok).collect())
         })
     }
 
     /// The rows in batches. With `of_kind`, one that is not of the table's kind is an error.
-    pub(crate) fn batches(self, of_kind: bool) -> impl Iterator<Item = Result<Vec<Row>>> {
-        let (is_text, name, mut last) = (self.is_text(), self.source.name, U256::ZERO);
-        let spec = self.spec;
-        batches(self.source.rows).map(move |batch| {
+    pub(crate) fn batches(
+        self,
+        slice: &Slice,
+        of_kind: bool,
+    ) -> impl Iterator<Item = Result<Vec<Row>>> + use<> {
+        let (is_text, name, spec, mut last) =
+            (self.is_text(), self.source.name.clone(), self.spec, U256::ZERO);
+        let records =
+            self.source.records(slice).unwrap_or_else(|error| Box::new(std::iter::once(Err(error))));
+        batches(records).map(move |batch| {
             let mut batch = batch?;
             if is_text {
                 let faults: Vec<_> =
-                    batch.par_iter_mut().map(|(_, row)| complete(row, &spec, of_kind)).collect();
-                for ((line, row), fault) in batch.iter().zip(faults) {
-                    let ascends = std::mem::replace(&mut last, row.n) < row.n;
-                    let disorder =
-                        || "is not above the number before it; sort the file with `sort -nu`".into();
+                    batch.par_iter_mut().map(|record| complete(record, &spec, of_kind)).collect();
+                for (record, fault) in batch.iter().zip(faults) {
+                    let ascends = std::mem::replace(&mut last, record.row.n) < record.row.n;
+                    let disorder = || {
+                        "is not above the number before it; give --sort to sort the rows and drop repeats"
+                            .into()
+                    };
                     if let Some(fault) = fault.or_else(|| (!ascends).then(disorder)) {
-                        return Err(Error::input(format!("{name}, line {line}: {} {fault}", row.n)));
+                        return Err(Error::input(format!(
+                            "{name}, line {}: {} {fault}",
+                            record.place,
+                            record.n()
+                        )));
                     }
                 }
             }
-            Ok(batch.into_iter().map(|(_, row)| row).collect())
+            Ok(batch.into_iter().map(|record| record.row).collect())
         })
     }
 }
 
-pub(super) fn batches(
-    mut rows: impl Iterator<Item = Result<Numbered>>,
-) -> impl Iterator<Item = Result<Vec<Numbered>>> {
-    std::iter::from_fn(move || {
-        let batch: Result<Vec<Numbered>> = rows.by_ref().take(BATCH).collect();
-        (!batch.as_ref().is_ok_and(Vec::is_empty)).then_some(batch)
-    })
-}
-
 /// Gives a bare number its factors, if that can be done.
-pub(super) fn factor_bare(row: &mut Row) -> bool {
+fn factor_bare(row: &mut Row) -> bool {
     if row.factors.is_empty() && row.n > 1 {
         let factors = big::factor(&row.big(), &mut Effort(FACTORING_EFFORT));
         let primes: Option<Vec<u128>> = factors.primes.iter().map(Integer::to_u128).collect();
@@ -122,46 +136,28 @@ pub(super) fn factor_bare(row: &mut Row) -> bool {
 }
 
 /// Puts a row of text in its usual form, or says what is wrong with it.
-fn complete(row: &mut Row, spec: &Spec, of_kind: bool) -> Option<String> {
+fn complete(Record { row, wide, .. }: &mut Record, spec: &Spec, of_kind: bool) -> Option<String> {
     let is_bare = row.factors.is_empty();
     row.factors.sort_unstable();
-    Some(if row.n % 2 == 0 && !spec.even && spec.kind == Kind::Fermat {
+    Some(if wide.is_some() {
+        "is beyond the limits of a table, 2^256 for n and 2^128 for a factor; `verify` and `inspect` take it"
+            .into()
+    } else if row.n % 2 == 0 && !spec.even && spec.kind == Kind::Fermat {
         "is even; give --even if the list holds even numbers, or else a spreadsheet may have rounded it"
             .into()
     } else if row.n % 2 == 0 && !spec.even {
-        "is even; a spreadsheet may have rounded it".into()
+        "is even; a spreadsheet may have rounded it, or else give --kind fermat --even and the bases".into()
     } else if !factor_bare(row) {
         "could not be split into primes below 2^128; list its factors after it".into()
     } else if Row::product(&row.factors) != Some(row.n) {
-        "is not the product of the numbers after it".into()
+        "is not the product of the numbers after it; if the line is a list, give --layout numbers".into()
     } else if row.factors.len() < 2 {
         "is not composite".into()
     } else if !is_bare && !row.factors.iter().all(|&p| big::is_prime(p)) {
         "has a listed factor that is not prime".into()
-    } else {
-        let spec = Some(spec).filter(|spec| of_kind && !super::verify::belongs(row, spec))?;
+    } else if of_kind && !belongs(row, spec) {
         format!("is not among the {spec}; say what the file holds with --kind and --bases")
+    } else {
+        return None;
     })
-}
-
-/// Which rows to export.
-#[derive(Clone, Debug, Default)]
-pub struct Filter {
-    pub from: Option<Integer>,
-    pub below: Option<Integer>,
-    pub factors: FactorCounts,
-    pub divisible_by: Vec<u128>,
-    pub strong_to: Vec<u64>,
-    pub preproduct_below: Option<u128>,
-}
-
-impl Filter {
-    fn admits(&self, row: &Row) -> bool {
-        self.factors.contains(row.factors.len())
-            && self.from.as_ref().is_none_or(|from| row.big() >= *from)
-            && self.below.as_ref().is_none_or(|below| row.big() < *below)
-            && self.preproduct_below.is_none_or(|x| row.preproduct() < x)
-            && self.divisible_by.iter().all(|&divisor| row.n % divisor == 0)
-            && self.strong_to.iter().all(|&base| big::passes_strong_test(&row.big(), base))
-    }
 }

@@ -102,6 +102,17 @@ pub fn power_is_one(base: u64, exponent: u128, n: u128) -> bool {
     }
 }
 
+/// The Baillie–PSW test, which no composite is known to pass.
+pub fn is_probably_prime(n: &Integer) -> bool {
+    n.is_probably_prime(25) != rug::integer::IsPrime::No
+}
+
+/// Bases for a number that may have been built to pass all the small ones (Arnault, 1995). They are always the same.
+pub fn varied_bases() -> impl Iterator<Item = u64> {
+    let mut rng = fastrand::Rng::with_seed(1995);
+    (2..20).chain(std::iter::repeat_with(move || rng.u64(20..)).take(80))
+}
+
 /// Proven primality, however long it takes.
 pub fn is_prime(n: u128) -> bool {
     match u64::try_from(n) {
@@ -128,7 +139,7 @@ pub fn primality(n: &Integer, effort: &mut Effort) -> Primality {
         verdict(is_prime_word(word))
     } else if *n < PSI_13 {
         verdict(SMALL_PRIMES.iter().all(|&base| passes_strong_test(n, base)))
-    } else if n.is_probably_prime(25) == rug::integer::IsPrime::No {
+    } else if !is_probably_prime(n) {
         Primality::Composite
     } else {
         pocklington(n, effort)
@@ -173,7 +184,7 @@ pub fn factor(n: &Integer, effort: &mut Effort) -> Factors {
     while let Some(part) = parts.pop() {
         if let Some(word) = part.to_u64() {
             factors.primes.extend(factor_word(word).into_iter().map(Integer::from));
-        } else if part.is_probably_prime(25) != rug::integer::IsPrime::No {
+        } else if is_probably_prime(&part) {
             large_primes.push(part);
         } else if let Some(divisor) = proper_divisor(&part, n, effort) {
             parts.push(part / &divisor);
@@ -210,12 +221,11 @@ fn proper_divisor(part: &Integer, n: &Integer, effort: &mut Effort) -> Option<In
 /// If a^(n−1) ≡ 1 modulo a part of n, its primes rarely reach 1 at the same squaring on the way there.
 /// For a Carmichael number each base splits the part with probability at least a half.
 fn split_by_fermat_congruence(part: &Integer, n: &Integer) -> Option<Integer> {
-    const BASES: u64 = 300;
     let minus_one = (n - 1u8).complete();
     let twos = twos(&minus_one);
     let odd = minus_one >> twos;
     let mut witnesses = 0;
-    for base in 2..BASES {
+    for base in varied_bases() {
         let mut x = pow_mod(&base.into(), &odd, part);
         for _ in 0..=twos {
             let divisor = (&x - 1u8).complete().gcd(part);

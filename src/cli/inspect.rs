@@ -3,12 +3,13 @@
 use rug::Integer;
 
 use super::output::{Fields, print};
+use super::table::LayoutArgs;
 use crate::analysis::{DEFAULT_EFFORT, Factorization, Inspection, Primality, SylowTest, inspect};
 use crate::arith::prime_powers;
 use crate::error::{Error, Result};
 use crate::job::{BaseOptions, parse_count};
-use crate::notation::{joined, parse_integer};
-use crate::store;
+use crate::notation::{joined, parse_integer, warn_of_commas};
+use crate::store::{self, Reading};
 
 const DEFAULT_BASES: usize = 3;
 
@@ -19,6 +20,8 @@ pub struct Args {
     numbers: Vec<String>,
     #[command(flatten)]
     bases: BaseOptions,
+    #[command(flatten)]
+    layout: LayoutArgs,
     /// Steps of Pollard's rho for each of n, n − 1 and the Sylow tests; 1e7 take about a second
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_EFFORT, value_parser = |text: &str| parse_count(text, "10^18"))]
     effort: u64,
@@ -42,29 +45,23 @@ impl Args {
             )
         };
         if !self.numbers.is_empty() && self.numbers != ["-"] {
-            let numbers: Vec<Integer> =
-                self.numbers.iter().map(|text| parse_integer(text)).collect::<Result<_>>()?;
-            return numbers.iter().try_for_each(report);
+            let parse = |text: &String| {
+                parse_integer(text)
+                    .inspect(|n| warn_of_commas(text, n, "for several numbers, put spaces between them"))
+            };
+            return self.numbers.iter().map(parse).collect::<Result<Vec<_>>>()?.iter().try_for_each(report);
         }
-        store::lines("standard input".into(), Box::new(std::io::stdin()))?.try_for_each(|line| {
-            let (number, line) = line?;
-            let n = number_of(&line).map_err(|error| error.at(format!("standard input, line {number}")))?;
-            n.as_ref().map_or(Ok(()), report)
+        let reading = Reading { any_notation: true, ..self.layout.reading() };
+        store::read_records("standard input".into(), Box::new(std::io::stdin()), reading)?.try_for_each(|record| {
+            let record = record?;
+ let (n, factors, place) = (record.n(), record.factors(), record.place);
+            if !factors.is_empty() && factors.iter().product::<Integer>() != n {
+                return Err(Error::input(format!(
+                    "standard input, line {place}: {n} is not the product of the numbers after it; if the line is a list, give --layout numbers"
+                )));
+            }
+            report(&n)
         })
-    }
-}
-
-/// The number on a line: alone in any notation, or followed by its factors.
-fn number_of(line: &str) -> Result<Option<Integer>> {
-    let line = line.split('#').next().unwrap_or_default().trim();
-    let fields: Vec<Integer> = line.split_whitespace().map(parse_integer).collect::<Result<_>>()?;
-    match fields.split_first() {
-        Some((n, factors)) if !factors.is_empty() && factors.iter().product::<Integer>() != *n => {
-            Err(Error::input(
-                "several numbers on a line must be n and its factors; put one number on each line, without spaces",
-            ))
-        }
-        _ => Ok(fields.into_iter().next()),
     }
 }
 
@@ -92,7 +89,9 @@ fn text(found: &Inspection, bases: &[u64]) -> String {
         Primality::ProbablePrime => "probable prime (Baillie-PSW; not proven)",
         Primality::Composite => "composite",
     };
-    let why_not = found.why_not_carmichael.as_ref().map_or(String::new(), |why| format!(": {why}"));
+    let rests = (!found.factors.unproven.is_empty()).then(|| ", if its probable primes are prime".into());
+    let why = found.why_not_carmichael.as_ref().or(found.why_unknown.as_ref());
+    let why_not = why.map(|why| format!(": {why}")).or(rests).unwrap_or_default();
     fields
         .add("primality", primality)
         .add("factors", product(&found.factors))
@@ -119,6 +118,19 @@ fn text(found: &Inspection, bases: &[u64]) -> String {
         fields.add("least primitive roots", or_unknown(roots));
     }
     add_composite_fields(found, bases, &mut fields);
+    if fields.under("").contains("unknown") {
+        let unfactored = [("n", &found.factors), ("n - 1", &found.factors_of_n_minus_1)];
+        let unfactored = joined(
+            unfactored.iter().filter(|(_, factors)| !factors.composites.is_empty()).map(|(name, _)| name),
+            " and ",
+        );
+        let cause = if unfactored.is_empty() {
+            "a discrete logarithm was too long".into()
+        } else {
+            format!("{unfactored} could not be fully factored")
+        };
+        fields.add("why unknown", format!("{cause}; a larger --effort may settle it"));
+    }
     fields.under(&found.n)
 }
 

@@ -4,9 +4,11 @@ use std::io::{self, Write};
 
 use rug::Integer;
 
+use super::output::Style;
 use crate::analysis::{LiarTest, Liars};
 use crate::error::{Result, output_error};
 use crate::notation::parse_integer;
+use crate::search::name_of;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -22,24 +24,43 @@ pub struct Args {
     /// Stream them in no order, for a list too large to sort in memory
     #[arg(long, conflicts_with = "count")]
     unsorted: bool,
+    #[command(flatten)]
+    style: Style,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
         let liars = Liars::new(&self.n, self.kind)?;
-        match (self.count, self.unsorted) {
-            (true, _) => print_lines([liars.count()]),
-            (_, true) => print_lines(liars.unsorted()?),
-            _ => print_lines(liars.sorted()?),
+        let listed: Option<Box<dyn Iterator<Item = Integer>>> = match (self.count, self.unsorted) {
+            (true, _) => None,
+            (_, true) => Some(Box::new(liars.unsorted()?)),
+            _ => Some(Box::new(liars.sorted()?.into_iter())),
+        };
+        let mut out = io::BufWriter::new(io::stdout().lock());
+        match (listed, self.style.json) {
+            (listed, true) => self.write_json(&liars.count(), listed, &mut out),
+            (None, _) => writeln!(out, "{}", liars.count()),
+            (Some(mut listed), _) => listed.try_for_each(|liar| writeln!(out, "{liar}")),
         }
-    }
-}
-
-fn print_lines(numbers: impl IntoIterator<Item = Integer>) -> Result<()> {
-    let mut out = io::BufWriter::new(io::stdout().lock());
-    numbers
-        .into_iter()
-        .try_for_each(|n| writeln!(out, "{n}"))
         .and_then(|()| out.flush())
         .map_err(output_error)
+    }
+
+    /// By hand, since the list may be too long for memory.
+    fn write_json(
+        &self,
+        count: &Integer,
+        listed: Option<impl Iterator<Item = Integer>>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        write!(out, r#"{{"n":"{}","kind":"{}","count":"{count}""#, self.n, name_of(&self.kind))?;
+        if let Some(listed) = listed {
+            write!(out, r#","liars":["#)?;
+            listed.enumerate().try_for_each(|(index, liar)| {
+                write!(out, r#"{}"{liar}""#, if index == 0 { "" } else { "," })
+            })?;
+            write!(out, "]")?;
+        }
+        writeln!(out, "}}")
+    }
 }

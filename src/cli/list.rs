@@ -12,15 +12,23 @@ pub struct Args {
     /// How to print the rows
     #[arg(long, value_enum, default_value_t, help_heading = "Output")]
     format: Format,
+    /// Print only the number of rows, and keep none in memory
+    #[arg(long, conflicts_with = "format", help_heading = "Output")]
+    count: bool,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
         let (options, _) = job::with_config(self.job, RunOptions::default())?;
         super::ranks::on_ranks(false, |world| {
-            let rows = job::list(&Job::new(&options)?, &Coverage::default(), world)?;
+            let job = Job::new(&options)?;
+            if self.count {
+                let count = job::count(&job, world)?;
+                return if world.is_root() { super::output::print(format!("{count}\n")) } else { Ok(()) };
+            }
+            let rows = job::list(&job, &Coverage::default(), world)?;
             if world.is_root() {
-                store::write_rows(rows, self.format, std::io::stdout().lock())
+                store::write_rows(rows, self.format, 1, std::io::stdout().lock())
             } else {
                 Ok(())
             }

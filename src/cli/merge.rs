@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::output::{Fields, Style};
 use crate::error::Result;
 use crate::job::{self, Control, Summary};
-use crate::notation::joined;
+use crate::notation::{counted, joined};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -39,7 +39,7 @@ pub fn report(summary: &Summary, style: Style) -> Result<()> {
         for (name, section) in &summary.work.sections {
             fields.add(
                 format!("  {name}"),
-                format!("{:.2}, for {} numbers", section.core_seconds, section.rows),
+                format!("{:.2}, for {}", section.core_seconds, counted(section.rows, "number")),
             );
         }
         fields.add("sha256", &summary.census.sha256).add("table", &summary.table).under(&summary.job)

@@ -1,5 +1,6 @@
 //! The command line: one file for each command, which only parses and prints.
 
+mod compare;
 mod export;
 mod generate;
 mod inspect;
@@ -49,8 +50,10 @@ enum Command {
     Merge(merge::Args),
     /// Print a table, or the rows of it that pass some filters
     Export(export::Args),
-    /// Prove every row of a table, and compare its counts with the published ones
+    /// Prove every row of a table, and say how far it is known to be complete
     Verify(verify::Args),
+    /// Print the rows that only one of two tables has, within what both cover
+    Compare(compare::Args),
     /// Show a run's progress, what is missing, the load of each rank and the time left
     Status(status::Args),
     /// Estimate a job's core-hours, memory, disk and balance by sampling it
@@ -75,6 +78,7 @@ impl Command {
             Self::Merge(args) => args.run(),
             Self::Export(args) => args.run(),
             Self::Verify(args) => args.run(),
+            Self::Compare(args) => args.run(),
             Self::Status(args) => args.run(),
             Self::Plan(args) => args.run(),
             Self::Stats(args) => args.run(),

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::output::{Fields, Style};
 use crate::error::Result;
 use crate::job::{self, Job, JobOptions, Plan, RunOptions, human_time, parse_count, parse_duration};
+use crate::notation::counted;
 
 /// The suggested time limit is this much above the estimate, in minutes within these limits.
 const TIME_MARGIN: f64 = 1.5;
@@ -72,17 +73,24 @@ fn text(Report { plan, submit }: &Report) -> String {
         .standard_error
         .map_or("a rough guess".into(), |error| format!("standard error {:.0}%", 100.0 * error));
     let mut fields = Fields::default();
-    fields.add("units", format!("{}, of which {} were sampled", plan.units, plan.sampled_units));
+    fields.add("units", format!("{}, with a sample of {}", plan.units, plan.sampled_units));
     fields.add(
         "core-hours",
         format!("{:.3} ({} on one core; {error})", plan.core_hours, human_time(3600.0 * plan.core_hours)),
     );
-    fields.add("numbers", format!("roughly {:.1e}", plan.rows));
+    fields.add(
+        "numbers",
+        match plan.rows {
+            0.0 => "none in the sample".into(),
+            ..1e4 => format!("roughly {}", plan.rows),
+            _ => format!("roughly {:.1e}", plan.rows),
+        },
+    );
     fields.add("memory", format!("{} a rank", DecimalBytes(plan.memory_bytes)));
     fields.add("disk", format!("{} at the peak", DecimalBytes(plan.disk_bytes)));
     fields.add(
         "efficiency",
-        format!("{:.1}% on {} rank(s), in a simulation", 100.0 * plan.efficiency, plan.ranks),
+        format!("{:.1}% on {}, in a simulation", 100.0 * plan.efficiency, counted(plan.ranks, "rank")),
     );
     fields.add("wall time", human_time(3600.0 * plan.wall_hours)).add("submit", submit).under(&plan.job)
 }

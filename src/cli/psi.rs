@@ -1,5 +1,6 @@
 //! `korselt psi`.
 
+use super::output::Style;
 use crate::error::Result;
 use crate::job::{self, SpeedOptions, parse_count};
 
@@ -10,13 +11,17 @@ pub struct Args {
     m: u64,
     #[command(flatten)]
     speed: SpeedOptions,
+    #[command(flatten)]
+    style: Style,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
         super::ranks::on_ranks(false, |world| {
             let row = job::psi(self.m as usize, &self.speed, world)?;
-            if world.is_root() { super::output::print(format!("{row}\n")) } else { Ok(()) }
+            let factors: Vec<String> = row.factors.iter().map(u128::to_string).collect();
+            let report = serde_json::json!({"m": self.m, "n": row.n.to_string(), "factors": factors});
+            if world.is_root() { self.style.report(&report, || format!("{row}\n")) } else { Ok(()) }
         })
     }
 }

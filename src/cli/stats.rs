@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::output::Style;
-use super::table::TableArgs;
+use super::table::{Described, TableArgs};
 use crate::analysis::{self, Stats, StatsOptions};
 use crate::error::{Error, Result};
-use crate::job::{Bases, parse_bases, parse_count};
-use crate::notation::joined;
-use crate::store::Draft;
+use crate::job::{Bases, parse_bases, parse_count, parse_factors};
+use crate::notation::{counted, joined, parse_within};
+use crate::search::FactorCounts;
+use crate::store::{Check, Draft};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -27,11 +28,14 @@ pub struct Args {
     #[command(flatten)]
     table: TableArgs,
     /// Count the residue classes of these moduli
-    #[arg(long, value_name = "LIST", value_delimiter = ',', default_values_t = StatsOptions::default().moduli)]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = |text: &str| parse_within(text, 2, "10000").map(|modulus| modulus as u32), default_values_t = StatsOptions::default().moduli)]
     moduli: Vec<u32>,
     /// Count the numbers P·q·r on each side of P = X
     #[arg(long, value_name = "X", value_parser = |text: &str| parse_count(text, "2^63"))]
     crossover: Option<u64>,
+    /// A text file holds only numbers with D prime factors, or from A to B of them
+    #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
+    factors: Option<FactorCounts>,
     /// Add Zhang's tables on Sylow pseudoprimes
     #[arg(long)]
     sylow: bool,
@@ -53,7 +57,20 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let table = self.table.open(self.crossover)?;
+        let is_other_image = |path: &&PathBuf| {
+            let others = ["png", "jpg", "jpeg", "gif", "pdf", "eps", "ps", "tif", "tiff", "webp", "bmp"];
+            path.extension()
+                .is_some_and(|extension| others.iter().any(|other| extension.eq_ignore_ascii_case(other)))
+        };
+        if let Some(path) = self.plot.as_ref().filter(is_other_image) {
+            let svg = path.with_extension("svg");
+            return Err(Error::input(format!(
+                "plots are drawn as SVG only; give --plot {}, and convert that",
+                svg.display()
+            )));
+        }
+        let table =
+            self.table.open(Described { crossover: self.crossover, factors: self.factors }, Check::Whole)?;
         let sylow_bases = self.sylow.then_some(self.sylow_bases.0);
         let options =
             StatsOptions { moduli: self.moduli, crossover: self.crossover.map(u128::from), sylow_bases };
@@ -72,7 +89,12 @@ impl Args {
         Style { json: self.style.json || self.format == Format::Json }.report(&Json(&stats), || {
             match self.format {
                 Format::Csv => csv(&stats),
-                _ => format!("{}: {} numbers\n\n{}", stats.title, stats.count, joined(&stats.sections, "\n")),
+                _ => format!(
+                    "{}: {}\n\n{}",
+                    stats.title,
+                    counted(stats.count, "number"),
+                    joined(&stats.sections, "\n")
+                ),
             }
         })
     }

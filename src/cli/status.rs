@@ -6,6 +6,7 @@ use super::output::{Fields, Style};
 use crate::analysis::{Cell, Section};
 use crate::error::Result;
 use crate::job::{self, Status, human_time};
+use crate::notation::counted;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,9 +39,9 @@ fn text(status: &Status) -> String {
     fields.add(
         "saved",
         format!(
-            "{} numbers in {} shards, from {} on one core",
-            status.rows,
-            status.shards,
+            "{} in {}, from {} on one core",
+            counted(status.rows, "number"),
+            counted(status.shards as u64, "shard"),
             human_time(status.core_seconds)
         ),
     );
@@ -56,7 +57,7 @@ fn text(status: &Status) -> String {
         );
     }
     if !status.complete {
-        fields.add("missing", format!("{} units, from", status.missing_units));
+        fields.add("missing", format!("{}, starting with:", counted(status.missing_units, "unit")));
     }
     for (name, lines) in [("", &status.first_missing), ("damaged", &status.damaged)] {
         lines.iter().fold(&mut fields, |fields, line| fields.add(name, line));

@@ -1,17 +1,64 @@
 //! The arguments of every command that reads a table.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::analysis::Table;
+use crate::analysis::{AS_IT_IS, Table};
 use crate::error::{Error, Result};
 use crate::job::{BaseOptions, parse_bound, parse_k, parse_threads};
-use crate::search::{Kind, Spec};
+use crate::search::{FactorCounts, Kind, Spec};
+use crate::store::{Check, Layout, Reading};
 
 #[derive(clap::Args)]
 pub struct TableArgs {
     /// A run directory, an HDF5 table, a text file, or - for standard input
     #[arg(value_name = "TABLE")]
     path: PathBuf,
+    #[command(flatten)]
+    text: TextArgs,
+}
+
+impl TableArgs {
+    pub fn open(&self, described: Described, check: Check) -> Result<Table> {
+        self.text.start_threads()?;
+        let mut table = self.text.open(&self.path, check)?;
+        let spec = self.text.spec(&table.spec, described)?;
+        if !table.is_text() && spec != table.spec {
+            return Err(Error::input(format!(
+                "{} holds {}; --kind, --bases, --even, --k, --factors and --bound only describe text",
+                table.source.name, table.spec
+            )));
+        }
+        table.spec = spec;
+        Ok(table)
+    }
+}
+
+/// What a command's own flags say of a text file.
+#[derive(Clone, Copy, Default)]
+pub struct Described {
+    /// The X of small preproducts.
+    pub crossover: Option<u64>,
+    pub factors: Option<FactorCounts>,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct LayoutArgs {
+    /// What the numbers on a line of text are, where the file does not make it plain
+    #[arg(long)]
+    layout: Option<Layout>,
+    /// Sort the rows of text and drop repeats first, in memory
+    #[arg(long)]
+    sort: bool,
+}
+
+impl LayoutArgs {
+    pub fn reading(self) -> Reading {
+        Reading { layout: self.layout, sort: self.sort, ..AS_IT_IS }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct TextArgs {
     /// What a text file holds [default: carmichael]
     #[arg(long)]
     kind: Option<Kind>,
@@ -26,41 +73,42 @@ pub struct TableArgs {
     /// The bound below which a text file is complete
     #[arg(long, value_name = "B", value_parser = parse_bound)]
     bound: Option<u128>,
+    #[command(flatten)]
+    layout: LayoutArgs,
     /// Threads to work on [default: all cores]
     #[arg(long, value_name = "N", value_parser = parse_threads)]
     threads: Option<u64>,
 }
 
-impl TableArgs {
-    /// `crossover` is the X of a text file of small preproducts.
-    pub fn open(&self, crossover: Option<u64>) -> Result<Table> {
-        let threads = self.threads.unwrap_or(0) as usize;
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .use_current_thread()
-            .build_global()
-            .map_err(Error::failure)?;
+impl TextArgs {
+    pub fn start_threads(&self) -> Result<()> {
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0) as usize);
+        threads.use_current_thread().build_global().map_err(Error::failure)
+    }
 
-        let mut table = Table::open(&self.path)?;
-        let (stored, bases) = (table.spec.clone(), self.bases.list());
-        let kind = self.kind.unwrap_or(stored.kind);
-        table.spec = Spec {
+    pub fn open(&self, path: &Path, check: Check) -> Result<Table> {
+        Table::open_as(path, self.layout.reading(), check)
+    }
+
+    pub fn names_a_kind(&self) -> bool {
+        self.kind.is_some()
+    }
+
+    /// A definition, with what the flags say in its place.
+    pub fn spec(&self, known: &Spec, Described { crossover, factors }: Described) -> Result<Spec> {
+        let (kind, bases) = (self.kind.unwrap_or(known.kind), self.bases.list());
+        let spec = Spec {
             kind,
-            bound: self.bound.or(stored.bound),
-            preproducts_below: stored
+            bound: self.bound.or(known.bound),
+            preproducts_below: known
                 .preproducts_below
                 .or(crossover.filter(|_| kind == Kind::SmallPreproduct)),
-            bases: if bases.is_empty() { stored.bases.clone() } else { bases },
-            k: self.k.or(stored.k),
-            factors: stored.factors,
-            even: self.even || stored.even,
+            bases: if bases.is_empty() { known.bases.clone() } else { bases },
+            k: self.k.or(known.k),
+            factors: factors.unwrap_or(known.factors),
+            even: self.even || known.even,
+            selection: known.selection.clone(),
         };
-        if !table.is_text() && table.spec != stored {
-            return Err(Error::input(format!(
-                "{} holds {stored}; --kind, --bases, --even, --k and --bound only describe text",
-                table.source.name
-            )));
-        }
-        table.spec.check().map(|()| table)
+        spec.check().map(|()| spec)
     }
 }

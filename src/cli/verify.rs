@@ -1,12 +1,17 @@
 //! `korselt verify`.
 
+use ethnum::U256;
 use serde::Serialize;
 
 use super::output::{Fields, Style};
-use super::table::TableArgs;
+use super::table::{Described, TableArgs};
+use crate::analysis::Table;
 use crate::analysis::verify::{Verdict, verify};
 use crate::error::{Error, Result};
-use crate::job::{Audit, parse_count, parse_x};
+use crate::job::{Audit, parse_count, parse_factors, parse_x};
+use crate::notation::counted;
+use crate::search::FactorCounts;
+use crate::store::Check;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,10 +20,13 @@ pub struct Args {
     /// The X of a text file of kind small-preproduct
     #[arg(long, value_name = "X", value_parser = parse_x)]
     crossover: Option<u64>,
+    /// A text file holds only numbers with D prime factors, or from A to B of them
+    #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
+    factors: Option<FactorCounts>,
     /// Prove the rows only, of a list that does not claim to be complete
     #[arg(long)]
     no_counts: bool,
-    /// Also recompute N random units in plain integers, and compare them with the table
+    /// Also recompute the start of the table and N random units in plain integers, and compare them with the table
     #[arg(long, value_name = "N", value_parser = |text: &str| parse_count(text, "10^9"))]
     audit: Option<u64>,
     /// Repeat the choice of units of an earlier audit [default: random]
@@ -30,7 +38,10 @@ pub struct Args {
 
 #[derive(Serialize)]
 struct Report {
+    /// Whether no fault was found.
     verified: bool,
+    complete_below: Option<String>,
+    complete_by: Option<&'static str>,
     #[serde(flatten)]
     verdict: Verdict,
     audit: Option<Audited>,
@@ -39,58 +50,126 @@ struct Report {
 #[derive(Serialize)]
 struct Audited {
     units: usize,
+    of_units: u64,
     rows: u64,
     seed: String,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let table = self.table.open(self.crossover)?;
+        let Table { source, spec } =
+            self.table.open(Described { crossover: self.crossover, factors: self.factors }, Check::Whole)?;
         let seed = self.seed.unwrap_or_else(|| fastrand::u32(..).into());
-        let audit = self
-            .audit
-            .map(|count| Audit::new(&table.spec, count, seed).map_err(|error| error.at("an audit")));
-        let mut audit = audit.transpose()?;
-        let mut verdict =
-            verify(table, !self.no_counts, |row| audit.iter_mut().for_each(|audit| audit.observe(row)))?;
-        let audit = audit.map(|audit| -> Result<Audited> {
-            let (units, threads) = (audit.units(), rayon::current_num_threads() as u64);
-            Ok(Audited {
-                units,
-                rows: audit.finish(threads, |fault| verdict.add_fault(fault))?,
+        let mut audit = self.audit.map(|count| Audit::new(&spec, count, seed)).transpose()?;
+        let mut verdict = verify(source, &spec, !self.no_counts, |row| {
+            audit.iter_mut().try_for_each(|audit| audit.observe(row))
+        })?;
+        let (known, threads) = (verdict.complete.unwrap_or_default().0, rayon::current_num_threads() as u64);
+        let audit = audit.map(|audit| audit.finish(verdict.last, known, threads)).transpose()?.map(|audit| {
+            // A difference overrules a published count that agreed.
+            verdict.complete.take_if(|(bound, _)| audit.faults.first().is_some_and(|(n, _)| n < bound));
+            audit.faults.into_iter().for_each(|(_, fault)| verdict.add_fault(fault));
+            audit
+                .complete_below
+                .into_iter()
+                .for_each(|bound| verdict.add_completeness(bound, "recomputing every row"));
+            Audited {
+                units: audit.units,
+                of_units: audit.all_units,
+                rows: audit.rows,
                 seed: seed.to_string(),
-            })
+            }
         });
-        let report = Report { audit: audit.transpose()?, verified: verdict.fault_count == 0, verdict };
+        let report = Report {
+            verified: verdict.fault_count == 0,
+            complete_below: verdict.complete.map(|(bound, _)| bound.to_string()),
+            complete_by: verdict.complete.map(|(_, means)| means),
+            verdict,
+            audit,
+        };
         let printed = self.style.report(&report, || text(&report));
         // A closed pipe must not hide a fault.
         match report.verdict.fault_count {
             0 => printed,
             count => Err(Error::failure(format!(
-                "the table has {count} fault(s); the first is {}",
+                "the table has {}; the first is {}",
+                counted(count, "fault"),
                 report.verdict.faults[0]
             ))),
         }
     }
 }
 
-fn text(Report { verified, verdict, audit }: &Report) -> String {
+fn text(Report { verdict, audit, .. }: &Report) -> String {
     let mut fields = Fields::default();
     fields.add("rows", verdict.count).add("sha256", &verdict.sha256);
     let compared = verdict
         .compared_up_to
         .as_ref()
         .map(|bound| format!("{} compared, up to {bound}", verdict.counts_compared));
-    let open_ended = verdict.spec.bound.is_none() && verdict.spec.preproducts_below.is_none();
-    let advice = if open_ended { "; give --bound to check the end of the list too" } else { "" };
-    fields.add("published counts", compared.unwrap_or("none compared".into()) + advice);
-    if let Some(Audited { units, rows, seed }) = audit {
-        fields.add("audit", format!("{units} units with {rows} numbers recomputed (--seed {seed})"));
+    fields.add("published counts", compared.unwrap_or("none compared".into()));
+    if verdict.checksums_compared > 0 {
+        fields.add("published checksums", format!("{} compared", verdict.checksums_compared));
+    }
+    if let Some(Audited { units, of_units, rows, seed }) = audit {
+        let (all, rows) = (counted(*of_units, "unit"), counted(*rows, "number"));
+        fields.add("audit", format!("{units} of {all} recomputed, with {rows} (--seed {seed})"));
     }
     for fault in &verdict.faults {
         fields.add("fault", fault);
     }
-    let result =
-        if *verified { "verified".into() } else { format!("FAILED, with {} fault(s)", verdict.fault_count) };
-    fields.add("result", result).under(&verdict.spec)
+    let (is_whole, completeness) = completeness(verdict);
+    let result = match verdict.fault_count {
+        0 if is_whole && verdict.probable_rows == 0 => {
+            "verified: every row is proven, and none is missing".into()
+        }
+        0 => format!("no fault found: {}; {completeness}", proof(verdict)),
+        count => format!("FAILED, with {}", counted(count, "fault")),
+    };
+    fields
+        .add("proof", proof(verdict))
+        .add("completeness", completeness)
+        .add("result", result)
+        .under(&verdict.spec)
+}
+
+fn proof(verdict: &Verdict) -> String {
+    match (verdict.rows_proven, verdict.probable_rows, verdict.unfactored_rows) {
+        (false, ..) => "not every row is right".into(),
+        _ if verdict.count == 0 => "there are no rows to prove".into(),
+        (_, 0, 0) => "every row is proven".into(),
+        (_, 0, unfactored) => format!("every row is proven, {unfactored} without finding the factors"),
+        (_, probable, _) => format!(
+            "the proof of {} rests on probable primes, and any others are proven",
+            counted(probable, "row")
+        ),
+    }
+}
+
+/// Whether all that the table claims was checked, and in words how much.
+fn completeness(Verdict { spec, complete, fault_count, .. }: &Verdict) -> (bool, String) {
+    let advice = match spec.end() {
+        None => "; give --bound to say where the list ends",
+        Some(_) if *fault_count == 0 => "; --audit N recomputes a sample of it",
+        Some(_) => "",
+    };
+    match *complete {
+        None => (false, format!("completeness not checked{advice}")),
+        Some((bound, means)) if spec.end().is_some_and(|end| bound >= end) && spec.bound.is_none() => {
+            (true, format!("complete, by {means}"))
+        }
+        Some((bound, means)) if spec.end().is_some_and(|end| bound >= end) => {
+            (true, format!("complete below {}, by {means}", as_power(bound)))
+        }
+        Some((bound, means)) => (
+            false,
+            format!("complete below {}, by {means}; beyond that not checked{advice}", as_power(bound)),
+        ),
+    }
+}
+
+/// 10^k or 2^k where it is one.
+fn as_power(n: U256) -> String {
+    let power = |base: u128| (3..77).find(|&k| U256::from(base).pow(k) == n).map(|k| format!("{base}^{k}"));
+    power(10).or_else(|| power(2)).unwrap_or_else(|| n.to_string())
 }

@@ -1,65 +1,210 @@
-//! Recomputes random units on the plain exact path, and compares them with a table.
+//! Recomputes parts of a table on the plain exact path, and compares them with it.
 //!
-//! Proving each row cannot show that a row is missing. This can, for the units that it draws.
+//! Proving each row cannot show that a row is missing. This can: for all numbers below a small bound, and for the
+//! units that it draws.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io::{BufReader, BufWriter, Seek, Write};
 use std::sync::Arc;
+
+use ethnum::U256;
 
 use super::Job;
 use super::options::SpeedOptions;
 use super::pool::Pool;
-use crate::error::Result;
-use crate::search::{Coverage, Engine, Path, Row, Search, Spec, Unit};
+use crate::error::{Error, Result};
+use crate::search::{Coverage, Engine, Path, Row, Search, Selection, Spec, Unit};
+use crate::store;
 
+/// The start of a table is recomputed as far as the fast kernels would get in this many modelled seconds.
+const START_SECONDS: f64 = 0.03;
+const LEAST_START: u128 = 1_000_000;
+
+/// Holds the proven rows of a table in a temporary file, since the units depend on where it ends.
 pub struct Audit {
-    search: Arc<dyn Search>,
-    units: Vec<Unit>,
-    keys: Coverage,
-    /// The table's rows in those units.
-    listed: BTreeSet<Row>,
+    spec: Spec,
+    units_wanted: u64,
+    rng: fastrand::Rng,
+    spool: BufWriter<File>,
+    packed: Vec<u8>,
+    seen: u64,
+    /// A fair sample of the rows, whose units are drawn too.
+    sample: Vec<Row>,
+    /// Numbers whose factors are unknown, so that their units are too.
+    unfactored: BTreeSet<U256>,
+}
+
+pub struct Audited {
+    pub units: usize,
+    pub all_units: u64,
+    /// Those of the units that were drawn.
+    pub rows: u64,
+    /// Everything below this was recomputed, and agrees.
+    pub complete_below: Option<U256>,
+    /// Each difference, after its number.
+    pub faults: BTreeSet<(U256, String)>,
+}
+
+/// A bound, with the search and the units of the table below it.
+type Start = (u128, Arc<dyn Search>, Vec<Unit>);
+
+/// A search whose rows are a table's, apart from its selection.
+fn search_for(spec: &Spec) -> Result<Arc<dyn Search>> {
+    let spec = Spec { selection: Selection::default(), ..spec.clone() };
+    let job = Job::of_table(spec, Engine::Descending, &SpeedOptions::default());
+    Ok(job.map_err(|error| error.at("an audit"))?.search())
+}
+
+fn spool_error(error: std::io::Error) -> Error {
+    Error::failure(format!(
+        "an audit cannot use its temporary file: {error}; set TMPDIR to a folder with room for the table"
+    ))
+}
+
+/// Keeps each item with the same chance, given how many there have been with this one.
+fn keep_fairly<T>(
+    kept: &mut Vec<T>,
+    most: u64,
+    seen: u64,
+    rng: &mut fastrand::Rng,
+    item: impl FnOnce() -> T,
+) {
+    if seen <= most {
+        kept.push(item());
+    } else if let Some(place) = kept.get_mut(rng.u64(..seen) as usize) {
+        *place = item();
+    }
 }
 
 impl Audit {
-    /// Draws `count` units of the table's job, or all if it has no more.
+    /// It will draw `count` units, or all if there are no more.
     pub fn new(spec: &Spec, count: u64, seed: u64) -> Result<Self> {
-        let search = Job::of_table(spec.clone(), Engine::default(), &SpeedOptions::default())?.search();
-        let (mut rng, mut units, mut seen) = (fastrand::Rng::with_seed(seed), Vec::new(), 0);
-        // Reservoir sampling.
-        search.units(&mut |unit| {
-            seen += 1;
-            if seen <= count {
-                units.push(unit);
-            } else if let Some(place) = units.get_mut(rng.u64(..seen) as usize) {
-                *place = unit;
-            }
-        });
-        let keys = Coverage::new(units.iter().map(|unit| &unit.span));
-        Ok(Self { search, units, keys, listed: BTreeSet::new() })
-    }
-
-    pub fn units(&self) -> usize {
-        self.units.len()
+        // A table that cannot be audited is refused before it is read.
+        search_for(&Spec { bound: spec.bound.or(Some(1)), ..spec.clone() })?;
+        Ok(Self {
+            spec: spec.clone(),
+            units_wanted: count,
+            rng: fastrand::Rng::with_seed(seed),
+            spool: BufWriter::new(tempfile::tempfile().map_err(spool_error)?),
+            packed: Vec::new(),
+            seen: 0,
+            sample: Vec::new(),
+            unfactored: BTreeSet::new(),
+        })
     }
 
     /// Takes each valid row of the table.
-    pub fn observe(&mut self, row: &Row) {
-        if self.keys.multiplicity(&self.search.owner(row)) > 0 {
-            self.listed.insert(row.clone());
+    pub fn observe(&mut self, row: &Row) -> Result<()> {
+        if row.factors.is_empty() {
+            self.unfactored.insert(row.n);
+            return Ok(());
         }
+        self.seen += 1;
+        keep_fairly(
+            &mut self.sample,
+            self.units_wanted.div_ceil(2).min(1 << 16),
+            self.seen,
+            &mut self.rng,
+            || row.clone(),
+        );
+        self.packed.clear();
+        store::pack(row, &mut self.packed);
+        self.spool.write_all(&self.packed).map_err(spool_error)
     }
 
-    /// Passes on each difference, and returns the number of rows recomputed.
-    pub fn finish(mut self, threads: u64, mut fault: impl FnMut(String)) -> Result<u64> {
-        let (mut pool, mut count) = (Pool::start(&self.search, self.units, Path::Plain, threads)?, 0);
+    /// A table without a bound is audited up to its `last` number. Nothing below `known` needs recomputing as a whole.
+    pub fn finish(mut self, last: U256, known: U256, threads: u64) -> Result<Audited> {
+        if self.spec.bound.is_none() && self.spec.preproducts_below.is_none() {
+            let bound = u128::try_from(last).ok().filter(|&last| last > 0).map(|last| last + 1);
+            let advice = || {
+                Error::input("an audit of this list needs --bound B, since its last number does not give one")
+            };
+            self.spec.bound = Some(bound.ok_or_else(advice)?);
+        }
+        let search = search_for(&self.spec)?;
+        let (units, all_units) = self.draw(&*search);
+        let (count, mut faults) = (units.len(), BTreeSet::new());
+        let rows = self.compare(&search, units, None, threads, &mut faults)?;
+        let mut complete_below = (count as u64 == all_units).then(|| self.spec.end()).flatten();
+        if let Some((bound, search, units)) =
+            self.start()?.filter(|start| complete_below.is_none() && start.0 > known)
+        {
+            self.compare(&search, units, Some(bound), threads, &mut faults)?;
+            complete_below = Some(bound.into());
+        }
+        let complete_below = complete_below.filter(|_| faults.is_empty());
+        Ok(Audited { units: count, all_units, rows, complete_below, faults })
+    }
+
+    /// Half are the units of random rows, since most units of some jobs hold none. The others are drawn evenly.
+    fn draw(&mut self, search: &dyn Search) -> (Vec<Unit>, u64) {
+        let keys: BTreeSet<_> = self.sample.iter().map(|row| search.owner(row)).collect();
+        let (mut with_rows, mut others, mut seen) = (Vec::new(), Vec::new(), 0);
+        search.units(&mut |unit| {
+            if keys.range(unit.span.start.clone()..unit.span.end.clone()).next().is_some() {
+                return with_rows.push(unit);
+            }
+            seen += 1;
+            keep_fairly(&mut others, self.units_wanted, seen, &mut self.rng, || unit);
+        });
+        self.rng.shuffle(&mut others);
+        let all = seen + with_rows.len() as u64;
+        (with_rows.into_iter().chain(others).take(self.units_wanted as usize).collect(), all)
+    }
+
+    /// The largest bound below which the whole table is cheap to recompute.
+    fn start(&self) -> Result<Option<Start>> {
+        let (end, mut cheapest) = (self.spec.bound.unwrap_or(10u128.pow(18)), None);
+        let decades = std::iter::successors(Some(LEAST_START), |bound| Some(bound * 10))
+            .take_while(|&bound| bound < end);
+        for bound in decades.chain([end]) {
+            let (search, mut units) =
+                (search_for(&Spec { bound: Some(bound), ..self.spec.clone() })?, Vec::new());
+            search.units(&mut |unit| units.push(unit));
+            if units.iter().map(|unit| unit.cost).sum::<f64>() > START_SECONDS {
+                break;
+            }
+            cheapest = Some((bound, search, units));
+        }
+        Ok(cheapest)
+    }
+
+    /// Recomputes units, and returns the number of their rows. Each difference is kept with its number.
+    fn compare(
+        &mut self,
+        search: &Arc<dyn Search>,
+        units: Vec<Unit>,
+        below: Option<u128>,
+        threads: u64,
+        faults: &mut BTreeSet<(U256, String)>,
+    ) -> Result<u64> {
+        let keys = Coverage::new(units.iter().map(|unit| &unit.span));
+        let mut file =
+            self.spool.flush().and_then(|()| self.spool.get_ref().try_clone()).map_err(spool_error)?;
+        file.rewind().map_err(spool_error)?;
+        let mut listed = BTreeMap::new();
+        for row in store::unpack(BufReader::new(file)) {
+            let row = row?;
+            if below.or(self.spec.bound).is_none_or(|bound| row.n < bound)
+                && keys.multiplicity(&search.owner(&row)) > 0
+            {
+                listed.insert(row.n, row);
+            }
+        }
+        let (mut pool, mut count) = (Pool::start(search, units, Path::Plain, threads)?, 0);
         while !pool.is_done() {
-            for row in pool.poll()?.into_iter().flat_map(|finished| finished.sink.rows) {
+            let rows = pool.poll()?.into_iter().flat_map(|finished| finished.sink.rows);
+            for row in rows.filter(|row| self.spec.selection.admits(row)) {
                 count += 1;
-                if !self.listed.remove(&row) {
-                    fault(format!("audit: the table lacks {row}"));
+                if listed.remove(&row.n).is_none() && !self.unfactored.contains(&row.n) {
+                    faults.insert((row.n, format!("audit: the table lacks {row}")));
                 }
             }
         }
-        self.listed.iter().for_each(|row| fault(format!("audit: the plain search does not find {row}")));
+        faults.extend(
+            listed.into_iter().map(|(n, row)| (n, format!("audit: the plain search does not find {row}"))),
+        );
         Ok(count)
     }
 }

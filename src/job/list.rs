@@ -16,27 +16,43 @@ const BLOCK: usize = 1 << 16;
 
 /// The rows whose keys are not in `skipped`. Ranks other than the root get none.
 pub fn list(job: &Job, skipped: &Coverage, world: &World) -> Result<Rows> {
-    let threads = world.threads(job.threads);
-    let blocks = world.gather(world.or_abort(find(job, skipped, world, threads))?);
-    store::merge_sorted(blocks.into_iter().map(|block| store::unpack(Cursor::new(block))).collect())
+    let (mut rows, mut blocks) = (Vec::<Row>::new(), Vec::new());
+    let mut pack = |rows: &mut Vec<Row>| {
+        let mut block = Vec::new();
+        rows.sort_unstable();
+        rows.drain(..).for_each(|row| store::pack(&row, &mut block));
+        blocks.push(block);
+    };
+    find(job, skipped, world, |found| {
+        rows.extend(found);
+        if rows.len() >= BLOCK {
+            pack(&mut rows);
+        }
+    })?;
+    pack(&mut rows);
+    store::merge_sorted(
+        world.gather(blocks).into_iter().map(|block| store::unpack(Cursor::new(block))).collect(),
+    )
 }
 
-fn find(job: &Job, skipped: &Coverage, world: &World, threads: u64) -> Result<Vec<Vec<u8>>> {
-    let search = job.search();
+/// The number of rows, of which it keeps none.
+pub fn count(job: &Job, world: &World) -> Result<u64> {
+    let mut count = 0;
+    find(job, &Coverage::default(), world, |rows| count += rows.len() as u64)?;
+    Ok(world.exchange(count).into_iter().sum())
+}
+
+/// Passes on the rows of each of this rank's units.
+fn find(job: &Job, skipped: &Coverage, world: &World, mut take: impl FnMut(Vec<Row>)) -> Result<()> {
+    let (threads, search) = (world.threads(job.threads), job.search());
     let claim = Claim::new(&*search, Part::WHOLE, skipped, world);
     let mut progress = Progress::start(&claim, world, threads);
-    let mut pool = Pool::start(&search, claim.units, Path::Fast, threads)?;
-    let (mut rows, mut blocks) = (Vec::<Row>::new(), Vec::new());
+    let mut pool = world.or_abort(Pool::start(&search, claim.units, Path::Fast, threads))?;
     while !pool.is_done() {
-        let Some(finished) = pool.poll()? else { continue };
-        progress.advance(finished.unit.cost);
-        rows.extend(finished.sink.rows);
-        if rows.len() >= BLOCK || pool.is_done() {
-            let mut block = Vec::new();
-            rows.sort_unstable();
-            rows.drain(..).for_each(|row| store::pack(&row, &mut block));
-            blocks.push(block);
+        if let Some(finished) = world.or_abort(pool.poll())? {
+            progress.advance(finished.unit.cost);
+            take(finished.sink.rows);
         }
     }
-    Ok(blocks)
+    Ok(())
 }

@@ -18,10 +18,10 @@ mod world;
 pub use audit::Audit;
 pub use config::with_config;
 pub use control::Control;
-pub use list::list;
+pub use list::{count, list};
 pub use options::{
     BaseOptions, Bases, JobOptions, RunOptions, SpeedOptions, parse_bases, parse_bound, parse_count,
-    parse_duration, parse_factors, parse_k, parse_threads, parse_x,
+    parse_duration, parse_factors, parse_k, parse_threads, parse_x, range_ends,
 };
 pub use plan::{Plan, plan};
 pub use progress::human_time;

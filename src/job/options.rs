@@ -68,6 +68,11 @@ impl BaseOptions {
         Self { bases: Some(Bases(OddPrimes::with_two().take(count).collect())), prime_bases: None }
     }
 
+    pub fn of(bases: &[u64]) -> Self {
+        let distinct: std::collections::BTreeSet<u64> = bases.iter().copied().collect();
+        Self { bases: Some(Bases(distinct.into_iter().collect())), prime_bases: None }
+    }
+
     /// Empty if none were given.
     pub fn list(&self) -> Vec<u64> {
         self.bases.as_ref().or(self.prime_bases.as_ref()).map_or_else(Vec::new, |bases| bases.0.clone())
@@ -147,8 +152,21 @@ pub fn parse_k(text: &str) -> Result<u32> {
     text.parse().ok().filter(|k| (2..=4).contains(k)).ok_or_else(|| Error::input("k must be 2, 3 or 4"))
 }
 
+/// The ends of A..B, or one number twice.
+pub fn range_ends(text: &str) -> Result<(&str, &str)> {
+    match text
+        .split_once(['-', ':', ',', '–'])
+        .filter(|(a, b)| [a, b].iter().all(|end| end.parse::<u64>().is_ok()))
+    {
+        Some((a, b)) if !text.contains(',') || b.len() != 3 => {
+            Err(Error::input(format!("write a range with two dots, as {a}..{b}")))
+        }
+        _ => Ok(text.split_once("..").unwrap_or((text, text))),
+    }
+}
+
 pub fn parse_factors(text: &str) -> Result<FactorCounts> {
-    let (least, most) = text.split_once("..").unwrap_or((text, text));
+    let (least, most) = range_ends(text)?;
     let end = |end: &str, open: u32| match end.trim_start_matches('=') {
         "" if !text.is_empty() => Ok(open),
         end => parse_count(end, "255").map(|count| count as u32),

@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::pool::Claim;
 use super::world::World;
+use crate::notation::counted;
 
 const YEAR: f64 = 365.25 * 86_400.0;
 
@@ -33,7 +34,10 @@ impl Progress {
         let cores = world.size * threads;
         if world.is_root() && claim.left / cores as f64 > YEAR / 12.0 {
             let time = human_time(claim.left / cores as f64);
-            log::warn!("this job may take about {time} on {cores} core(s); `korselt plan` measures it");
+            log::warn!(
+                "this job may take about {time} on {}; `korselt plan` measures it",
+                counted(cores, "core")
+            );
         }
         let style = ProgressStyle::with_template("{wide_bar} {msg}").expect("the template is valid");
         let shown = world.is_root() && log::log_enabled!(log::Level::Info);

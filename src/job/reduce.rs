@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::{Control, Job};
 use crate::error::{Cause, Error, Result};
+use crate::notation::counted;
 use crate::search::{Coverage, Row, Search, Span};
 use crate::store::{self, Access, Census, Draft, Folder, Identity, Shard, TABLE_FILE, TableWriter, Work};
 
@@ -93,7 +94,10 @@ fn check_complete(coverage: &Coverage, damaged: &[Error], folder: &Folder) -> Re
     );
     Err(Error::new(
         Cause::Damage,
-        format!("the job is incomplete{cause}: {count} span(s) are missing, from {first}; {advice}"),
+        format!(
+            "the job is incomplete{cause}: it has {}, starting with {first}; {advice}",
+            counted(count as u64, "gap")
+        ),
     ))
 }
 

@@ -37,6 +37,7 @@ impl Job {
             bases: options.bases.list(),
             k: options.k,
             even: options.even,
+            ..Spec::default()
         };
         let is_cyclotomic = kind.is_pseudoprime() && Cyclotomic::is_cheaper(&spec);
         let engine =

@@ -13,6 +13,7 @@ use super::reduce::{self, Summary};
 use super::world::{self, World};
 use super::{Control, Job};
 use crate::error::{Cause, Error, Result};
+use crate::notation::counted;
 use crate::search::{Coverage, Path, Row, Span, name_of};
 use crate::store::{Access, Folder, Identity, Ledger, Shard, TABLE_FILE, Work, Worker};
 
@@ -41,7 +42,12 @@ pub fn tabulate(
     let worker = worker(&job, part, world, threads);
     if world.is_root() {
         log::info!("{} into {}", job.identity, path.display());
-        log::info!("{} rank(s) of {threads} thread(s), {}", world.size, worker.simd);
+        log::info!(
+            "running on {} with {} each, using {}",
+            counted(world.size, "rank"),
+            counted(threads, "thread"),
+            worker.simd
+        );
     }
     let interval = options.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL);
     let rank = Rank { job: &job, shards: Folder::shards_in(&path), part, worker, interval, control, world };

@@ -4,7 +4,9 @@
 //! gets them all, with resuming, merging, planning and auditing.
 
 mod cutter;
+mod exact;
 mod row;
+mod selection;
 mod span;
 mod spec;
 mod surface;
@@ -13,6 +15,7 @@ use std::collections::BTreeMap;
 
 pub use cutter::Cutter;
 pub use row::Row;
+pub use selection::Selection;
 pub use span::{Coverage, Key, Span, Window};
 pub use spec::{Engine, FactorCounts, Kind, MAX_BASES, Spec, name_of};
 pub use surface::{Surface, log2, prime_density};

@@ -9,6 +9,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use crate::notation::joined;
+
 pub type Key = Vec<u64>;
 
 /// The keys from `start` up to, but not including, `end`.
@@ -42,7 +44,10 @@ impl Span {
 
 impl fmt::Display for Span {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "keys {:?} to {:?}", self.start, self.end)
+        let key = |key: &Key| format!("key {}", joined(key, "/"));
+        let start = if self.start == [0] { "its start".into() } else { key(&self.start) };
+        let end = if self.end == [LAST_SECTION] { "its end".into() } else { key(&self.end) };
+        write!(formatter, "the search from {start} to {end}")
     }
 }
 

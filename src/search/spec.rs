@@ -5,6 +5,8 @@ use std::fmt;
 use ethnum::U256;
 use serde::{Deserialize, Serialize};
 
+use super::exact::{decimal, exact_list};
+use super::selection::Selection;
 use crate::notation::joined;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -104,6 +106,9 @@ pub struct Spec {
     /// Whether even Fermat pseudoprimes count too.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub even: bool,
+    /// What else was asked of the rows of an exported table.
+    #[serde(default, skip_serializing_if = "Selection::is_all")]
+    pub selection: Selection,
 }
 
 impl Spec {
@@ -132,6 +137,16 @@ impl Spec {
         let root =
             self.bound.filter(|_| self.kind.is_carmichael() || self.k.is_some()).map(|b| 2 * b.isqrt() + 2);
         (n, root.map_or(n, U256::from).min(p.map_or(U256::MAX, |p| p.pow(3))))
+    }
+
+    /// The bound below which the table claims to be complete. A plain list claims none.
+    pub fn end(&self) -> Option<U256> {
+        self.bound.map(U256::from).or(self.preproducts_below.map(|_| self.limits().0))
+    }
+
+    /// Its name without its bound and its numbers of factors, under which published values are listed.
+    pub fn family(&self) -> String {
+        Self { bound: None, factors: FactorCounts::ANY, ..self.clone() }.name()
     }
 
     /// A name for the job's folder, such as `carmichael-1e18`.
@@ -192,46 +207,9 @@ impl fmt::Display for Spec {
         match self.factors {
             FactorCounts::ANY => Ok(()),
             FactorCounts { least, most } if least == most => write!(formatter, " with {least} prime factors"),
+            FactorCounts { least, most: 255 } => write!(formatter, " with at least {least} prime factors"),
             FactorCounts { least, most } => write!(formatter, " with {least} to {most} prime factors"),
-        }
-    }
-}
-
-/// Big integers are strings in JSON, because many readers would round them.
-mod decimal {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
-
-    pub fn serialize<S: Serializer>(value: &Option<u128>, serializer: S) -> Result<S::Ok, S::Error> {
-        value.map(|n| n.to_string()).serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u128>, D::Error> {
-        String::deserialize(deserializer)?.parse().map(Some).map_err(D::Error::custom)
-    }
-}
-
-/// A list in which only an integer that a double would round is a string.
-mod exact_list {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
-
-    #[derive(Serialize, Deserialize)]
-    #[serde(untagged)]
-    enum Item {
-        Number(u64),
-        Text(String),
-    }
-
-    pub fn serialize<S: Serializer>(list: &[u64], serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(
-            list.iter().map(|&x| if x >> 53 == 0 { Item::Number(x) } else { Item::Text(x.to_string()) }),
-        )
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u64>, D::Error> {
-        let value = |item: Item| match item {
-            Item::Number(x) => Ok(x),
-            Item::Text(text) => text.parse().map_err(D::Error::custom),
-        };
-        Vec::deserialize(deserializer)?.into_iter().map(value).collect()
+        }?;
+        self.selection.fmt(formatter)
     }
 }

@@ -1,10 +1,12 @@
 //! The HDF5 file that shards and tables share: rows in three datasets, text in attributes, and a seal.
 //!
 //! The seal is a line in HDF5's user block with a checksum of the rest of the file. It is checked
-//! before any row or text is read, so the HDF5 library never parses those from a damaged file.
+//! before any row or text is read, so the HDF5 library never parses those from a damaged file. Only a lookup in a
+//! large table leaves that to the checksums that HDF5 and deflate keep of the parts that it reads.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
@@ -29,6 +31,25 @@ const CHUNK: usize = 1 << 13;
 
 /// The quickest level, since a merge runs on one core.
 const DEFLATE_LEVEL: u8 = 1;
+
+/// Hashing a file of this size takes about as long as a lookup.
+const ALWAYS_HASHED: u64 = 1 << 22;
+
+/// How much of a file is checked when it is opened.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Check {
+    Whole,
+    /// For a lookup: of a large file, only what is read.
+    AsRead,
+}
+
+/// The rows in a range of n, or some positions among those, counted from 0.
+#[derive(Clone, Debug, Default)]
+pub struct Slice {
+    pub from: Option<U256>,
+    pub below: Option<U256>,
+    pub positions: Option<Range<u64>>,
+}
 
 /// The files are immutable, so HDF5's locks protect nothing, and they fail on some cluster file systems.
 fn options() -> hdf5::FileBuilder {
@@ -93,6 +114,8 @@ pub struct Writer {
     n: Column<u64>,
     factor_count: Column<u8>,
     factors: Column<u64>,
+    /// For each whole chunk of rows, the factors up to its end.
+    factor_ends: Vec<u64>,
     file: hdf5::File,
     draft: Draft,
 }
@@ -107,7 +130,7 @@ impl Writer {
             Ok((n, Column::create(&file, "factor_count", 1)?, factors, file))
         };
         let (n, factor_count, factors, file) = open().map_err(|error| write_error(&error, target))?;
-        Ok(Self { n, factor_count, factors, file, draft })
+        Ok(Self { n, factor_count, factors, factor_ends: Vec::new(), file, draft })
     }
 
     pub fn push(&mut self, row: &Row) -> Result<()> {
@@ -116,6 +139,7 @@ impl Writer {
         row.factors.iter().for_each(|&p| self.factors.push(p.into()));
         if self.factor_count.pending.len() == CHUNK {
             self.flush().map_err(|error| write_error(&error, &self.draft.target))?;
+            self.factor_ends.push(self.factors.dataset.shape()[0] as u64);
         }
         Ok(())
     }
@@ -130,6 +154,11 @@ impl Writer {
     pub fn finish(mut self, format: &str, attributes: &[(&str, String)]) -> Result<Draft> {
         let mut complete = || {
             self.flush()?;
+            if !self.factor_ends.is_empty() {
+                let mut index = Column::create(&self.file, "factor_ends", 1)?;
+                index.pending = std::mem::take(&mut self.factor_ends);
+                index.flush()?;
+            }
             self.file.new_attr::<u32>().create("format_version")?.write_scalar(&FORMAT_VERSION)?;
             for (name, text) in [("format", format.to_owned())].iter().chain(attributes) {
                 let text: VarLenUnicode = text.parse().map_err(|_| "an attribute holds a zero byte")?;
@@ -138,7 +167,7 @@ impl Writer {
             self.file.flush()
         };
         let completed = complete();
-        let Self { n, factor_count, factors, file, draft } = self;
+        let Self { n, factor_count, factors, file, draft, .. } = self;
         drop((n, factor_count, factors));
         completed.and_then(|()| file.close()).map_err(|error| write_error(&error, &draft.target))?;
         let file = File::options().read(true).write(true).open(draft.path());
@@ -165,11 +194,13 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn open(path: &Path, format: &str) -> Result<Self> {
+    pub fn open(path: &Path, format: &str, check: Check) -> Result<Self> {
         let file = File::open(path).or_cannot(Cause::Input, "read", path)?;
         let mut found = Vec::new();
-        let expected = (&file).take(USER_BLOCK).read_to_end(&mut found).and_then(|_| seal(&file));
-        let intact = expected.or_cannot(Cause::Failure, "read", path)? == found;
+        (&file).take(USER_BLOCK).read_to_end(&mut found).or_cannot(Cause::Failure, "read", path)?;
+        let is_large = file.metadata().is_ok_and(|metadata| metadata.len() > ALWAYS_HASHED);
+        let intact = check == Check::AsRead && is_large && found.starts_with(SEAL_PREFIX.as_bytes())
+            || seal(&file).or_cannot(Cause::Failure, "read", path)? == found;
 
         // A later format may be sealed in another way, so its version counts for more than its seal.
         let file = options().open(path);
@@ -199,12 +230,52 @@ impl Reader {
         serde_json::from_str(&self.text(name)?).map_err(|error| damage(&self.path, error))
     }
 
-    pub fn rows(self) -> Result<Rows> {
-        let open = |name: &str| self.file.dataset(name).map_err(|error| damage(&self.path, error));
-        let datasets = [open("n")?, open("factor_count")?, open("factors")?];
-        let (mut next_factor, count) = (0, datasets[1].size());
-        let blocks = (0..count).step_by(CHUNK).map(move |start| {
-            let block = read_block(&datasets, start..count.min(start + CHUNK), &mut next_factor);
+    fn dataset(&self, name: &str) -> Result<Dataset> {
+        self.file.dataset(name).map_err(|error| damage(&self.path, error))
+    }
+
+    /// Where a slice lies, found by bisection.
+    pub fn places(&self, slice: &Slice) -> Result<Range<usize>> {
+        let (n, count) = (self.dataset("n")?, self.dataset("factor_count")?.size());
+        let rows_below = |limit: U256| {
+            let (mut below, mut above) = (0, count);
+            while below < above {
+                let middle = below.midpoint(above);
+                let number =
+                    read_integers(&n, middle..middle + 1).map_err(|error| damage(&self.path, error))?.next();
+                if number < Some(limit) { below = middle + 1 } else { above = middle }
+            }
+            Ok::<_, Error>(below)
+        };
+        let end = slice.below.map_or(Ok(count), rows_below)?;
+        let start = slice.from.map_or(Ok(0), rows_below)?.min(end);
+        let at = |position: u64| start + position.min((end - start) as u64) as usize;
+        Ok(slice.positions.as_ref().map_or(start..end, |positions| at(positions.start)..at(positions.end)))
+    }
+
+    /// The factors of all rows before one. Files without the index `factor_ends` need all the counts before it.
+    fn factors_before(&self, row: usize, factor_count: &Dataset) -> hdf5::Result<usize> {
+        let (chunks, index) =
+            (row / CHUNK, self.file.link_exists("factor_ends").then(|| self.file.dataset("factor_ends")));
+        let (start, mut sum) = match index.transpose()?.filter(|_| chunks > 0) {
+            Some(index) => {
+                (chunks * CHUNK, read_integers(&index, chunks - 1..chunks)?.sum::<U256>().as_usize())
+            }
+            None => (0, 0),
+        };
+        for start in (start..row).step_by(64 * CHUNK) {
+            let counts = factor_count.read_slice_2d::<u8, _>(s![start..row.min(start + 64 * CHUNK), ..])?;
+            sum += counts.iter().map(|&count| usize::from(count)).sum::<usize>();
+        }
+        Ok(sum)
+    }
+
+    pub fn rows(self, places: Range<usize>) -> Result<Rows> {
+        let datasets = [self.dataset("n")?, self.dataset("factor_count")?, self.dataset("factors")?];
+        let mut next_factor =
+            self.factors_before(places.start, &datasets[1]).map_err(|error| damage(&self.path, error))?;
+        let blocks = places.clone().step_by(CHUNK).map(move |start| {
+            let block = read_block(&datasets, start..places.end.min(start + CHUNK), &mut next_factor);
             block.map_err(|error| damage(&self.path, error))
         });
         Ok(Box::new(blocks.flat_map(|block| {
@@ -217,7 +288,7 @@ impl Reader {
 
 fn read_block(
     [n, factor_count, factors]: &[Dataset; 3],
-    rows: std::ops::Range<usize>,
+    rows: Range<usize>,
     next_factor: &mut usize,
 ) -> hdf5::Result<impl Iterator<Item = Row> + use<>> {
     let counts = factor_count.read_slice_2d::<u8, _>(s![rows.clone(), ..])?;
@@ -234,7 +305,7 @@ fn read_block(
 
 fn read_integers(
     dataset: &Dataset,
-    rows: std::ops::Range<usize>,
+    rows: Range<usize>,
 ) -> hdf5::Result<impl ExactSizeIterator<Item = U256> + use<>> {
     let array = dataset.read_slice_2d::<u64, _>(s![rows, ..])?;
     let ((count, width), (words, _)) = (array.dim(), array.into_raw_vec_and_offset());

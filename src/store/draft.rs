@@ -24,7 +24,11 @@ impl Draft {
         let file = builder.tempfile_in(parent(target)).map_err(|error| {
             let full = error.kind() == std::io::ErrorKind::StorageFull;
             let cause = if full { Cause::Failure } else { Cause::Input };
-            Error::new(cause, format!("cannot write in {}: {}", parent(target).display(), error.kind()))
+            let why = match error.kind() {
+                std::io::ErrorKind::NotFound => "there is no such folder; create it first".into(),
+                kind => kind.to_string(),
+            };
+            Error::new(cause, format!("cannot write in {}: {why}", parent(target).display()))
         })?;
         Ok(Self { path: file.into_temp_path(), target: target.to_owned() })
     }

@@ -12,15 +12,16 @@ mod source;
 mod table;
 mod text;
 
+pub use container::{Check, Slice};
 pub use draft::Draft;
 pub use folder::{Access, Folder, TABLE_FILE};
 pub use identity::Identity;
 pub use merge::{merge_shards, merge_sorted};
 pub use packed::{pack, unpack};
 pub use shard::{Ledger, SectionTotals, Shard, Work, Worker};
-pub use source::{Numbered, Source};
+pub use source::Source;
 pub use table::{Census, Digest, TableWriter};
-pub use text::{Format, decode, lines, write_rows};
+pub use text::{Claims, Format, Layout, Reading, Record, batches, decode, read_records, write_rows};
 
 use crate::error::Result;
 use crate::search::Row;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::container::{Reader, Writer};
+use super::container::{Check, Reader, Slice, Writer};
 use super::{Identity, Rows};
 use crate::error::Result;
 use crate::search::{Row, Span};
@@ -92,11 +92,13 @@ impl Shard {
 
     /// Checks a shard, and reads its job and its ledger.
     pub fn open(path: &Path) -> Result<(Identity, Self)> {
-        let reader = Reader::open(path, FORMAT)?;
+        let reader = Reader::open(path, FORMAT, Check::Whole)?;
         Ok((reader.json("job")?, Self { path: path.to_owned(), ledger: reader.json("ledger")? }))
     }
 
     pub fn rows(&self) -> Result<Rows> {
-        Reader::open(&self.path, FORMAT)?.rows()
+        let reader = Reader::open(&self.path, FORMAT, Check::Whole)?;
+        let places = reader.places(&Slice::default())?;
+        reader.rows(places)
     }
 }

@@ -6,9 +6,10 @@ use std::path::Path;
 use serde::Serialize;
 use sha2::{Digest as _, Sha256};
 
-use super::Rows;
-use super::container::{Reader, Writer};
+use super::container::{Check, Reader, Writer};
+use super::text::Record;
 use crate::error::{Cause, Error, Result};
+use crate::notation::{hexadecimal, joined};
 use crate::search::{Row, Spec};
 
 const FORMAT: &str = "korselt table";
@@ -27,8 +28,15 @@ impl Digest {
         self.hasher.update(&self.line);
     }
 
+    pub fn push_record(&mut self, record: &Record) {
+        match &record.wide {
+            Some(numbers) => self.hasher.update(joined(numbers, " ") + "\n"),
+            None => self.push(&record.row),
+        }
+    }
+
     pub fn finish(self) -> String {
-        self.hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+        hexadecimal(&self.hasher.finalize())
     }
 }
 
@@ -60,6 +68,11 @@ impl TableWriter {
         self.writer.push(row)
     }
 
+    /// Like [`Self::finish`], for rows that turned out to be a part of what was announced.
+    pub fn finish_as(self, spec: Spec) -> Result<Census> {
+        Self { spec, ..self }.finish()
+    }
+
     /// Publishes the table. An equal table in its place stays, a damaged one is kept under another
     /// name, and any other file there is an error.
     pub fn finish(self) -> Result<Census> {
@@ -68,7 +81,7 @@ impl TableWriter {
         let draft = self.writer.finish(FORMAT, &attributes)?;
         let target = draft.target.clone();
         if target.exists() {
-            match open(&target) {
+            match open(&target, Check::Whole) {
                 Ok((spec, sha256, _)) if spec == self.spec && sha256 == census.sha256 => return Ok(census),
                 Err(error) if error.cause == Cause::Damage && is_container(&target) => {
                     super::folder::set_aside(&target, super::draft::parent(&target), &error)?;
@@ -91,8 +104,8 @@ pub fn is_container(path: &Path) -> bool {
     read && (start == super::container::SEAL_PREFIX.as_bytes() || start.starts_with(b"\x89HDF"))
 }
 
-/// A table's definition, the digest that it was stored with, and its rows.
-pub fn open(path: &Path) -> Result<(Spec, String, Rows)> {
-    let reader = Reader::open(path, FORMAT)?;
-    Ok((reader.json("spec")?, reader.text("sha256")?, reader.rows()?))
+/// A table's definition, the digest that it was stored with, and its file.
+pub fn open(path: &Path, check: Check) -> Result<(Spec, String, Reader)> {
+    let reader = Reader::open(path, FORMAT, check)?;
+    Ok((reader.json("spec")?, reader.text("sha256")?, reader))
 }

@@ -21,7 +21,7 @@ fn recovers(sandbox: &Sandbox) {
 fn a_missing_shard_is_a_gap_whose_work_is_redone() {
     let sandbox = with_shards();
     fs::remove_file(&sandbox.shards("run")[3]).unwrap();
-    sandbox.fails("korselt merge run", 1, "1 span(s) are missing");
+    sandbox.fails("korselt merge run", 1, "it has 1 gap,");
     assert!(!sandbox.path("run/table.h5").exists());
     recovers(&sandbox);
 }

@@ -96,7 +96,7 @@ fn text_that_would_be_misread_is_refused_with_its_line() {
         sandbox.fails(&format!("korselt {command} file"), 2, cause);
     }
     sandbox.write("feitsma", "   341\nC  561\n   645\nC  1105\n   1387\nC  1729\n   1905\n S 2047\n");
-    assert_eq!(sandbox.json("korselt verify feitsma --kind fermat --bases 2")["counts_compared"], 1);
+    assert_eq!(sandbox.json("korselt verify feitsma --kind fermat --bases 2")["compared_up_to"], "2^10");
     sandbox.fails(
         "korselt verify feitsma --kind strong --bases 2",
         1,

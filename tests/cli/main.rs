@@ -5,6 +5,8 @@ mod faults;
 mod formats;
 mod input;
 mod pseudoprimes;
+mod published;
+mod queries;
 mod questions;
 #[cfg(feature = "mpi")]
 mod ranks;

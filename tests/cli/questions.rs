@@ -22,7 +22,7 @@ fn inspect_reads_arguments_and_standard_input_alike() {
         expected.contains("no: 89-1 does not divide n-1")
             && expected.contains("320 Fermat, 80 Euler, 10 strong")
     );
-    sandbox.fails("printf '561\\n1105 1729' | korselt inspect -", 2, "line 2: several numbers");
+    sandbox.fails("printf '561\\n1105 5 13 19' | korselt inspect -", 2, "line 2: 1105 is not the product");
 }
 
 #[test]

@@ -44,7 +44,7 @@ pub fn stats(table: Table, options: &StatsOptions) -> Result<Stats> {
     }
     let spec = table.spec.clone();
     let (mut counts, mut sylow) = (Counts::new(options), SylowCounts::default());
-    for batch in table.batches(true) {
+    for batch in table.batches(&crate::store::Slice::default(), true) {
         let batch = batch?;
         let parts: Vec<Counts<'_>> = batch.par_chunks(SLICE).map(|rows| Counts::of(rows, options)).collect();
         parts.into_iter().for_each(|part| counts.absorb(part));

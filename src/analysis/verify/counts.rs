@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ethnum::U256;
 
-use super::Verdict;
+use super::verdict::Verdict;
 use crate::notation::parse_integer;
 use crate::search::{FactorCounts, Row, Spec};
 
@@ -22,7 +22,7 @@ pub struct Counts(Vec<Level>);
 
 impl Counts {
     pub fn new(spec: &Spec) -> Self {
-        let family = Spec { bound: None, factors: FactorCounts::ANY, ..spec.clone() }.name();
+        let family = spec.family();
         let lines = include_str!("published.tsv").lines().map(|line| line.split('\t').collect::<Vec<_>>());
         let levels = lines.filter(|fields| fields[0] == family).map(|fields| {
             let counts: Vec<u64> =
@@ -46,19 +46,19 @@ impl Counts {
         }
     }
 
-    /// Text without a stated bound claims to be complete only up to its `last` number.
-    pub fn compare(self, spec: &Spec, last: U256, verdict: &mut Verdict) {
-        let extent =
-            spec.bound.map_or(if spec.preproducts_below.is_some() { U256::MAX } else { last }, U256::from);
-        let mut found = BTreeMap::<usize, u64>::new();
+    /// Compares those that lie within what the table claims. Right rows are complete as far as their count is right.
+    pub fn compare(self, spec: &Spec, extent: U256, verdict: &mut Verdict) {
+        let (mut found, faults) = (BTreeMap::<usize, u64>::new(), verdict.fault_count);
+        let fewest = if spec.kind.is_carmichael() { 3 } else { 2 };
         for level in self.0.into_iter().filter(|level| level.bound <= extent) {
             level.found.iter().for_each(|(&d, count)| *found.entry(d).or_default() += count);
-            let total = (spec.factors == FactorCounts::ANY)
-                .then(|| (String::new(), found.values().sum(), level.total));
-            let cells = (if spec.kind.is_carmichael() { 3 } else { 2 }..)
-                .zip(level.by_factors)
-                .filter(|&(d, _)| spec.factors.contains(d));
-            let cells = cells.map(|(d, published)| {
+            // A row whose factors are unknown is counted under none.
+            let by_factors = if found.contains_key(&0) { &[][..] } else { &level.by_factors };
+            let is_whole =
+                spec.factors.least as usize <= fewest && spec.factors.most == FactorCounts::ANY.most;
+            let total = is_whole.then(|| (String::new(), found.values().sum(), level.total));
+            let cells = (fewest..).zip(by_factors).filter(|&(d, _)| spec.factors.contains(d));
+            let cells = cells.map(|(d, &published)| {
                 (format!(" with {d} factors"), *found.get(&d).unwrap_or(&0), published)
             });
             for (which, count, published) in total.into_iter().chain(cells) {
@@ -70,6 +70,10 @@ impl Counts {
                         level.name
                     ));
                 }
+            }
+            let has_all_cells = !by_factors.is_empty() && by_factors.iter().sum::<u64>() == level.total;
+            if verdict.fault_count == faults && (is_whole || has_all_cells) {
+                verdict.add_completeness(level.bound.min(spec.limits().0), "the published counts");
             }
         }
     }

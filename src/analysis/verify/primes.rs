@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use rug::integer::IsPrime;
 use rug::{Complete, Integer};
 
 use crate::arith::big::{self, Effort};
@@ -44,28 +45,35 @@ pub fn is_strong_probable_prime(n: &Integer, base: u64) -> bool {
         })
 }
 
-pub fn is_prime(n: &Integer) -> bool {
+/// Steps of rho for factoring n − 1 in one proof: enough for any n below 10^27, and most with 40 digits.
+const PROOF_EFFORT: u64 = 50_000_000;
+
+/// None for a number that passes every test, but whose n − 1 is too hard to factor for a proof.
+pub fn is_prime(n: &Integer) -> Option<bool> {
     if let Some(&is_prime) = n.to_usize().and_then(|n| SIEVE.get(n)) {
-        return is_prime;
+        return Some(is_prime);
     }
     let enough = THRESHOLDS.iter().find(|&&(_, psi)| *n < psi).map(|&(m, _)| m);
-    let bases = &BASES[..enough.unwrap_or(BASES.len())];
-    n.is_odd()
-        && bases.iter().all(|&base| is_strong_probable_prime(n, base))
-        && (enough.is_some() || passes_lucas_test(n))
+    let passes = n.is_odd()
+        && BASES[..enough.unwrap_or(BASES.len())].iter().all(|&base| is_strong_probable_prime(n, base));
+    if !passes || enough.is_some() {
+        return Some(passes);
+    }
+    if n.is_probably_prime(25) == IsPrime::No { Some(false) } else { passes_lucas_test(n).then_some(true) }
 }
 
 /// Lucas's theorem: n is prime if for each prime p | n − 1 some a has a^(n−1) ≡ 1 and a^((n−1)/p) ≢ 1.
 fn passes_lucas_test(n: &Integer) -> bool {
     /// For a prime, a base fails with a chance of at most a half.
     const ATTEMPTS: u32 = 10_000;
-    let minus_one = (n - 1u8).complete();
-    let hint = big::factor(&minus_one, &mut { Effort::UNLIMITED }).primes;
+    let (minus_one, effort) =
+        ((n - 1u8).complete(), if n.significant_bits() <= 128 { PROOF_EFFORT } else { PROOF_EFFORT / 50 });
+    let hint = big::factor(&minus_one, &mut Effort(effort)).primes;
     let power = |a: u32, exponent: &Integer| Integer::from(a).pow_mod(exponent, n).unwrap_or_default();
     hint.iter().product::<Integer>() == minus_one
         && hint.iter().all(|p| {
             let exponent = (&minus_one / p).complete();
-            is_prime(p)
+            is_prime(p) == Some(true)
                 && (2..ATTEMPTS)
                     .find(|&a| power(a, &exponent) != 1)
                     .is_some_and(|a| power(a, &minus_one) == 1)
@@ -80,7 +88,7 @@ mod tests {
     fn each_threshold_is_exposed_and_primes_around_it_are_proven() {
         for (_, psi) in THRESHOLDS.into_iter().chain([(0, SIEVE_LIMIT as u128), (0, 200), (0, 1 << 90)]) {
             for n in (psi - 200..psi + 200).map(Integer::from) {
-                assert_eq!(is_prime(&n), n.is_probably_prime(40) != rug::integer::IsPrime::No, "{n}");
+                assert_eq!(is_prime(&n), Some(n.is_probably_prime(40) != IsPrime::No), "{n}");
             }
         }
     }

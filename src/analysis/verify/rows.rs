@@ -3,40 +3,114 @@
 use rug::Integer;
 
 use super::primes::{is_prime, is_strong_probable_prime};
-use crate::search::{Kind, Row, Spec};
+use crate::arith::big::{self, Effort};
+use crate::search::{FactorCounts, Kind, Row, Spec};
+use crate::store::{Claims, Record};
 
-/// Why a row does not belong to the table, if it does not.
-pub fn fault(row: &Row, spec: &Spec) -> Option<String> {
-    let n = row.big();
-    if row.factors.iter().fold(Integer::from(1), |product, &p| product * p) != n {
-        return Some("it is not the product of its listed factors".into());
+/// Steps of rho for a bare number: about a second. Its factors are needed only to count it by them.
+const FACTORING_EFFORT: u64 = 10_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Proof {
+    Whole,
+    OnProbablePrimes,
+    /// It is composite and passes the test, but was not factored.
+    WithoutFactors,
+}
+
+/// How a record belongs to the table, or why it does not. A bare number gets its factors, if they can be found.
+pub fn prove(record: &mut Record, spec: &Spec) -> Result<Proof, String> {
+    let (n, mut primes) = (record.n(), record.factors());
+    if primes.is_empty() && n > 1 {
+        let hint = big::factor(&n, &mut Effort(FACTORING_EFFORT));
+        if !hint.composites.is_empty() {
+            return without_factors(&n, record.claims, spec);
+        }
+        primes = hint.primes;
+        *record =
+            Record::new(record.place, [n.clone()].into_iter().chain(primes.clone()).collect(), record.claims);
     }
-    if let Some(p) = row.factors.iter().find(|&&p| !is_prime(&p.into())) {
-        return Some(format!("its factor {p} is not prime"));
+    if primes.iter().product::<Integer>() != n {
+        return Err("it is not the product of its listed factors".into());
     }
-    definition_fault(&n, &row.factors, spec)
+    let mut proof = Proof::Whole;
+    for p in &primes {
+        match is_prime(p) {
+            Some(false) => return Err(format!("its factor {p} is not prime")),
+            Some(true) => {}
+            None => proof = Proof::OnProbablePrimes,
+        }
+    }
+    let fault = definition_fault(&n, &primes, spec).or_else(|| selection_fault(&record.row, spec));
+    let claim_fault = || {
+        let why_not = record.claims.carmichael.then(|| korselt_fault(&n, &primes))??;
+        Some(format!("it is flagged C, but is no Carmichael number: {why_not}"))
+    };
+    fault.or_else(claim_fault).or_else(|| strong_claim_fault(&n, record.claims, spec)).map_or(Ok(proof), Err)
+}
+
+/// Only the tests of pseudoprimes can do without them.
+fn without_factors(n: &Integer, claims: Claims, spec: &Spec) -> Result<Proof, String> {
+    let test = Spec { kind: Kind::Fermat, bases: vec![2], ..Spec::default() };
+    let fault = size_fault(n, spec)
+        .map(String::from)
+        .or_else(|| test_fault(n, if spec.kind.is_carmichael() { &test } else { spec }));
+    let needs_factors = !spec.kind.is_pseudoprime()
+        || spec.factors != FactorCounts::ANY
+        || !spec.selection.is_all()
+        || claims.carmichael;
+    match fault.or_else(|| strong_claim_fault(n, claims, spec)) {
+        Some(fault) => Err(fault),
+        None if needs_factors || is_prime(n) != Some(false) => {
+            Err("it could not be factored; list its factors after it".into())
+        }
+        None => Ok(Proof::WithoutFactors),
+    }
 }
 
 /// Whether a row, whose factors are known to be right, belongs to the table.
 pub fn belongs(row: &Row, spec: &Spec) -> bool {
-    definition_fault(&row.big(), &row.factors, spec).is_none()
+    let primes: Vec<Integer> = row.factors.iter().map(|&p| p.into()).collect();
+    definition_fault(&row.big(), &primes, spec).or_else(|| selection_fault(row, spec)).is_none()
 }
 
-fn definition_fault(n: &Integer, primes: &[u128], spec: &Spec) -> Option<String> {
-    let preproduct = || primes[..primes.len() - 2].iter().fold(Integer::from(1), |product, &p| product * p);
-    let simple = if n.is_even() && spec.kind == Kind::Fermat && !spec.even {
-        "it is not an odd composite; give --even if the table holds even numbers too"
-    } else if n.is_even() && !spec.even || primes.len() < 2 {
+fn selection_fault(row: &Row, spec: &Spec) -> Option<String> {
+    (!spec.selection.admits(row)).then(|| "it is not among the rows that the table was limited to".into())
+}
+
+/// The flag S is for the table's bases, or for 2.
+fn strong_claim_fault(n: &Integer, claims: Claims, spec: &Spec) -> Option<String> {
+    let bases = if spec.bases.is_empty() { &[2][..] } else { &spec.bases };
+    let base = claims
+        .strong
+        .then(|| bases.iter().find(|&&base| n.is_even() || !is_strong_probable_prime(n, base)))??;
+    Some(format!("it is flagged S, but is not a strong pseudoprime to base {base}"))
+}
+
+fn size_fault(n: &Integer, spec: &Spec) -> Option<&'static str> {
+    if n.is_even() && !spec.even {
+        Some(match spec.kind {
+            Kind::Fermat => "it is not an odd composite; give --even if the table holds even numbers too",
+            _ => "it is not an odd composite",
+        })
+    } else {
+        spec.bound.is_some_and(|bound| *n >= bound).then_some("it is not below the bound")
+    }
+}
+
+fn definition_fault(n: &Integer, primes: &[Integer], spec: &Spec) -> Option<String> {
+    let preproduct = || primes[..primes.len() - 2].iter().product::<Integer>();
+    let simple = if primes.len() < 2 {
         if spec.even { "it is not composite" } else { "it is not an odd composite" }
+    } else if let Some(fault) = size_fault(n, spec) {
+        fault
     } else if !primes.is_sorted() {
         "its factors are not in ascending order"
-    } else if spec.bound.is_some_and(|bound| *n >= bound) {
-        "it is not below the bound"
-    } else if !spec.factors.contains(primes.len()) {
+    } else if !spec.factors.contains(primes.len().min(FactorCounts::ANY.most as usize)) {
         "its number of factors is not one of the table's"
     } else if spec.preproducts_below.is_some_and(|x| preproduct() >= x) {
         "its preproduct is not below X"
-    } else if spec.k.is_some_and(|k| !matches!(*primes, [p, q] if Integer::from(p - 1) * k == q - 1)) {
+    } else if spec.k.is_some_and(|k| !matches!(primes, [p, q] if Integer::from(p - 1u8) * k + 1u8 == *q)) {
         "it is not p*q with q-1 = k(p-1)"
     } else if spec.kind.is_carmichael() {
         return korselt_fault(n, primes);
@@ -46,12 +120,12 @@ fn definition_fault(n: &Integer, primes: &[u128], spec: &Spec) -> Option<String>
     Some(simple.into())
 }
 
-fn korselt_fault(n: &Integer, primes: &[u128]) -> Option<String> {
+fn korselt_fault(n: &Integer, primes: &[Integer]) -> Option<String> {
     if primes.windows(2).any(|pair| pair[0] == pair[1]) {
         return Some("it is not squarefree".into());
     }
     let minus_one = Integer::from(n - 1u8);
-    let p = primes.iter().find(|&&p| !minus_one.is_divisible(&(p - 1).into()))?;
+    let p = primes.iter().find(|&p| !minus_one.is_divisible(&Integer::from(p - 1u8)))?;
     Some(format!("it fails Korselt's criterion: {p}-1 does not divide n-1"))
 }
 

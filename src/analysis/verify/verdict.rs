@@ -1,5 +1,6 @@
 //! What the verifier found.
 
+use ethnum::U256;
 use serde::Serialize;
 
 use crate::search::Spec;
@@ -12,11 +13,23 @@ pub struct Verdict {
     pub spec: Spec,
     pub count: u64,
     pub sha256: String,
+    /// Whether each row belongs to the table and is in its place.
+    pub rows_proven: bool,
+    /// Rows with a factor that passes the Baillie–PSW test but has no proof.
+    pub probable_rows: u64,
+    /// Rows that are proven composite and pass the test, but whose factors were not found.
+    pub unfactored_rows: u64,
     /// How many published counts were compared, and the largest bound among them.
     pub counts_compared: u64,
     pub compared_up_to: Option<String>,
+    pub checksums_compared: u64,
     pub fault_count: u64,
     pub faults: Vec<String>,
+    /// The bound below which no row is missing, and what showed it.
+    #[serde(skip)]
+    pub complete: Option<(U256, &'static str)>,
+    #[serde(skip)]
+    pub last: U256,
 }
 
 impl Verdict {
@@ -24,6 +37,13 @@ impl Verdict {
         self.fault_count += 1;
         if self.faults.len() < FAULTS_SHOWN {
             self.faults.push(fault);
+        }
+    }
+
+    /// Takes a check that found no row missing below a bound. It counts only if all rows are right.
+    pub fn add_completeness(&mut self, bound: U256, means: &'static str) {
+        if self.rows_proven && self.complete.is_none_or(|(known, _)| known < bound) {
+            self.complete = Some((bound, means));
         }
     }
 }

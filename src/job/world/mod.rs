@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::{Error, Result};
+use crate::notation::counted;
 
 #[cfg(feature = "mpi")]
 #[path = "mpi.rs"]
@@ -44,6 +45,11 @@ impl World {
             )));
         }
         Ok(Self { rank, size, link })
+    }
+
+    /// This process by itself, whatever started it.
+    pub fn alone() -> Self {
+        Self { rank: 0, size: 1, link: None }
     }
 
     pub fn is_root(&self) -> bool {
@@ -92,7 +98,7 @@ impl World {
         if threads > cores {
             let advice =
                 if self.link.is_some() { "; use mpirun --bind-to none, or srun --cpus-per-task" } else { "" };
-            log::warn!("this rank has {threads} threads but is bound to {cores} core(s){advice}");
+            log::warn!("this rank has {threads} threads but is bound to {}{advice}", counted(cores, "core"));
         }
         threads
     }

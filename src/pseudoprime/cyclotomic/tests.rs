@@ -16,7 +16,11 @@ fn random_bases_and_odd_bounds_give_the_table_of_the_descending_engine() {
     let random = [(); 6].map(|()| vec![any_size(rng, u64::MAX - 1) + 1]);
     for bases in fixed.into_iter().chain(random) {
         for kind in [Kind::Fermat, Kind::Strong] {
-            let job = spec(kind, &bases, (rng.u128(20_000_000_000..60_000_000_000) / u128::from(bases[0].ilog2())) | 1);
+            let job = spec(
+                kind,
+                &bases,
+                (rng.u128(20_000_000_000..60_000_000_000) / u128::from(bases[0].ilog2())) | 1,
+            );
             let simd = rng.choice(Simd::available().collect::<Vec<_>>()).unwrap();
             let expected = table_of(&Descending::new(&job, Simd::best()), Path::Fast);
             assert_eq!(table_of(&Cyclotomic::new(&job, simd), Path::Fast), expected, "{job} {simd:?}");

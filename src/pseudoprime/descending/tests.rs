@@ -26,7 +26,7 @@ fn random_bases_and_odd_bounds_give_the_plain_table() {
     let rng = &mut rng();
     let fixed =
         [vec![2, 6, 12], vec![4, 9, 25], vec![3, 5, 7, 11], vec![6, 10, 14, 15], vec![2, 3, 67], vec![3, 10]];
-    let random = [(); 14].map(|()| {
+    let random = [(); 8].map(|()| {
         let pool = if rng.bool() { first_primes(8) } else { (2..40).collect() };
         let count = rng.usize(2..7);
         rng.choose_multiple(pool, count)

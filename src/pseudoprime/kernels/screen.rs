@@ -41,7 +41,7 @@ impl Screen {
     pub fn new(bases: Bases, bound: u128, simd: Simd) -> Self {
         let (characters, orders) = (Characters::new(&bases), OrderBound::new(&bases.independent, bound));
         let end = bound.isqrt() as u64 + 2;
-        assert!(end < 1 << 47 && end < WIEFERICH_SEARCHED);
+        assert!(end < WIEFERICH_SEARCHED.min(1 << 47));
         Self { bases, characters, orders, simd, end, sieve: OnceLock::new() }
     }
 

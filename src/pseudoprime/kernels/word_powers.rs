@@ -105,10 +105,11 @@ fn of_two_in_limbs(tests: &Tests) -> u64 {
     const PLACES: u64 = 2 * LIMB as u64;
     // The words of e + 61, whose complement is −e − 62.
     let (moduli, mut words, mut union) = (&tests.moduli, [[0; BATCH]; 2], [0; 2]);
-    for i in 0..BATCH {
-        words[0][i] = tests.exponents[0][i].wrapping_add(PLACES - 1);
-        words[1][i] = tests.exponents[1][i].wrapping_add(u64::from(words[0][i] < PLACES - 1));
-        union = [union[0] | words[0][i], union[1] | words[1][i]];
+    let [low, high] = &mut words;
+    for (i, (low, high)) in low.iter_mut().zip(high).enumerate() {
+        *low = tests.exponents[0][i].wrapping_add(PLACES - 1);
+        *high = tests.exponents[1][i].wrapping_add(u64::from(*low < PLACES - 1));
+        union = [union[0] | *low, union[1] | *high];
     }
     // The leading five bits cost no step. They leave s from 30 to 61.
     let steps = (u128::from(union[1]) << 64 | u128::from(union[0])).ilog2() - 4;

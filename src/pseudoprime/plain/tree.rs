@@ -66,8 +66,11 @@ impl Tree {
     pub fn child(&self, node: &Node, prime: Prime) -> Option<Node> {
         let p = u64::from(prime.p);
         let copies = if p == node.smallest { node.copies + 1 } else { 1 };
-        let order =
-            if node.m % 2 == 0 { self.bases.odd_order(p, prime.order.into())? } else { prime.order.into() };
+        let order = if node.m.is_multiple_of(2) {
+            self.bases.odd_order(p, prime.order.into())?
+        } else {
+            prime.order.into()
+        };
         let (m, step) = (node.m * u128::from(p), arith::lcm(node.cofactors.step, order.into()));
         let all = cofactors(m, step, node.cofactors.last / u128::from(p))?;
         let cofactors = (all.start <= all.last && copies <= prime.most_copies)
@@ -113,7 +116,7 @@ impl Tree {
 
 /// The odd c up to `last` with M·c ≡ 1 modulo an even step, or modulo half of it if M is even.
 fn cofactors(m: u128, step: u128, last: u128) -> Option<Progression> {
-    let modulus = if m % 2 == 0 { step / 2 } else { step };
+    let modulus = if m.is_multiple_of(2) { step / 2 } else { step };
     let inverse = arith::inverse(m, modulus)?;
     Some(Progression { start: if inverse % 2 == 1 { inverse } else { inverse + modulus }, step, last })
 }

@@ -1,28 +1,90 @@
-//! From bytes to lines, as editors and spreadsheets save them: gzipped or not, UTF-8 or UTF-16, with
+//! From bytes to lines, as editors and spreadsheets save them: compressed or not, UTF-8 or UTF-16, with
 //! any line ends.
 
+use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, Read};
+use std::rc::Rc;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Error, Result};
 
-/// In bytes.
-const MAX_LINE: usize = 1 << 16;
+/// In bytes. A line may hold a whole list.
+const MAX_LINE: usize = 1 << 24;
+
+/// Compressed data may give this many bytes, and then this many for each of its own. Tables give fewer than ten.
+const FREE_GROWTH: u64 = 1 << 24;
+const MAX_GROWTH: u64 = 200;
+
+/// The most memory that an xz file may ask for. Its largest preset needs a quarter of this.
+const MAX_XZ_MEMORY: u64 = 1 << 28;
 
 /// The first bytes of a stream, and the whole stream.
-fn peek(mut stream: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+fn peek(mut stream: Box<dyn Read>, length: u64) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
     let mut start = Vec::new();
-    stream.by_ref().take(2).read_to_end(&mut start)?;
+    stream.by_ref().take(length).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(io::Cursor::new(start).chain(stream))))
+}
+
+/// A stream that shares how much of it has been read.
+struct Counted(Box<dyn Read>, Rc<Cell<u64>>);
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&length| self.1.set(self.1.get() + length as u64))
+    }
+}
+
+struct Expanded {
+    format: &'static str,
+    output: Counted,
+    input_read: Rc<Cell<u64>>,
+}
+
+impl Read for Expanded {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let format = self.format;
+        if self.output.1.get() > FREE_GROWTH + MAX_GROWTH * self.input_read.get() {
+            let advice = "if it is a table, decompress it first";
+            return Err(io::Error::other(format!(
+                "the {format} data grows over {MAX_GROWTH} times, which is the limit; {advice}"
+            )));
+        }
+        self.output.read(buffer).map_err(|error| {
+            io::Error::other(match error.kind() {
+                io::ErrorKind::UnexpectedEof => {
+                    format!("the {format} data is cut short; copy or download the file again")
+                }
+                _ => format!("the {format} data is damaged ({error}); copy or download the file again"),
+            })
+        })
+    }
+}
+
+fn decompress(stream: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
+    let ((start, stream), input_read) = (peek(stream, 4)?, Rc::new(Cell::new(0)));
+    let input = Counted(stream, Rc::clone(&input_read));
+    let refuse =
+        |what: &str| Err(io::Error::other(format!("this is {what}; unpack it, or save it as text, first")));
+    let (format, output): (_, Box<dyn Read>) = match start[..] {
+        [0x1f, 0x8b, ..] => ("gzip", Box::new(flate2::read::MultiGzDecoder::new(input))),
+        [b'B', b'Z', b'h', b'1'..=b'9'] => ("bzip2", Box::new(bzip2::read::MultiBzDecoder::new(input))),
+        [0xfd, b'7', b'z', b'X'] => {
+            let decoder =
+                liblzma::stream::Stream::new_stream_decoder(MAX_XZ_MEMORY, liblzma::stream::CONCATENATED)?;
+            ("xz", Box::new(liblzma::read::XzDecoder::new_stream(input, decoder)))
+        }
+        [b'P', b'K', 3, 4] => return refuse("a zip archive or a spreadsheet"),
+        [b'7', b'z', 0xbc, 0xaf] => return refuse("a 7z archive"),
+        [0x28, 0xb5, 0x2f, 0xfd] => return refuse("zstd data"),
+        _ => return Ok(input.0),
+    };
+    Ok(Box::new(Expanded { format, output: Counted(output, Rc::default()), input_read }))
 }
 
 /// The stream as UTF-8, without a byte-order mark. Bytes of a legacy code page pass through.
 pub fn decode(stream: Box<dyn Read>) -> io::Result<impl Read> {
-    let (mut start, mut stream) = peek(stream)?;
-    if start == [0x1f, 0x8b] {
-        (start, stream) = peek(Box::new(flate2::read::MultiGzDecoder::new(stream)))?;
-    }
+    let (start, stream) = peek(decompress(stream)?, 2)?;
     // UTF-16 without a mark shows in the zero byte of its first character.
     let mark: &[u8] = match start[..] {
         [1..=255, 0] => b"\xff\xfe",
@@ -54,12 +116,15 @@ fn read_line(reader: &mut impl BufRead, after_return: &mut bool) -> io::Result<O
         let buffer = reader.fill_buf()?;
         let length = buffer.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(buffer.len());
         let (end, exhausted) = (buffer.get(length).copied(), buffer.is_empty());
+        let is_binary = buffer[..length].contains(&0);
         line.extend_from_slice(&buffer[..length]);
         reader.consume(length + usize::from(end.is_some()));
-        if line.contains(&0) {
+        if is_binary {
             return Err(io::Error::other("this is binary data, not text"));
         } else if line.len() > MAX_LINE {
-            return Err(io::Error::other(format!("the line is longer than {MAX_LINE} bytes")));
+            return Err(io::Error::other(format!(
+                "the line is longer than {MAX_LINE} bytes, which is the limit"
+            )));
         } else if exhausted && line.is_empty() {
             return Ok(None);
         } else if exhausted || end.is_some() {

@@ -19,14 +19,22 @@ pub enum Format {
     Jsonl,
     /// An index from 1 and n, as in an OEIS b-file
     Bfile,
+    /// [n, [p1, p2, ...]] on each line, for readvec in PARI/GP
+    Gp,
 }
 
-pub fn write_rows(rows: impl Iterator<Item = Result<Row>>, format: Format, out: impl Write) -> Result<()> {
+/// A b-file counts from `first_index`.
+pub fn write_rows(
+    rows: impl Iterator<Item = Result<Row>>,
+    format: Format,
+    first_index: u64,
+    out: impl Write,
+) -> Result<()> {
     let (mut out, mut line) = (io::BufWriter::with_capacity(1 << 16, out), Vec::new());
     if format == Format::Csv {
         writeln!(out, "n,factors").map_err(output_error)?;
     }
-    for (index, row) in (1u64..).zip(rows) {
+    for (index, row) in (first_index..).zip(rows) {
         let row = row?;
         let factors = |separator: &str| joined(&row.factors, separator);
         match format {
@@ -38,6 +46,7 @@ pub fn write_rows(rows: impl Iterator<Item = Result<Row>>, format: Format, out: 
             Format::Numbers => writeln!(out, "{}", row.n),
             Format::Csv => writeln!(out, "{},{}", row.n, factors(" ")),
             Format::Jsonl => writeln!(out, r#"{{"n":"{}","factors":["{}"]}}"#, row.n, factors(r#"",""#)),
+            Format::Gp => writeln!(out, "[{}, [{}]]", row.n, factors(", ")),
             Format::Bfile => writeln!(out, "{index} {}", row.n),
         }
         .map_err(output_error)?;

@@ -1,0 +1,140 @@
+//! Compares a table with the digests and sums in `checksums.tsv`. No search reads that file.
+
+use ethnum::U256;
+use sha2::{Digest, Sha256};
+
+use super::verdict::Verdict;
+use crate::notation::{hexadecimal, parse_integer};
+use crate::search::{FactorCounts, Row, Spec};
+
+pub const PUBLISHED: &str = include_str!("checksums.tsv");
+
+enum State {
+    Text(Sha256),
+    /// With LF and with CRLF between the lines, since the line ends of a published file may not be known.
+    Numbers([Sha256; 2]),
+    Largest,
+    Sum(u64),
+}
+
+struct Check {
+    /// The bound and the check, as they are written, and the published value.
+    words: [&'static str; 3],
+    bound: U256,
+    state: State,
+    largest: U256,
+}
+
+pub struct Checksums {
+    checks: Vec<Check>,
+    line: Vec<u8>,
+}
+
+const LINE_ENDS: [&str; 2] = ["\n", "\r\n"];
+
+impl Checksums {
+    pub fn new(spec: &Spec, published: &'static str) -> Self {
+        let (family, lines) =
+            (spec.family(), published.lines().map(|line| line.split('\t').collect::<Vec<_>>()));
+        let checks =
+            lines.filter(|fields| fields[0] == family && spec.factors == FactorCounts::ANY).map(|fields| {
+                let state = match fields[2] {
+                    "sha256 of text" => State::Text(Sha256::new()),
+                    "sha256 of numbers" => State::Numbers(Default::default()),
+                    "largest number" => State::Largest,
+                    _ => State::Sum(0),
+                };
+                let bound = parse_integer(fields[1]).expect("a bound is a number").to_u128_wrapping().into();
+                Check { words: [fields[1], fields[2], fields[3]], bound, state, largest: U256::ZERO }
+            });
+        Self {
+            checks: checks.filter(|check| spec.bound.is_none_or(|bound| check.bound <= bound)).collect(),
+            line: Vec::new(),
+        }
+    }
+
+    pub fn add(&mut self, row: &Row) {
+        self.line.clear();
+        for check in self.checks.iter_mut().filter(|check| row.n < check.bound) {
+            if self.line.is_empty() {
+                row.write_line(&mut self.line);
+            }
+            match &mut check.state {
+                State::Text(hasher) => hasher.update(&self.line),
+                State::Numbers(hashers) => {
+                    let n = self.line.split(|byte| !byte.is_ascii_digit()).next().unwrap_or_default();
+                    for (hasher, end) in hashers.iter_mut().zip(LINE_ENDS) {
+                        hasher.update(if check.largest == 0 { "" } else { end });
+                        hasher.update(n);
+                    }
+                }
+                State::Largest => {}
+                State::Sum(sum) => *sum = sum.wrapping_add(row.n.as_u64()),
+            }
+            check.largest = row.n;
+        }
+    }
+
+    /// Compares those that lie within what the table claims.
+    pub fn compare(self, extent: U256, verdict: &mut Verdict) {
+        for Check { words: [bound, name, published], state, largest, .. } in
+            self.checks.into_iter().filter(|check| check.bound <= extent)
+        {
+            let ours = match state {
+                State::Text(_) if verdict.unfactored_rows > 0 => continue,
+                State::Text(hasher) => vec![hexadecimal(&hasher.finalize())],
+                State::Numbers(hashers) => (hashers.into_iter().zip(LINE_ENDS))
+                    .flat_map(|(hasher, end)| {
+                        [end, ""].map(|last| hexadecimal(&hasher.clone().chain_update(last).finalize()))
+                    })
+                    .collect(),
+                State::Largest => vec![largest.to_string()],
+                State::Sum(sum) => vec![sum.to_string()],
+            };
+            verdict.checksums_compared += 1;
+            if !ours.iter().any(|value| value == published) {
+                verdict.add_fault(format!("{name} below {bound}: {}, but {published} is published", ours[0]));
+                verdict.complete = None;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::row;
+
+    /// From `sha256sum` and by hand, for 561 and 1105.
+    const KNOWN: &str = "carmichael\t1200\tsha256 of text\tb4e87c1c9eed5c242fe2365cfd8c0339d20c03d92036be34bbdcb5ca18d1442f\ncarmichael\t1200\tsha256 of numbers\tb759eaf4b496edfba4fc50516b8a716242806ea16781dca7568566b31b51ed5c\n\
+        carmichael\t1200\tsha256 of numbers\tda7887687afef29411f8afbe03a68f9e8389f0df17e2e9d82553d69eaef7ef8f\ncarmichael\t1200\tlargest number\t1105\ncarmichael\t1200\tsum modulo 2^64\t1666";
+
+    fn verdict(products: &[&str], extent: u128) -> Verdict {
+        let (mut checksums, mut verdict) = (Checksums::new(&Spec::default(), KNOWN), Verdict::default());
+        products.iter().for_each(|product| checksums.add(&row(product)));
+        checksums.compare(extent.into(), &mut verdict);
+        verdict
+    }
+
+    #[test]
+    fn each_check_passes_for_the_table_and_fails_without_a_row() {
+        let counts = |verdict: Verdict| (verdict.checksums_compared, verdict.fault_count);
+        assert_eq!(counts(verdict(&["3*11*17", "5*13*17", "7*13*19"], 1729)), (5, 0));
+        assert_eq!(counts(verdict(&["3*11*17"], 1200)), (5, 5));
+        assert_eq!(counts(verdict(&["3*11*17"], 561)), (0, 0));
+    }
+
+    #[test]
+    fn the_published_checks_apply_to_their_tables() {
+        let base_2 = Spec {
+            kind: crate::search::Kind::Fermat,
+            bases: vec![2],
+            bound: Some(1 << 64),
+            ..Spec::default()
+        };
+        assert_eq!(
+            [Spec::default(), base_2].map(|spec| Checksums::new(&spec, PUBLISHED).checks.len()),
+            [3, 2]
+        );
+    }
+}

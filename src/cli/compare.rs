@@ -1,0 +1,107 @@
+//! `korselt compare`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::output::Style;
+use super::table::{Described, TextArgs};
+use crate::analysis::{Side, compare};
+use crate::error::{Error, Result, output_error};
+use crate::job::parse_factors;
+use crate::notation::counted;
+use crate::search::{FactorCounts, Row, Spec};
+use crate::store::Check;
+
+/// JSON lists no more rows of each table than this.
+const ROWS_IN_JSON: usize = 1000;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Two run directories, HDF5 tables or text files; one may be - for standard input
+    #[arg(value_name = "TABLE", num_args = 2, required = true)]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    text: TextArgs,
+    /// A text file holds only numbers with D prime factors, or from A to B of them
+    #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
+    factors: Option<FactorCounts>,
+    #[command(flatten)]
+    style: Style,
+}
+
+#[derive(Default, Serialize)]
+struct Only {
+    count: u64,
+    /// The first few, as lines of text.
+    rows: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Report {
+    equal: bool,
+    in_both: u64,
+    only_in_first: Only,
+    only_in_second: Only,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        if self.paths.iter().all(|path| path.as_os_str() == "-") {
+            return Err(Error::input("only one of the two tables can be standard input"));
+        }
+        self.text.start_threads()?;
+        let mut tables =
+            [self.text.open(&self.paths[0], Check::Whole)?, self.text.open(&self.paths[1], Check::Whole)?];
+        // Unless the flags name a kind, text is taken to be of the other table's.
+        let stored = tables
+            .iter()
+            .find(|table| !table.is_text() && !self.text.names_a_kind())
+            .map(|table| table.spec.clone());
+        let like = stored.map_or_else(Spec::default, |Spec { kind, bases, k, even, .. }| Spec {
+            kind,
+            bases,
+            k,
+            even,
+            ..Spec::default()
+        });
+        for table in tables.iter_mut().filter(|table| table.is_text()) {
+            table.spec = self.text.spec(&like, Described { crossover: None, factors: self.factors })?;
+        }
+        for table in &tables {
+            let end = if table.spec.end().is_none() { ", up to its last row" } else { "" };
+            log::info!("{} covers the {}{end}", table.source.name, table.spec);
+        }
+        let (mut out, mut only) =
+            (io::BufWriter::new(io::stdout().lock()), [Only::default(), Only::default()]);
+        let compared = compare(tables, |side: Side, row: &Row| {
+            let only = &mut only[usize::from(side == Side::Second)];
+            only.count += 1;
+            if self.style.json {
+                only.rows.extend((only.rows.len() < ROWS_IN_JSON).then(|| row.to_string()));
+                return Ok(());
+            }
+            writeln!(out, "{} {row}", if side == Side::First { '<' } else { '>' }).map_err(output_error)
+        });
+        let (counts, [only_in_first, only_in_second]) = (only.each_ref().map(|only| only.count), only);
+        let printed = compared.and_then(|in_both| {
+            out.flush().map_err(output_error)?;
+            log::info!("both have {}", counted(in_both, "row"));
+            self.style.report(
+                &Report { equal: counts == [0, 0], in_both, only_in_first, only_in_second },
+                String::new,
+            )
+        });
+        // A closed pipe must not hide a difference.
+        match printed {
+            Err(error) if error.cause != crate::error::Cause::ClosedPipe => Err(error),
+            _ if counts == [0, 0] => Ok(()),
+            _ => Err(Error::failure(format!(
+                "the tables differ: {} only in the first, and {} only in the second",
+                counted(counts[0], "row"),
+                counts[1]
+            ))),
+        }
+    }
+}

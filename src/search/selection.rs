@@ -1,0 +1,78 @@
+//! Conditions that pick some rows of a table, beyond its bound and its numbers of factors.
+
+use std::fmt;
+
+use ethnum::U256;
+use serde::{Deserialize, Serialize};
+
+use super::exact::{decimal, decimals, exact_list};
+use super::row::Row;
+use crate::arith::big;
+use crate::notation::joined;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Selection {
+    #[serde(skip_serializing_if = "Option::is_none", with = "decimal")]
+    pub from: Option<U256>,
+    /// An end that a bound cannot state: it is too large, or the rows were not known to be complete.
+    #[serde(skip_serializing_if = "Option::is_none", with = "decimal")]
+    pub below: Option<U256>,
+    #[serde(skip_serializing_if = "Vec::is_empty", with = "decimals")]
+    pub divisible_by: Vec<u128>,
+    #[serde(skip_serializing_if = "Vec::is_empty", with = "exact_list")]
+    pub strong_to: Vec<u64>,
+    #[serde(skip_serializing_if = "Option::is_none", with = "decimal")]
+    pub preproduct_below: Option<u128>,
+}
+
+impl Selection {
+    pub fn is_all(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Whether it only limits the size of n.
+    pub fn is_range(&self) -> bool {
+        Self { from: None, below: None, ..self.clone() }.is_all()
+    }
+
+    pub fn admits(&self, row: &Row) -> bool {
+        self.from.is_none_or(|from| row.n >= from)
+            && self.below.is_none_or(|below| row.n < below)
+            && self.preproduct_below.is_none_or(|x| row.preproduct() < x)
+            && self.divisible_by.iter().all(|&divisor| row.n.checked_rem(divisor.into()) == Some(U256::ZERO))
+            && self.strong_to.iter().all(|&base| big::passes_strong_test(&row.big(), base))
+    }
+
+    /// The rows that both admit.
+    pub fn and(&self, other: &Self) -> Self {
+        fn least<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
+            a.into_iter().chain(b).min()
+        }
+        fn union<T: Ord + Copy>(a: &[T], b: &[T]) -> Vec<T> {
+            a.iter().chain(b).copied().collect::<std::collections::BTreeSet<T>>().into_iter().collect()
+        }
+        Self {
+            from: self.from.max(other.from),
+            below: least(self.below, other.below),
+            divisible_by: union(&self.divisible_by, &other.divisible_by),
+            strong_to: union(&self.strong_to, &other.strong_to),
+            preproduct_below: least(self.preproduct_below, other.preproduct_below),
+        }
+    }
+}
+
+/// Each condition after a comma.
+impl fmt::Display for Selection {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let conditions = [
+            self.from.map(|from| format!("from {from}")),
+            self.below.map(|below| format!("below {below}")),
+            (!self.divisible_by.is_empty())
+                .then(|| format!("divisible by {}", joined(&self.divisible_by, " and "))),
+            (!self.strong_to.is_empty()).then(|| format!("strong to {}", joined(&self.strong_to, ","))),
+            self.preproduct_below.map(|x| format!("with P < {x}")),
+        ];
+        conditions.iter().flatten().try_for_each(|condition| write!(formatter, ", {condition}"))
+    }
+}

@@ -1,0 +1,66 @@
+//! A row as a file has it, before anything is checked.
+
+use ethnum::U256;
+use rug::Integer;
+use rug::integer::Order;
+
+use crate::error::Result;
+use crate::search::Row;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Record {
+    /// Its line in a text file, or its position in an HDF5 table, counted from 1.
+    pub place: u64,
+    /// A bare number has no factors. If the record is wide, this has none either, and the largest n.
+    pub row: Row,
+    /// The number and then its factors, if one of them is too large for a row.
+    pub wide: Option<Box<[Integer]>>,
+    pub claims: Claims,
+}
+
+/// What the flags before a number say of it, as in Feitsma's list.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Claims {
+    pub carmichael: bool,
+    pub strong: bool,
+}
+
+impl Record {
+    /// From a number and then its factors.
+    pub fn new(place: u64, numbers: Vec<Integer>, claims: Claims) -> Self {
+        let n = (numbers[0].significant_bits() <= 256).then(|| {
+            let mut words = [0u128; 2];
+            numbers[0].write_digits(&mut words, Order::Lsf);
+            U256::from_words(words[1], words[0])
+        });
+        match n.zip(numbers[1..].iter().map(Integer::to_u128).collect()) {
+            Some((n, factors)) => Self { place, row: Row { n, factors }, wide: None, claims },
+            None => {
+                let row = Row { n: n.unwrap_or(U256::MAX), factors: Vec::new() };
+                Self { place, row, wide: Some(numbers.into()), claims }
+            }
+        }
+    }
+
+    pub fn n(&self) -> Integer {
+        self.wide.as_ref().map_or_else(|| self.row.big(), |numbers| numbers[0].clone())
+    }
+
+    pub fn factors(&self) -> Vec<Integer> {
+        self.wide.as_ref().map_or_else(
+            || self.row.factors.iter().map(|&p| p.into()).collect(),
+            |numbers| numbers[1..].into(),
+        )
+    }
+}
+
+/// Records in batches that are worth sharing among threads.
+pub fn batches(
+    mut records: impl Iterator<Item = Result<Record>>,
+) -> impl Iterator<Item = Result<Vec<Record>>> {
+    const BATCH: usize = 1 << 13;
+    std::iter::from_fn(move || {
+        let batch: Result<Vec<Record>> = records.by_ref().take(BATCH).collect();
+        (!batch.as_ref().is_ok_and(Vec::is_empty)).then_some(batch)
+    })
+}

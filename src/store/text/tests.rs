@@ -1,0 +1,167 @@
+//! The reader on every form of a table, on damaged ones, and at its limits.
+
+use std::io::{Read, Write};
+
+use super::*;
+use crate::error::Result;
+use crate::notation::joined;
+use crate::testing::{any_size, rng};
+
+fn read_as(bytes: impl Into<Vec<u8>>, layout: Option<Layout>) -> Result<Vec<String>> {
+    let reading = Reading { layout, ..crate::analysis::AS_IT_IS };
+    let records = read_records("t".into(), Box::new(std::io::Cursor::new(bytes.into())), reading)?;
+    records
+        .map(|record| record.map(|record| joined([record.n()].into_iter().chain(record.factors()), " ")))
+        .collect()
+}
+
+fn read(bytes: impl Into<Vec<u8>>) -> Result<Vec<String>> {
+    read_as(bytes, None)
+}
+
+#[test]
+fn every_form_of_a_table_reads_alike() {
+    let factored = [
+        "561 3 11 17\n1105 5 13 17",
+        "\u{feff}# note\r\n\r\n561\t3\t11\t17\r\n1105\t5\t13\t17 # more\r\n",
+        "sep=;\rCarmichael numbers\rn;p1;p2;p3;p4\r561;3;11;17;\r1105;5;13;17;\r;;;;\r",
+        ",Factors,N,note\n0,3 11 17,561,least\n1,5 13 17,1105,\n",
+        "n,factors\n\"561\",\"3 11 17\"\n1105,5*13*17\n",
+        "{\"n\":\"561\",\"factors\":[\"3\",\"11\",\"17\"]}\n{\"n\":1105,\"factors\":[5,13,17]}\n",
+    ];
+    for text in factored {
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let mut zipped = Vec::new();
+        flate2::read::GzEncoder::new(&little[..], Default::default()).read_to_end(&mut zipped).unwrap();
+        for bytes in [text.into(), little, big, zipped] {
+            assert_eq!(read(bytes).unwrap(), ["561 3 11 17", "1105 5 13 17"], "{text}");
+        }
+    }
+    for bare in [
+        "561\n1105\n",
+        "1 561\n2 1105\n",
+        "561\n1,105\n",
+        "{561, 1105}",
+        "Base 2\n561 (least)\n1105",
+        "C  561\nCS1105\n",
+    ] {
+        assert_eq!(read(bare).unwrap(), ["561", "1105"]);
+    }
+}
+
+#[test]
+fn errors_name_the_line_and_the_cause() {
+    let cases = [
+        ("561\n1.23457E+17\n", "line 2: '1.23457E+17' may have been rounded"),
+        ("561 3 11 17\n1 105\n", "line 2: two numbers"),
+        ("1 561\n2 1105\n1729\n", "line 3: the file is being read as a b-file"),
+        ("561 1105\n", "(--layout bfile) or as a list of numbers (--layout numbers)"),
+        ("341,561,645\n", "(--layout rows) or as a list of numbers"),
+        ("561\n1105 5 13 1x7\n", "line 2: '1x7' is not"),
+        ("561\n1105 or 1729\n", "line 2: 'or' is not"),
+        ("n = 91\n", "may be a title or the row 91"),
+        ("9 = 3^99999\n", "out of range"),
+        ("PK\x03\x04", "zip archive"),
+        ("561\nabc\n", "line 2: 'abc' is not"),
+        ("x561\n1105\n", "line 1: 'x561' is not"),
+        ("n\nNaN\n1105\n", "line 2: 'NaN' is not"),
+        ("NaN 3 11 17\n", "line 1: 'NaN' is not"),
+        ("561\n#N/A\n", "line 2: a spreadsheet has put #N/A"),
+        ("hello\n", "no numbers"),
+        ("ab\0\n", "binary"),
+    ];
+    for (text, cause) in cases {
+        assert!(read(text).unwrap_err().to_string().contains(cause), "{text}");
+    }
+    assert!(read("1".repeat(2001)).unwrap_err().to_string().contains("2000 digits"));
+    assert!(read("9 ".repeat(1 << 23) + "9").unwrap_err().to_string().contains("longer than"));
+    let mut bomb = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    (0..40_000).for_each(|_| bomb.write_all(&[[b'#'; 999].as_slice(), b"\n"].concat()).unwrap());
+    assert!(read(bomb.finish().unwrap()).unwrap_err().to_string().contains("grows over 200 times"));
+}
+
+#[test]
+fn any_bytes_give_rows_or_an_error_that_names_the_file() {
+    let (rng, alphabet) =
+        (&mut crate::testing::rng(), b"0159 ,;\r\n\n{}\"n:[]CS#e.\0\x1f\x8b\xff\xfe\xef\xbb\xbf");
+    for _ in 0..20_000 {
+        let bytes: Vec<u8> = (0..rng.usize(..24)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
+        assert!(read(bytes).err().is_none_or(|error| error.to_string().starts_with('t')));
+    }
+}
+
+/// A table in a layout, written in one of the ways that people do, and the rows that it should give.
+fn random_table(rng: &mut fastrand::Rng, layout: Layout) -> (String, Vec<String>) {
+    let prime = |rng: &mut fastrand::Rng| {
+        rug::Integer::from(any_size(rng, 1 << 40) + 10).next_prime().to_u64().unwrap()
+    };
+    let mut rows: Vec<_> = (0..rng.usize(3..150))
+        .map(|_| crate::search::Row::new((0..rng.usize(2..5)).map(|_| prime(rng))))
+        .collect();
+    rows.sort();
+    let (gap, end) = (
+        rng.choice([" ", "\t", ", ", ";", " | "]).unwrap(),
+        rng.choice(["\n", "\r\n", "\n\n", " # x\n"]).unwrap(),
+    );
+    let (times, per_line) = (rng.choice([gap, " * ", "·", " × "]).unwrap(), rng.usize(2..9));
+    let lines: Vec<String> = match layout {
+        Layout::Rows => {
+            rows.iter().map(|row| format!("{}{gap}{}", row.n, joined(&row.factors, times))).collect()
+        }
+        Layout::Factors => rows.iter().map(|row| joined(&row.factors, times)).collect(),
+        Layout::Bfile => (1..).zip(&rows).map(|(index, row)| format!("{index}{gap}{}", row.n)).collect(),
+        Layout::Numbers => {
+            rows.chunks(per_line).map(|rows| joined(rows.iter().map(|row| row.n), gap)).collect()
+        }
+    };
+    let is_bare = matches!(layout, Layout::Bfile | Layout::Numbers);
+    (
+        lines.join(end) + end,
+        rows.iter().map(|row| if is_bare { row.n.to_string() } else { row.to_string() }).collect(),
+    )
+}
+
+fn compressed(rng: &mut fastrand::Rng, text: &[u8]) -> Vec<u8> {
+    let mut encoder: Box<dyn Read> = match rng.u8(..3) {
+        0 => Box::new(flate2::read::GzEncoder::new(text, Default::default())),
+        1 => Box::new(bzip2::read::BzEncoder::new(text, Default::default())),
+        _ => Box::new(liblzma::read::XzEncoder::new(text, 1)),
+    };
+    let mut bytes = Vec::new();
+    encoder.read_to_end(&mut bytes).unwrap();
+    bytes
+}
+
+#[test]
+fn random_tables_in_every_layout_give_their_rows_and_damage_never_loses_one_in_silence() {
+    let rng = &mut rng();
+    for round in 0..600 {
+        let layout = [Layout::Rows, Layout::Numbers, Layout::Factors, Layout::Bfile][round % 4];
+        let (text, rows) = random_table(rng, layout);
+        let mut packed = compressed(rng, text.as_bytes());
+        for (bytes, layout) in [(text.as_bytes(), None), (text.as_bytes(), Some(layout)), (&packed, None)] {
+            assert_eq!(read_as(bytes, layout).unwrap(), rows, "{text}");
+        }
+        // Compressed data has a checksum, so it gives the same rows or an error.
+        let place = rng.usize(6..packed.len());
+        if rng.bool() {
+            packed.truncate(place)
+        } else {
+            packed[place] ^= 1 << rng.u8(..8)
+        }
+        assert!(read(packed).map_or_else(|error| error.to_string().starts_with('t'), |read| read == rows));
+
+        // A letter in the place of a digit leaves the count of rows as it is, or is refused with its line.
+        let (mut bytes, digits) =
+            (text.clone().into_bytes(), text.match_indices(|c: char| c.is_ascii_digit()));
+        bytes[rng.choice(digits.collect::<Vec<_>>()).unwrap().0] = b'O';
+        assert!(
+            read(bytes).map_or_else(
+                |error| error.to_string().starts_with("t, line"),
+                |read| read.len() == rows.len()
+            ),
+            "{text}"
+        );
+    }
+}
