@@ -123,7 +123,10 @@ fn text(Report { verdict, audit, .. }: &Report) -> String {
         0 if is_whole && verdict.probable_rows == 0 => {
             "verified: every row is proven, and none is missing".into()
         }
-        0 => format!("no fault found: {}; {completeness}", proof(verdict)),
+        0 => format!(
+            "no fault found, but {}",
+            if is_whole { "not every prime is proven" } else { "rows may be missing" }
+        ),
         count => format!("FAILED, with {}", counted(count, "fault")),
     };
     fields

@@ -77,5 +77,5 @@ impl Drop for Progress {
 pub fn human_time(seconds: f64) -> String {
     let units = [(YEAR, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
     let (size, name) = units.into_iter().find(|unit| seconds >= 2.0 * unit.0).unwrap_or((1.0, "seconds"));
-    format!("{:.1} {name}", seconds / size)
+    format!("{:.*} {name}", if (0.0005..0.095).contains(&seconds) { 3 } else { 1 }, seconds / size)
 }

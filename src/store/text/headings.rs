@@ -2,7 +2,7 @@
 
 use rug::Integer;
 
-use super::line::{Line, fields, is_digits, is_separator, number};
+use super::line::{Line, fields, in_thousands, is_digits, is_separator, number};
 use crate::error::{Error, Result};
 use crate::notation::{parse_integer, quote};
 
@@ -42,7 +42,9 @@ impl Headings {
         if let Some(lost) = LOST_VALUES.iter().find(|lost| comment.starts_with(**lost)) {
             return Err(Error::input(format!("a spreadsheet has put {lost} in the place of a number")));
         }
-        if ["%", "//", "\\\\"].iter().any(|mark| text.starts_with(mark)) || fields(text).next().is_none() {
+        if ["%", "//", "```", "\\\\"].iter().any(|mark| text.starts_with(mark))
+            || fields(text).next().is_none()
+        {
             return Ok(None);
         }
         let named =
@@ -50,9 +52,18 @@ impl Headings {
         let line =
             if text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"')) {
                 named(json_numbers(text)?)
+            } else if text
+                .trim_start_matches(|c: char| c != '"' && is_separator(c))
+                .split_once("\":")
+                .is_some_and(|(key, _)| key.starts_with('"'))
+            {
+                return Err(Error::input(
+                    "JSON must have one whole object on each line; `jq -c '.[]'` makes that from an array",
+                ));
             } else if let Some((delimiter, places)) = self.columns {
                 let [n, factors] = places.map(|place| cells(text, delimiter).nth(place).unwrap_or_default());
-                let mut numbers = vec![number(n.trim_matches(is_separator))?];
+                let n = n.trim_matches(is_separator);
+                let mut numbers = vec![in_thousands(n).map_or_else(|| number(n), Ok)?];
                 if fields(factors).next().is_some() {
                     let factors = Line::parse(place, factors)?;
                     factors.note.as_deref().map(number).transpose()?;

@@ -4,7 +4,7 @@ use rug::Integer;
 
 use super::record::Claims;
 use crate::error::{Error, Result};
-use crate::notation::{MAX_DIGITS, quote};
+use crate::notation::{MAX_DIGITS, parse_integer, quote};
 
 #[derive(Clone, Debug, Default)]
 pub struct Line {
@@ -55,12 +55,28 @@ pub fn number(field: &str) -> Result<Integer> {
         }
         return field.parse::<u64>().map(Integer::from).or_else(|_| field.parse()).map_err(Error::input);
     }
+    if let Some(n) = written_in_full(field) {
+        return Ok(n);
+    }
+    Err(not_a_number(field))
+}
+
+fn not_a_number(field: &str) -> Error {
     let rounded = field.contains(['e', 'E', '.']) && field.parse::<f64>().is_ok();
     let cause = match rounded {
         true => "may have been rounded by a spreadsheet; keep the column as text, with all its digits",
         false => "is not a whole number in plain digits",
     };
-    Err(Error::input(format!("{} {cause}", quote(field))))
+    Error::input(format!("{} {cause}", quote(field)))
+}
+
+/// A spreadsheet's 561.0 or 5.61E+02, if it shows every digit of a number that a double holds exactly.
+fn written_in_full(field: &str) -> Option<Integer> {
+    const MOST_DIGITS: usize = 15;
+    let mantissa = field.split(['e', 'E']).next().filter(|mantissa| mantissa.contains('.'))?;
+    let n = field.parse::<f64>().ok().and(parse_integer(field).ok())?;
+    (n.to_string().len() <= mantissa.matches(|c: char| c.is_ascii_digit()).count().min(MOST_DIGITS))
+        .then_some(n)
 }
 
 /// Whether a field is, or was meant to be, a number or a power. Any other starts a note.
@@ -85,9 +101,7 @@ impl Line {
         let flags = &text[..text.len() - rest.len()];
         let claims = Claims { carmichael: flags.contains('C'), strong: flags.contains('S') };
         if !rest.starts_with(|c: char| c.is_ascii_digit()) {
-            return Err(
-                self::number(fields(text).next().unwrap_or(text)).expect_err("it starts with no digit")
-            );
+            return Err(not_a_number(fields(text).next().unwrap_or(text)));
         }
         let mut line = Self { number, claims, in_thousands: in_thousands(rest), ..Self::default() };
         line.is_bracketed = flags.contains(['[', '{']);
@@ -138,7 +152,7 @@ pub fn product(factors: &[Integer]) -> Option<Integer> {
     })
 }
 
-fn in_thousands(text: &str) -> Option<Integer> {
+pub fn in_thousands(text: &str) -> Option<Integer> {
     let text = text.trim_end_matches(|c: char| c != ',' && is_separator(c));
     let separator =
         text.chars().find(|c| !c.is_ascii_digit()).filter(|c| ",'\u{a0}\u{2009}\u{202f}".contains(*c))?;

@@ -43,6 +43,8 @@ fn every_form_of_a_table_reads_alike() {
         "1 561\n2 1105\n",
         "561\n1,105\n",
         "{561, 1105}",
+        "```\n561.0\n1.105E+03\n```",
+        "n,factors\n561,\n\"1,105\",",
         "Base 2\n561 (least)\n1105",
         "C  561\nCS1105\n",
     ] {
@@ -61,6 +63,8 @@ fn errors_name_the_line_and_the_cause() {
         ("561\n1105 5 13 1x7\n", "line 2: '1x7' is not"),
         ("561\n1105 or 1729\n", "line 2: 'or' is not"),
         ("n = 91\n", "may be a title or the row 91"),
+        ("561\n1.105\n", "line 2: '1.105' may have been rounded"),
+        ("[\n{\n\"n\": 561\n", "line 3: JSON must have one whole object"),
         ("9 = 3^99999\n", "out of range"),
         ("PK\x03\x04", "zip archive"),
         ("561\nabc\n", "line 2: 'abc' is not"),
