@@ -88,6 +88,14 @@ fn feitsma_2013() {
 
 #[test]
 #[ignore = "long"]
+fn base_3_has_more_pseudoprimes_below_1e13_than_are_published() {
+    let (sandbox, job) = (Sandbox::new(), "korselt tabulate --kind fermat --bases 3 --even --bound 1e13");
+    sandbox.ok(&format!("{job} --out one && {job} --engine descending --out two && korselt compare one two"));
+    assert_eq!(sandbox.json("korselt verify one")["count"], 266_008);
+}
+
+#[test]
+#[ignore = "long"]
 fn liu_2017() {
     assert_eq!(
         tabulate("liu-2017").ok("korselt export run"),
