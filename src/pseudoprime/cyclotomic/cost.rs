@@ -11,8 +11,8 @@ use crate::pseudoprime::kernels::tables::Tables;
 use crate::search::{Cutter, log2};
 
 /// Rough seconds for a root with its order, and for expanding a node.
-const ROOT: f64 = 1.5e-6;
-const EXPANSION: f64 = 6e-8;
+const ROOT: f64 = 2e-6;
+const EXPANSION: f64 = 2e-7;
 
 /// The index of a typical prime.
 const INDEX: f64 = 4.0;

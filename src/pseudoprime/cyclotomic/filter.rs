@@ -61,7 +61,7 @@ pub fn cost(bits: f64, terms: Progression) -> f64 {
     let (degree, values, products) = shape(bits, count_in_sixes(terms).unwrap_or(terms.len()) as f64);
     let (length, modular_product) =
         ((2.0 * degree + values) * slot_bits(bits), 6e-8 + 6e-12 * libm::pow(bits, 1.65));
-    let product = 4.5e-9 * length * libm::pow(length / 3e7, 0.14);
+    let product = 3.6e-9 * length * libm::pow(length / 3e7, 0.14);
     (6.0 * degree + 300.0) * modular_product
         + products * (product + (2.0 * degree + 4.0 * values) * modular_product)
 }

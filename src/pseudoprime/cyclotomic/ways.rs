@@ -14,7 +14,7 @@ use crate::simd::EXACT;
 /// beyond them for the base 2 and for others.
 pub const THINNING: f64 = 1.5e-6;
 pub const START: f64 = 4e-7;
-pub const TERM: f64 = 0.7e-9;
+pub const TERM: f64 = 0.8e-9;
 const WIDE_TERM: [f64; 2] = [2.5e-9, 1e-8];
 
 /// A progression that is tested term by term, or given to the filter.
