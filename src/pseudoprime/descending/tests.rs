@@ -5,7 +5,7 @@ use rug::Integer;
 use super::*;
 use crate::arith::{self, OddPrimes, big};
 use crate::pseudoprime::tests::{first_primes, spec};
-use crate::search::Kind;
+use crate::search::{FactorCounts, Kind};
 use crate::testing::{reference, rng, rows_of, table_of};
 
 fn roots(start: u64, end: u64) -> Span {
@@ -130,6 +130,36 @@ fn a_large_square_is_found_without_the_base_2() {
         let job = spec(Kind::Strong, &bases, u128::from(q).pow(2) + 1);
         assert!(check(&job, &roots(q - 20_000, q + 1)).contains(&Row::new([q, q])));
     }
+}
+
+#[test]
+fn long_rows_find_last_primes_of_every_width() {
+    // Each pair divides 2^113 − 1, 2^89 + 1 or 2^73 + 1, and its primes have one order.
+    let pairs = [
+        [1_868_569, 1_066_818_132_868_207],
+        [62_020_897, 18_584_774_046_020_617],
+        [1753, 1_795_918_038_741_070_627u64],
+    ];
+    for ([q, r], kind) in pairs.into_iter().flat_map(|pair| [(pair, Kind::Fermat), (pair, Kind::Strong)]) {
+        let (row, factors) = (Row::new([q, r]), FactorCounts { least: 2, most: 2 });
+        let (job, key) = (Spec { factors, ..spec(kind, &[2], 2 * row.n.as_u128()) }, keys::of(&row));
+        let span = Span { start: vec![0, q, 0, key[3] - 1], end: vec![0, q, 0, key[3] + 1] };
+        for simd in Simd::available() {
+            assert_eq!(rows_of(&Descending::new(&job, simd), &span, Path::Fast), std::slice::from_ref(&row));
+        }
+    }
+}
+
+#[test]
+#[ignore = "a unit at 10^27 takes minutes in integers"]
+fn whole_units_at_1e27_agree_with_the_plain_search() {
+    let job = spec(Kind::Strong, &first_primes(7), 10u128.pow(27));
+    let (search, mut spans) = (Descending::new(&job, Simd::best()), Vec::new());
+    let keys = [vec![0, 1_000_000_000_000], vec![0, 20_000_000_000_000]];
+    search
+        .units(&mut |unit| spans.extend(keys.iter().any(|key| unit.span.contains(key)).then_some(unit.span)));
+    assert_eq!(spans.len(), keys.len());
+    assert!(spans.iter().map(|span| check(&job, span).len()).sum::<usize>() > 0);
 }
 
 #[test]
