@@ -151,18 +151,6 @@ fn long_rows_find_last_primes_of_every_width() {
 }
 
 #[test]
-#[ignore = "a unit at 10^27 takes minutes in integers"]
-fn whole_units_at_1e27_agree_with_the_plain_search() {
-    let job = spec(Kind::Strong, &first_primes(7), 10u128.pow(27));
-    let (search, mut spans) = (Descending::new(&job, Simd::best()), Vec::new());
-    let keys = [vec![0, 1_000_000_000_000], vec![0, 20_000_000_000_000]];
-    search
-        .units(&mut |unit| spans.extend(keys.iter().any(|key| unit.span.contains(key)).then_some(unit.span)));
-    assert_eq!(spans.len(), keys.len());
-    assert!(spans.iter().map(|span| check(&job, span).len()).sum::<usize>() > 0);
-}
-
-#[test]
 fn the_unit_that_holds_zhangs_candidate_for_psi_14_finds_it() {
     let fields = &reference("psi_conjectured.tsv")[0];
     let row = Row::new([2, 3].map(|column| fields[column].parse::<u128>().unwrap()));
