@@ -25,6 +25,7 @@ mod error;
 mod job;
 mod library;
 mod notation;
+mod parallel;
 mod pseudoprime;
 mod search;
 mod simd;

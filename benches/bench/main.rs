@@ -184,6 +184,7 @@ fn tables(bench: &Bench) {
         for command in ["stats", "verify"] {
             bench.report(&format!("{command} {bound}"), &format!("$K {command} {bound} --threads 1"));
         }
+        bench.report(&format!("verify {bound} on two threads"), &format!("$K verify {bound} --threads 2"));
         let lookups = [
             "--from 60977817398996785 --below 60977817398996786",
             "--from 9e16 --below 9.001e16",
@@ -199,14 +200,21 @@ fn tables(bench: &Bench) {
 }
 
 fn merge(bench: &Bench) {
-    let [small, large] = [200, 2000].map(|shards: u64| {
-        synthetic::write_run(&bench.folder.path().join("synthetic"), shards, 25_000)
+    const ROWS: u64 = 12_500;
+    let [small, large] = [800, 8000].map(|shards: u64| {
+        synthetic::write_run(&bench.folder.path().join("run"), shards, ROWS)
             .expect("the shards can be written");
-        let timing = bench
-            .report(&format!("{shards} shards of 25000 rows"), "ulimit -n 256; $K merge synthetic --json");
-        assert_eq!(json(&timing)["count"], shards * 25_000);
-        bench.run("rm -r synthetic");
-        timing.seconds
+        bench.report(&format!("status of {shards} shards of {ROWS} rows"), "$K status run");
+        bench.report("a start", "$K tabulate --bound 1e19 --out run --no-merge");
+        let [one, two] = [1, 2].map(|threads| {
+            let line = format!("rm -f run/table.h5; ulimit -n 32; $K merge run --threads {threads} --json");
+            let timing = bench.report(&format!("merge --threads {threads}"), &line);
+            assert_eq!(json(&timing)["count"], shards * ROWS);
+            timing.seconds
+        });
+        println!("    {:.2} times as fast", one / two);
+        bench.run("rm -r run");
+        one
     });
     println!("    {:.1} times as long for ten times the rows", large / small);
 }

@@ -17,10 +17,12 @@ pub fn write_run(folder: &Path, shards: u64, rows: u64) -> Outcome {
     let worker = json!({
         "part": 0, "parts": 1, "rank": 0, "ranks": 1, "threads": 1, "host": "", "processor": "", "simd": "", "version": ""
     });
+    let work = json!({"sections": {"all": {"units": 1, "rows": rows, "core_seconds": 1.0}}, "counters": {}});
     for shard in 0..shards {
         let start = if shard == 0 { vec![0] } else { vec![1, shard] };
         let end = if shard + 1 == shards { vec![1000] } else { vec![1, shard + 1] };
-        let ledger = json!({"worker": worker, "written": 0, "work": {"sections": {}, "counters": {}}, "spans": [{"start": start, "end": end}]});
+        let ledger =
+            json!({"worker": worker, "written": 0, "work": work, "spans": [{"start": start, "end": end}]});
         let factors: Vec<[u64; 6]> =
             (0..rows).map(|row| [7, 13, 31, 211, 1801, 2 * (row * shards + shard) + 2001]).collect();
 

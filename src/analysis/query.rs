@@ -9,7 +9,10 @@ use rayon::prelude::*;
 use super::table::Table;
 use crate::error::Result;
 use crate::search::{FactorCounts, Kind, Row, Selection, Spec};
-use crate::store::{Census, Slice, TableWriter};
+use crate::store::{Census, Portion, Slice, TableWriter};
+
+/// The rows that are written at once.
+const PORTION: usize = 1 << 13;
 
 #[derive(Clone, Debug, Default)]
 pub struct Query {
@@ -61,10 +64,15 @@ impl Query {
     pub fn write(&self, table: Table, target: &Path) -> Result<Census> {
         let (whole, mut extent) = (table.spec.clone(), None::<Range<U256>>);
         let mut writer = TableWriter::create(target, &whole)?;
-        for row in self.rows(table, true) {
-            let row = row?;
-            extent = Some(extent.map_or(row.n, |extent| extent.start)..row.n + 1);
-            writer.push(&row)?;
+        let mut rows = self.rows(table, true).peekable();
+        while rows.peek().is_some() {
+            let mut portion = Portion::new(&whole);
+            for row in rows.by_ref().take(PORTION) {
+                let row = row?;
+                extent = Some(extent.map_or(row.n, |extent| extent.start)..row.n + 1);
+                portion.push(&row);
+            }
+            writer.append(&portion)?;
         }
         // Positions say nothing by themselves, so the numbers at them take their place.
         let at_positions = self.positions.as_ref().map_or_else(Selection::default, |positions| {
@@ -75,7 +83,7 @@ impl Query {
                 ..Selection::default()
             }
         });
-        writer.finish_as(self.narrowed(whole, &at_positions))
+        writer.finish(&self.narrowed(whole, &at_positions))
     }
 
     /// The definition of the chosen rows, in the plainest terms that are true.

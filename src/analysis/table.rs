@@ -10,7 +10,7 @@ use super::verify::belongs;
 use crate::arith::big::{self, Effort};
 use crate::error::{Error, Result};
 use crate::search::{Kind, Row, Spec};
-use crate::store::{Check, Reading, Record, Slice, Source, batches};
+use crate::store::{Check, Reading, Record, Slice, Source};
 
 /// Steps of rho for one bare number: about ten seconds, or any number below 10^30.
 const FACTORING_EFFORT: u64 = 100_000_000;
@@ -95,10 +95,8 @@ impl Table {
     ) -> impl Iterator<Item = Result<Vec<Row>>> + use<> {
         let (is_text, name, spec, mut last) =
             (self.is_text(), self.source.name.clone(), self.spec, U256::ZERO);
-        let records =
-            self.source.records(slice).unwrap_or_else(|error| Box::new(std::iter::once(Err(error))));
-        batches(records).map(move |batch| {
-            let mut batch = batch?;
+        self.source.batches(slice).map(move |batch| {
+            let mut batch = batch?.records()?;
             if is_text {
                 let faults: Vec<_> =
                     batch.par_iter_mut().map(|record| complete(record, &spec, of_kind)).collect();

@@ -10,13 +10,16 @@ use crate::error::{Error, Result};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// What to print
-    #[arg(value_parser = ["man", "bash", "zsh", "fish", "elvish", "powershell"])]
+    /// What to print; `slurm` writes the scripts into the folder of that name
+    #[arg(value_parser = ["man", "bash", "zsh", "fish", "elvish", "powershell", "slurm"])]
     target: String,
 }
 
 impl Args {
     pub fn run(self, mut cli: Command) -> Result<()> {
+        if self.target == "slurm" {
+            return super::submit::write_scripts(self.target.as_ref());
+        }
         let mut text = Vec::new();
         match <Shell as ValueEnum>::from_str(&self.target, false) {
             Ok(shell) => clap_complete::generate(shell, &mut cli, "korselt", &mut text),

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::output::{Fields, Style};
 use crate::error::Result;
-use crate::job::{self, Control, Summary};
+use crate::job::{self, Control, Summary, parse_threads};
 use crate::notation::{counted, joined};
+use crate::parallel::on_threads;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,13 +16,17 @@ pub struct Args {
     /// Where to write the table [default: table.h5 in the first DIR]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Threads to work on [default: all cores]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    threads: Option<u64>,
     #[command(flatten)]
     style: Style,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        report(&job::merge(&self.folders, self.out.as_deref(), &Control::install(None)?)?, self.style)
+        let (control, threads) = (Control::install(None)?, self.threads.unwrap_or_else(job::cores));
+        report(&on_threads(threads, || job::merge(&self.folders, self.out.as_deref(), &control))?, self.style)
     }
 }
 
@@ -34,9 +39,9 @@ pub fn report(summary: &Summary, style: Style) -> Result<()> {
         }
         fields.add(
             "core-seconds",
-            format!("{:.2} on {}", summary.core_seconds, joined(&summary.hardware, "; ")),
+            format!("{:.2} on {}", summary.cost.core_seconds, joined(&summary.cost.hardware, "; ")),
         );
-        for (name, section) in &summary.work.sections {
+        for (name, section) in &summary.cost.work.sections {
             fields.add(
                 format!("  {name}"),
                 format!("{:.2}, for {}", section.core_seconds, counted(section.rows, "number")),

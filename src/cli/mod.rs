@@ -13,6 +13,7 @@ mod psi;
 mod ranks;
 mod stats;
 mod status;
+mod submit;
 mod table;
 mod tabulate;
 mod verify;
@@ -58,6 +59,8 @@ enum Command {
     Status(status::Args),
     /// Estimate a job's core-hours, memory, disk and balance by sampling it
     Plan(plan::Args),
+    /// Queue a job on SLURM, and after it the merge and the verification
+    Submit(submit::Args),
     /// Count a table as papers do, and plot it
     Stats(stats::Args),
     /// Say everything about single numbers
@@ -66,7 +69,7 @@ enum Command {
     Liars(liars::Args),
     /// Find the least strong pseudoprime to the first M prime bases
     Psi(psi::Args),
-    /// Print the man page, or completions for a shell
+    /// Print the man page or completions for a shell, or write the SLURM scripts
     Generate(generate::Args),
 }
 
@@ -81,6 +84,7 @@ impl Command {
             Self::Compare(args) => args.run(),
             Self::Status(args) => args.run(),
             Self::Plan(args) => args.run(),
+            Self::Submit(args) => args.run(),
             Self::Stats(args) => args.run(),
             Self::Inspect(args) => args.run(),
             Self::Liars(args) => args.run(),

@@ -10,9 +10,10 @@ use crate::error::Result;
 use crate::job::{self, Job, JobOptions, Plan, RunOptions, human_time, parse_count, parse_duration};
 use crate::notation::counted;
 
-/// The suggested time limit is this much above the estimate, in minutes within these limits.
-const TIME_MARGIN: f64 = 1.5;
-const MINUTES: (f64, f64) = (15.0, 24.0 * 60.0);
+/// The suggested time limits are this much above the estimates. A merge also waits for the file system.
+const SEARCH_MARGIN: f64 = 1.5;
+const MERGE_MARGIN: f64 = 3.0;
+const LEAST_MINUTES: u64 = 15;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,7 +33,13 @@ pub struct Args {
 struct Report {
     #[serde(flatten)]
     plan: Plan,
+    /// What to ask of `sbatch` for the search, and for the merge with the verification.
+    search_options: String,
+    merge_options: String,
+    /// The commands that queue each of those, and one that queues both.
     submit: String,
+    submit_merge: String,
+    submit_both: String,
 }
 
 impl Args {
@@ -46,20 +53,37 @@ impl Args {
         let threads = job.threads.unwrap_or_else(job::cores);
         let plan = job::plan(&job, self.ranks, self.sample_time, threads)?;
 
-        // A longer job saves its work at the limit and requeues itself.
-        let minutes = (60.0 * TIME_MARGIN * plan.wall_hours).ceil().clamp(MINUTES.0, MINUTES.1) as u64;
-        let submit = format!(
-            "sbatch --ntasks={} --mem-per-cpu={}M --time={:02}:{:02}:00 slurm/mpi.sbatch {} results/{}",
-            plan.ranks,
-            (2 * plan.memory_bytes).div_ceil(100_000_000) * 100,
-            minutes / 60,
-            minutes % 60,
-            config.as_deref().unwrap_or("JOB.toml"),
-            job.name()
+        // A longer search saves its work at the limit and requeues itself. A merge cannot.
+        let (time, memory) =
+            (time_limit((SEARCH_MARGIN * plan.wall_hours).min(24.0)), memory(plan.memory_bytes));
+        let search_options = format!("--ntasks={} --mem-per-cpu={memory} --time={time}", plan.ranks);
+        let merge_options = format!(
+            "--cpus-per-task={} --mem={} --time={}",
+            plan.finish.threads,
+            self::memory(plan.finish.memory_bytes),
+            time_limit(MERGE_MARGIN * plan.finish.hours())
         );
-        let report = Report { plan, submit };
+        let (config, folder) = (config.as_deref().unwrap_or("JOB.toml"), format!("results/{}", job.name()));
+        let report = Report {
+            submit: format!("sbatch {search_options} slurm/mpi.sbatch {config} {folder}"),
+            submit_merge: format!("sbatch {merge_options} slurm/merge.sbatch {folder}"),
+            submit_both: format!("korselt submit --out {folder} {config} {search_options}"),
+            search_options,
+            merge_options,
+            plan,
+        };
         self.style.report(&report, || text(&report))
     }
+}
+
+fn time_limit(hours: f64) -> String {
+    let minutes = ((60.0 * hours).ceil() as u64).max(LEAST_MINUTES);
+    format!("{:02}:{:02}:00", minutes / 60, minutes % 60)
+}
+
+/// Twice the estimate, in hundreds of megabytes.
+fn memory(bytes: u64) -> String {
+    format!("{}M", (2 * bytes).div_ceil(100_000_000) * 100)
 }
 
 /// Text as one word of a shell command.
@@ -68,7 +92,7 @@ fn shell_word(text: &str) -> String {
     if is_plain { text.into() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
-fn text(Report { plan, submit }: &Report) -> String {
+fn text(Report { plan, submit_both, merge_options, .. }: &Report) -> String {
     let error = plan
         .standard_error
         .map_or("a rough guess".into(), |error| format!("standard error {:.0}%", 100.0 * error));
@@ -82,8 +106,9 @@ fn text(Report { plan, submit }: &Report) -> String {
         "numbers",
         match plan.rows {
             0.0 => "none in the sample".into(),
-            ..1e4 => format!("roughly {}", plan.rows),
-            _ => format!("roughly {:.1e}", plan.rows),
+            rows if plan.sampled_units == plan.units => rows.to_string(),
+            rows if plan.rows_extrapolated => format!("roughly {rows:.1e}, from the growth of such tables"),
+            rows => format!("{rows:.1e} by the sample, which can be far too low"),
         },
     );
     fields.add("memory", format!("{} a rank", DecimalBytes(plan.memory_bytes)));
@@ -92,5 +117,14 @@ fn text(Report { plan, submit }: &Report) -> String {
         "efficiency",
         format!("{:.1}% on {}, in a simulation", 100.0 * plan.efficiency, counted(plan.ranks, "rank")),
     );
-    fields.add("wall time", human_time(3600.0 * plan.wall_hours)).add("submit", submit).under(&plan.job)
+    let (finish, time) = (&plan.finish, |hours: f64| human_time(3600.0 * hours));
+    let cores = counted(finish.threads, "core");
+    fields.add("wall time", time(plan.wall_hours));
+    fields.add(
+        "merging",
+        format!("{} on {cores}, in {}", time(finish.merge_hours), DecimalBytes(finish.memory_bytes)),
+    );
+    fields.add("verifying", format!("{} on {cores}, with the audit", time(finish.verify_hours)));
+    fields.add("submit", submit_both).add("", format!("which asks for {merge_options} to merge and verify"));
+    fields.under(&plan.job)
 }

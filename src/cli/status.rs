@@ -7,6 +7,7 @@ use crate::analysis::{Cell, Section};
 use crate::error::Result;
 use crate::job::{self, Status, human_time};
 use crate::notation::counted;
+use crate::store::Stage;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -24,17 +25,32 @@ impl Args {
     }
 }
 
-fn text(status: &Status) -> String {
-    let state = match (status.complete, status.merged) {
-        (true, true) => "complete and merged",
-        (true, false) => "complete; `korselt merge` makes the table",
-        (false, true) => "merged, but some shards have since been removed",
-        (false, false) => "incomplete; if it is not running, the same `korselt tabulate` resumes it",
+fn state(status: &Status) -> String {
+    let Some(first) = status.runs.first() else {
+        return match (status.complete, status.merged) {
+            (_, true) => "complete and merged",
+            (true, false) => "complete; `korselt merge` makes the table",
+            (false, false) => "incomplete and not running; the same `korselt tabulate` resumes it",
+        }
+        .into();
     };
+    let stage = match first.stage {
+        Stage::Starting => "starting",
+        Stage::Searching => "searching",
+        Stage::Merging => "merging",
+    };
+    let others = match status.runs.len() as u64 - 1 {
+        0 => String::new(),
+        count => format!(", beside {}", counted(count, "other part")),
+    };
+    format!("running: process {} on {} is {stage}{others}", first.pid, first.host)
+}
+
+fn text(status: &Status) -> String {
     let mut fields = Fields::default();
     // Rounding down keeps 100% for a job that is done.
     fields
-        .add("state", state)
+        .add("state", state(status))
         .add("done", format!("{:.1}% by cost", (1000.0 * status.share_done).floor() / 10.0));
     fields.add(
         "saved",
@@ -45,21 +61,27 @@ fn text(status: &Status) -> String {
             human_time(status.core_seconds)
         ),
     );
-    if let (Some(core), Some(wall), false) = (status.core_seconds_left, status.seconds_left, status.complete)
-    {
-        fields.add(
-            "left",
-            format!(
-                "about {} on one core, or {} on the cores of the last run",
-                human_time(core),
-                human_time(wall)
-            ),
-        );
+    match (status.share_per_hour, status.core_seconds_left, status.seconds_left) {
+        _ if status.complete => {}
+        (Some(rate), _, Some(wall)) => {
+            fields.add("rate", format!("1% in {}", human_time(36.0 / rate)));
+            fields.add("left", format!("about {} at that rate", human_time(wall)));
+        }
+        (None, Some(core), Some(wall)) => {
+            let (core, wall) = (human_time(core), human_time(wall));
+            fields.add("left", format!("about {core} on one core, or {wall} on the cores of the last run"));
+        }
+        _ => {}
     }
+    let missing = &status.missing;
     if !status.complete {
-        fields.add("missing", format!("{}, starting with:", counted(status.missing_units, "unit")));
+        let begun = match missing.partly_done_units {
+            0 => String::new(),
+            count => format!(", {count} of them partly done"),
+        };
+        fields.add("missing", format!("{}{begun}, starting with:", counted(missing.missing_units, "unit")));
     }
-    for (name, lines) in [("", &status.first_missing), ("damaged", &status.damaged)] {
+    for (name, lines) in [("", &missing.first_missing), ("damaged", &status.damaged)] {
         lines.iter().fold(&mut fields, |fields, line| fields.add(name, line));
     }
     let loads = status.loads.iter().map(|load| {
@@ -81,5 +103,5 @@ fn text(status: &Status) -> String {
         "part rank host threads units numbers core-seconds last-saved",
         loads,
     );
-    format!("{}\n{loads}", fields.under(&status.job))
+    fields.under(&status.job) + &if status.loads.is_empty() { String::new() } else { format!("\n{loads}") }
 }

@@ -61,14 +61,13 @@ impl Args {
             self.table.open(Described { crossover: self.crossover, factors: self.factors }, Check::Whole)?;
         let seed = self.seed.unwrap_or_else(|| fastrand::u32(..).into());
         let mut audit = self.audit.map(|count| Audit::new(&spec, count, seed)).transpose()?;
-        let mut verdict = verify(source, &spec, !self.no_counts, |row| {
-            audit.iter_mut().try_for_each(|audit| audit.observe(row))
-        })?;
+        let observe = audit.as_mut().map(|audit| |proven| audit.observe(proven));
+        let mut verdict = verify(source, &spec, !self.no_counts, observe)?;
         let (known, threads) = (verdict.complete.unwrap_or_default().0, rayon::current_num_threads() as u64);
         let audit = audit.map(|audit| audit.finish(verdict.last, known, threads)).transpose()?.map(|audit| {
             // A difference overrules a published count that agreed.
             verdict.complete.take_if(|(bound, _)| audit.faults.first().is_some_and(|(n, _)| n < bound));
-            audit.faults.into_iter().for_each(|(_, fault)| verdict.add_fault(fault));
+            verdict.add_faults(audit.faults.into_iter().map(|(_, fault)| fault));
             audit
                 .complete_below
                 .into_iter()

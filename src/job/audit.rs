@@ -4,18 +4,18 @@
 //! units that it draws.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
-use std::io::{BufReader, BufWriter, Seek, Write};
+use std::ops::Range;
 use std::sync::Arc;
 
 use ethnum::U256;
+use rayon::prelude::*;
 
-use super::Job;
 use super::options::SpeedOptions;
 use super::pool::Pool;
+use super::resolve::Job;
 use crate::error::{Error, Result};
 use crate::search::{Coverage, Engine, Path, Row, Search, Selection, Spec, Unit};
-use crate::store;
+use crate::store::{self, Proven, Spill};
 
 /// The start of a table is recomputed as far as the fast kernels would get in this many modelled seconds.
 const START_SECONDS: f64 = 0.03;
@@ -26,8 +26,9 @@ pub struct Audit {
     spec: Spec,
     units_wanted: u64,
     rng: fastrand::Rng,
-    spool: BufWriter<File>,
-    packed: Vec<u8>,
+    spill: Spill,
+    /// The least number of each batch of rows, and where it lies.
+    batches: Vec<(U256, Range<u64>)>,
     seen: u64,
     /// A fair sample of the rows, whose units are drawn too.
     sample: Vec<Row>,
@@ -56,10 +57,8 @@ fn search_for(spec: &Spec) -> Result<Arc<dyn Search>> {
     Ok(job.map_err(|error| error.at("an audit"))?.search())
 }
 
-fn spool_error(error: std::io::Error) -> Error {
-    Error::failure(format!(
-        "an audit cannot use its temporary file: {error}; set TMPDIR to a folder with room for the table"
-    ))
+fn spill_error(error: Error) -> Error {
+    Error::failure(format!("an audit {error}; set TMPDIR to a folder with room for the table"))
 }
 
 /// Keeps each item with the same chance, given how many there have been with this one.
@@ -86,31 +85,29 @@ impl Audit {
             spec: spec.clone(),
             units_wanted: count,
             rng: fastrand::Rng::with_seed(seed),
-            spool: BufWriter::new(tempfile::tempfile().map_err(spool_error)?),
-            packed: Vec::new(),
+            spill: Spill::new(&std::env::temp_dir()).map_err(spill_error)?,
+            batches: Vec::new(),
             seen: 0,
             sample: Vec::new(),
             unfactored: BTreeSet::new(),
         })
     }
 
-    /// Takes each valid row of the table.
-    pub fn observe(&mut self, row: &Row) -> Result<()> {
-        if row.factors.is_empty() {
-            self.unfactored.insert(row.n);
-            return Ok(());
+    /// Takes the valid rows of the table, a batch at a time.
+    pub fn observe(&mut self, proven: Proven) -> Result<()> {
+        self.unfactored.extend(&proven.unfactored);
+        let (most, mut row) = (self.units_wanted.div_ceil(2).min(1 << 16), Row::default());
+        for &start in &proven.starts {
+            self.seen += 1;
+            keep_fairly(&mut self.sample, most, self.seen, &mut self.rng, || {
+                store::unpack_first(&mut &proven.packed[start..], &mut row).expect("the row was just packed");
+                row.clone()
+            });
         }
-        self.seen += 1;
-        keep_fairly(
-            &mut self.sample,
-            self.units_wanted.div_ceil(2).min(1 << 16),
-            self.seen,
-            &mut self.rng,
-            || row.clone(),
-        );
-        self.packed.clear();
-        store::pack(row, &mut self.packed);
-        self.spool.write_all(&self.packed).map_err(spool_error)
+        if let Some(least) = proven.least {
+            self.batches.push((least, self.spill.append(&proven.packed).map_err(spill_error)?));
+        }
+        Ok(())
     }
 
     /// A table without a bound is audited up to its `last` number. Nothing below `known` needs recomputing as a whole.
@@ -170,29 +167,41 @@ impl Audit {
         Ok(cheapest)
     }
 
+    /// The table's rows below a bound that have some keys.
+    fn listed(
+        &self,
+        search: &dyn Search,
+        keys: &Coverage,
+        bound: Option<u128>,
+    ) -> Result<BTreeMap<U256, Row>> {
+        let is_below = |n: U256| bound.is_none_or(|bound| n < bound);
+        let batches = self.batches.par_iter().filter(|(least, _)| is_below(*least)).map(|(_, place)| {
+            let (mut bytes, mut row, mut rows) = (Vec::new(), Row::default(), Vec::new());
+            self.spill.read(place.clone(), &mut bytes)?;
+            let mut rest = &bytes[..];
+            while !rest.is_empty() {
+                store::unpack_first(&mut rest, &mut row)?;
+                if is_below(row.n) && keys.multiplicity(&search.owner(&row)) > 0 {
+                    rows.push((row.n, row.clone()));
+                }
+            }
+            Ok(rows)
+        });
+        Ok(batches.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
     /// Recomputes units, and returns the number of their rows. Each difference is kept with its number.
     fn compare(
-        &mut self,
+        &self,
         search: &Arc<dyn Search>,
         units: Vec<Unit>,
         below: Option<u128>,
         threads: u64,
         faults: &mut BTreeSet<(U256, String)>,
     ) -> Result<u64> {
-        let keys = Coverage::new(units.iter().map(|unit| &unit.span));
-        let mut file =
-            self.spool.flush().and_then(|()| self.spool.get_ref().try_clone()).map_err(spool_error)?;
-        file.rewind().map_err(spool_error)?;
-        let mut listed = BTreeMap::new();
-        for row in store::unpack(BufReader::new(file)) {
-            let row = row?;
-            if below.or(self.spec.bound).is_none_or(|bound| row.n < bound)
-                && keys.multiplicity(&search.owner(&row)) > 0
-            {
-                listed.insert(row.n, row);
-            }
-        }
-        let (mut pool, mut count) = (Pool::start(search, units, Path::Plain, threads)?, 0);
+        let keys = Coverage::of(units.iter().map(|unit| &unit.span));
+        let mut listed = self.listed(&**search, &keys, below.or(self.spec.bound))?;
+        let (mut pool, mut count) = (Pool::start(search, units.into_iter(), Path::Plain, threads)?, 0);
         while !pool.is_done() {
             let rows = pool.poll()?.into_iter().flat_map(|finished| finished.sink.rows);
             for row in rows.filter(|row| self.spec.selection.admits(row)) {

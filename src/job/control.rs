@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
+use nix::sys::signal::{SigSet, Signal};
 
 use crate::error::{Error, Result};
 
@@ -15,12 +15,19 @@ pub struct Control {
 }
 
 impl Control {
-    /// From now on SIGINT, SIGTERM and SIGUSR1 ask for a stop instead of ending the process.
+    /// From now on SIGINT, SIGTERM and SIGUSR1 ask for a stop instead of ending the process. No thread may have been
+    /// started yet.
+    ///
+    /// The signals are blocked and waited for, so no handler ever runs. MPICH installs one for SIGUSR1, which takes it
+    /// for the death of a rank.
     pub fn install(max_time: Option<Duration>) -> Result<Self> {
-        let signalled = Arc::default();
-        for signal in [SIGINT, SIGTERM, SIGUSR1] {
-            signal_hook::flag::register(signal, Arc::clone(&signalled)).map_err(Error::failure)?;
-        }
+        let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGUSR1]);
+        signals.thread_block().map_err(Error::failure)?;
+        let signalled = Arc::<AtomicBool>::default();
+        let flag = Arc::clone(&signalled);
+        let waiter =
+            std::thread::Builder::new().spawn(move || flag.store(signals.wait().is_ok(), Ordering::Relaxed));
+        waiter.map_err(Error::failure)?;
         Ok(Self { started: Instant::now(), max_time, signalled })
     }
 

@@ -1,26 +1,33 @@
 //! Runs a job in memory, and gives the root its sorted rows.
 
-use std::io::Cursor;
+use indicatif::DecimalBytes;
 
-use super::Job;
+use super::claim::Claim;
 use super::options::Part;
-use super::pool::{Claim, Pool};
-use super::progress::Progress;
+use super::outlook;
+use super::pool::Pool;
+use super::progress::{Progress, warn_if_long};
+use super::resolve::Job;
 use super::world::World;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::search::{Coverage, Path, Row};
 use crate::store::{self, Rows};
 
 /// Rows are sorted and packed in blocks of this many, which takes a tenth of the memory.
 const BLOCK: usize = 1 << 16;
 
+/// Up to this bound a table takes at most about 100 MB.
+const ALWAYS_FITS: u128 = 10u128.pow(16);
+
 /// The rows whose keys are not in `skipped`. Ranks other than the root get none.
 pub fn list(job: &Job, skipped: &Coverage, world: &World) -> Result<Rows> {
+    world.on_root(|| check_fits(job))?;
     let (mut rows, mut blocks) = (Vec::<Row>::new(), Vec::new());
     let mut pack = |rows: &mut Vec<Row>| {
         let mut block = Vec::new();
         rows.sort_unstable();
         rows.drain(..).for_each(|row| store::pack(&row, &mut block));
+        block.shrink_to_fit();
         blocks.push(block);
     };
     find(job, skipped, world, |found| {
@@ -30,9 +37,23 @@ pub fn list(job: &Job, skipped: &Coverage, world: &World) -> Result<Rows> {
         }
     })?;
     pack(&mut rows);
-    store::merge_sorted(
-        world.gather(blocks).into_iter().map(|block| store::unpack(Cursor::new(block))).collect(),
-    )
+    store::merge_packed(world.gather(blocks))
+}
+
+fn check_fits(job: &Job) -> Result<()> {
+    let spec = &job.identity.spec;
+    let rows = (spec.bound > Some(ALWAYS_FITS)).then(|| outlook::extrapolated_rows(spec)).flatten();
+    let Some((rows, memory)) = rows.zip(outlook::usable_memory()) else { return Ok(()) };
+    let bytes = (rows * outlook::row_bytes(spec)) as u64 + job.search().table_bytes();
+    if bytes <= memory {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "this table has roughly {rows:.0e} numbers, which need {} of memory where there is {}; \
+         `korselt tabulate` writes it to disk, and `korselt list --count` only counts it",
+        DecimalBytes(bytes),
+        DecimalBytes(memory)
+    )))
 }
 
 /// The number of rows, of which it keeps none.
@@ -46,8 +67,11 @@ pub fn count(job: &Job, world: &World) -> Result<u64> {
 fn find(job: &Job, skipped: &Coverage, world: &World, mut take: impl FnMut(Vec<Row>)) -> Result<()> {
     let (threads, search) = (world.threads(job.threads), job.search());
     let claim = Claim::new(&*search, Part::WHOLE, skipped, world);
-    let mut progress = Progress::start(&claim, world, threads);
-    let mut pool = world.or_abort(Pool::start(&search, claim.units, Path::Fast, threads))?;
+    if world.is_root() {
+        warn_if_long(job, &claim, Part::WHOLE, world.size * threads);
+    }
+    let mut progress = Progress::start(&claim, Part::WHOLE, world, None);
+    let mut pool = world.or_abort(Pool::start(&search, claim.units(), Path::Fast, threads))?;
     while !pool.is_done() {
         if let Some(finished) = world.or_abort(pool.poll())? {
             progress.advance(finished.unit.cost);

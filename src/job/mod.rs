@@ -1,10 +1,12 @@
 //! Jobs: from options to a search, and running it on threads and ranks.
 
 mod audit;
+mod claim;
 mod config;
 mod control;
 mod list;
 mod options;
+mod outlook;
 mod plan;
 mod pool;
 mod progress;
@@ -12,6 +14,7 @@ mod psi;
 mod reduce;
 mod resolve;
 mod status;
+mod summary;
 mod tabulate;
 mod world;
 
@@ -26,8 +29,9 @@ pub use options::{
 pub use plan::{Plan, plan};
 pub use progress::human_time;
 pub use psi::psi;
-pub use reduce::{Summary, merge};
+pub use reduce::merge;
 pub use resolve::Job;
 pub use status::{Status, status};
+pub use summary::Summary;
 pub use tabulate::tabulate;
 pub use world::{World, cores, launcher_rank};

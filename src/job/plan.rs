@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::Job;
+use super::outlook::{self, Finish};
 use super::pool::Pool;
 use crate::error::Result;
 use crate::search::{Path, Search, Unit};
@@ -17,12 +18,9 @@ const FEW_SAMPLES: usize = 20;
 /// No more units than this are sampled, however quick they are.
 const MOST_SAMPLES: usize = 1 << 14;
 
-/// A row in a shard or a table, and a rank without its tables, rounded up from a run at 10^20.
-const BYTES_PER_ROW: f64 = 20.0;
-const RANK_BYTES: f64 = 90e6;
-
-/// What a unit costs a rank that resumes or merges: its span, and its place in the coverage.
-const BYTES_PER_UNIT: f64 = 250.0;
+/// A unit's place in a ledger, and a shard without its rows.
+const LEDGER_BYTES: f64 = 50.0;
+const SHARD_BYTES: f64 = 8e3;
 
 #[derive(Serialize)]
 pub struct Plan {
@@ -34,6 +32,8 @@ pub struct Plan {
     /// Of `core_hours`, as a share of it. It leaves out how machines differ.
     pub standard_error: Option<f64>,
     pub rows: f64,
+    /// Whether they come from a law of growth, and not from the sample.
+    pub rows_extrapolated: bool,
     pub memory_bytes: u64,
     /// Shards, the merge's temporary files and the table.
     pub disk_bytes: u64,
@@ -42,6 +42,7 @@ pub struct Plan {
     /// The mean load of a rank over the largest, in a simulation.
     pub efficiency: f64,
     pub wall_hours: f64,
+    pub finish: Finish,
     /// The kernels' counters, scaled to the whole job.
     pub counters: BTreeMap<&'static str, f64>,
 }
@@ -51,8 +52,12 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
     let (search, mut costs) = (job.search(), Vec::new());
     search.units(&mut |unit| costs.push(unit.cost));
     let total: f64 = costs.iter().sum();
-    let mut pool = Pool::start(&search, sample(&*search, &costs), Path::Fast, threads)?;
-    search.prepare(Path::Fast);
+    let mut units = Vec::new();
+    if !time.is_zero() {
+        units = sample(&*search, &costs);
+        search.prepare(Path::Fast);
+    }
+    let mut pool = Pool::start(&search, units.into_iter(), Path::Fast, threads)?;
 
     let (started, mut samples, mut rows) = (Instant::now(), Vec::new(), 0.0);
     let mut counters = BTreeMap::<&'static str, f64>::new();
@@ -84,18 +89,27 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
     let unsampled = 1.0 - samples.len() as f64 / costs.len() as f64;
     let efficiency = efficiency(&costs, &samples, ranks);
     let core_hours = total * speed / 3600.0;
+    drop(pool);
+
+    let spec = &job.identity.spec;
+    let extrapolated = (samples.len() < costs.len()).then(|| outlook::extrapolated_rows(spec)).flatten();
+    let rows = extrapolated.unwrap_or(rows * scale).round();
+    let memory_bytes = outlook::rank_bytes(costs.len(), search.table_bytes());
+    let ledgers = LEDGER_BYTES * costs.len() as f64 + SHARD_BYTES * ranks as f64;
     Ok(Plan {
         job: job.identity.clone(),
         units: costs.len(),
         sampled_units: samples.len(),
         core_hours,
         standard_error: (samples.len() > 1).then(|| (squares * unsampled).sqrt() / measured),
-        rows: (rows * scale).round(),
-        memory_bytes: (RANK_BYTES + BYTES_PER_UNIT * costs.len() as f64) as u64 + search.table_bytes(),
-        disk_bytes: (3.0 * BYTES_PER_ROW * rows * scale) as u64,
+        rows,
+        rows_extrapolated: extrapolated.is_some(),
+        memory_bytes,
+        disk_bytes: (3.0 * outlook::row_bytes(spec) * rows + ledgers) as u64,
         ranks,
         efficiency,
         wall_hours: core_hours / ranks as f64 / efficiency,
+        finish: Finish::new(rows, 3600.0 * core_hours / costs.len() as f64, memory_bytes),
         counters,
     })
 }

@@ -1,4 +1,4 @@
-//! Chooses a rank's units and runs them on its threads.
+//! Runs units on a rank's threads.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
@@ -6,56 +6,12 @@ use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 
-use super::options::Part;
-use super::world::World;
 use crate::error::{Error, Result};
-use crate::search::{Coverage, Path, Search, Sink, Unit};
+use crate::search::{Path, Search, Sink, Unit};
 use crate::store::{SectionTotals, Work};
 
 /// The longest that the caller waits without a look at the clock and the signals.
 const POLL: Duration = Duration::from_millis(25);
-
-/// Emits what is left of each unit of a part, with a proportion of its cost. Returns the part's whole cost.
-pub fn remaining(search: &dyn Search, part: Part, done: &Coverage, mut emit: impl FnMut(Unit)) -> f64 {
-    let (mut count, mut total) = (0, 0.0);
-    search.units(&mut |unit| {
-        if count % part.count == part.index {
-            total += unit.cost;
-            let gaps = done.gaps(&unit.span);
-            let cost = unit.cost / gaps.len() as f64;
-            gaps.into_iter().for_each(|span| emit(Unit { span, cost }));
-        }
-        count += 1;
-    });
-    total
-}
-
-/// A rank's share of the remaining units: those whose count is its rank modulo the world size.
-pub struct Claim {
-    /// Shuffled, so that the cost done so far predicts the time of the rest.
-    pub units: Vec<Unit>,
-    /// The model's seconds for the whole part, and for what all ranks have left of it.
-    pub total: f64,
-    pub left: f64,
-}
-
-impl Claim {
-    pub fn new(search: &dyn Search, part: Part, done: &Coverage, world: &World) -> Self {
-        let (mut units, mut count, mut left) = (Vec::new(), 0, 0.0);
-        let total = remaining(search, part, done, |unit| {
-            left += unit.cost;
-            if count % world.size == world.rank {
-                units.push(unit);
-            }
-            count += 1;
-        });
-        fastrand::Rng::with_seed(world.rank).shuffle(&mut units);
-        // A unit far above the usual cost goes first, or one thread would be left with it at the end.
-        let heavy = 4.0 * left / count as f64;
-        units.sort_by_key(|unit| unit.cost <= heavy);
-        Self { units, total, left }
-    }
-}
 
 pub struct Finished {
     pub unit: Unit,
@@ -83,15 +39,20 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn start(search: &Arc<dyn Search>, units: Vec<Unit>, path: Path, threads: u64) -> Result<Self> {
+    pub fn start(
+        search: &Arc<dyn Search>,
+        units: impl ExactSizeIterator<Item = Unit> + Send + 'static,
+        path: Path,
+        threads: u64,
+    ) -> Result<Self> {
         // The bound keeps rows from piling up while the caller writes a shard.
-        let (sender, results) = mpsc::sync_channel(64 * threads as usize);
+        let (sender, results) = mpsc::sync_channel(8 * threads as usize);
         let alarm = sender.clone();
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads as usize);
         let pool = builder.panic_handler(move |_| drop(alarm.send(None))).build();
         let pool =
             pool.map_err(|error| Error::failure(format!("cannot start {threads} threads: {error}")))?;
-        let (search, outstanding, queue) = (Arc::clone(search), units.len(), Mutex::new(units.into_iter()));
+        let (search, outstanding, queue) = (Arc::clone(search), units.len(), Mutex::new(units));
         let next = move || queue.lock().ok()?.next();
         pool.spawn_broadcast(move |_| {
             while let Some(unit) = next() {

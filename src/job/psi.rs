@@ -43,7 +43,7 @@ pub fn psi(m: usize, speed: &SpeedOptions, world: &World) -> Result<Row> {
 
     let ceiling = best.n.as_u128();
     for bound in bounds().take_while(|&bound| bound < ceiling).chain([ceiling]) {
-        if let Some(row) = least(None, bound, Coverage::new([&large_roots(bound)]))? {
+        if let Some(row) = least(None, bound, Coverage::of([&large_roots(bound)]))? {
             best = row;
             break;
         }

@@ -1,29 +1,18 @@
 //! Reduces the shards of a job to its table, after checking that they cover all of it.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
+use rayon::prelude::*;
 
-use super::{Control, Job};
+use super::control::Control;
+use super::resolve::Job;
+use super::summary::{Cost, Summary};
 use crate::error::{Cause, Error, Result};
 use crate::notation::counted;
 use crate::search::{Coverage, Row, Search, Span};
-use crate::store::{self, Access, Census, Draft, Folder, Identity, Shard, TABLE_FILE, TableWriter, Work};
-
-/// What a finished run found and what it cost.
-#[derive(Serialize)]
-pub struct Summary {
-    pub job: Identity,
-    pub table: String,
-    #[serde(flatten)]
-    pub census: Census,
-    pub core_seconds: f64,
-    #[serde(flatten)]
-    pub work: Work,
-    pub hardware: BTreeSet<String>,
-    pub versions: BTreeSet<String>,
-}
+use crate::store::{
+    self, Access, Activity, Check, Folder, GoOn, Pile, Portion, Runs, Shard, Stage, TABLE_FILE, TableWriter,
+};
 
 /// Merges the shards of one or more folders, by default into the first one's table.
 pub fn merge(paths: &[PathBuf], out: Option<&Path>, control: &Control) -> Result<Summary> {
@@ -49,56 +38,102 @@ pub fn merge(paths: &[PathBuf], out: Option<&Path>, control: &Control) -> Result
 }
 
 pub fn coverage(shards: &[Shard]) -> Coverage {
-    Coverage::new(shards.iter().flat_map(|shard| &shard.ledger.spans))
+    Coverage::new(shards.iter().map(|shard| &shard.ledger.spans))
 }
 
-pub fn reduce(folders: &[Folder], table: &Path, must_stop: &dyn Fn() -> bool) -> Result<Summary> {
-    let job = &folders[0].job;
-    let (mut shards, mut damaged) = (Vec::new(), Vec::new());
-    for folder in folders {
-        let (intact, faults) = folder.survey()?;
-        shards.extend(intact);
-        damaged.extend(faults);
+/// It works on the threads of the current pool.
+pub fn reduce(folders: &[Folder], table: &Path, must_stop: &(dyn Fn() -> bool + Sync)) -> Result<Summary> {
+    let (first, go_on) = (&folders[0], || if must_stop() { Err(Error::stop()) } else { Ok(()) });
+    first
+        .beacon
+        .iter()
+        .for_each(|beacon| beacon.report(Activity { stage: Stage::Merging, ..Activity::default() }));
+    let mut stock = Stock::survey(folders)?;
+    let mut coverage = coverage(&stock.shards);
+    if !coverage.is_complete() {
+        return stock.without_merging(table, &go_on);
     }
-    let coverage = coverage(&shards);
-    check_complete(&coverage, &damaged, &folders[0])?;
+    let (spec, search) = (&first.job.spec, Job::stored(&first.job)?.search());
+    let mut writer = TableWriter::create(table, spec)?;
+    let (runs, damaged) = Runs::of_shards(&stock.shards, store::parent(table), &go_on)?;
+    if !damaged.is_empty() {
+        stock.discard(damaged)?;
+        coverage = self::coverage(&stock.shards);
+        if !coverage.is_complete() {
+            return Err(stock.incomplete());
+        }
+    }
+    let cost = Cost::of(&stock.shards);
+    drop(stock);
 
-    let search = Job::stored(job)?.search();
-    let go_on = || if must_stop() { Err(Error::stop()) } else { Ok(()) };
-    let mut writer = TableWriter::create(table, &job.spec)?;
-    let mut rows = store::merge_shards(&shards, table, &go_on)?.peekable();
     let overlaps = coverage.has_overlaps().then_some((&coverage, &*search));
-    while let Some(row) = rows.next().transpose()? {
-        let copies =
-            1 + std::iter::from_fn(|| rows.next_if(|next| next.as_ref().is_ok_and(|next| *next == row)))
-                .count();
-        check_copies(&row, copies, overlaps)?;
-        writer.push(&row)?;
-        go_on()?;
-    }
-    let summary = summarize(job, table, writer.finish()?, &shards);
-    if table == folders[0].path.join(TABLE_FILE) {
-        let json = serde_json::to_string_pretty(&summary).map_err(Error::failure)?;
-        Draft::with_contents(&folders[0].path.join("summary.json"), json + "\n")?.replace()?;
-    }
-    Ok(summary)
+    let prepare = |pile: &Pile| {
+        let mut portion = Portion::new(spec);
+        pile.for_each_distinct(|row, copies| {
+            check_copies(row, copies, overlaps).map(|()| portion.push(row))
+        })?;
+        Ok(portion)
+    };
+    runs.merge(&go_on, prepare, |portion| writer.append(&portion))?;
+    Summary::new(first, table, writer.finish(spec)?, cost)
 }
 
-fn check_complete(coverage: &Coverage, damaged: &[Error], folder: &Folder) -> Result<()> {
-    let gaps = coverage.gaps(&Span::everything());
-    let Some(first) = gaps.first() else { return Ok(()) };
-    let cause = damaged.first().map_or(String::new(), |error| format!(" ({error})"));
-    let (count, path) = (gaps.len(), folder.path.display());
-    let advice = format!(
-        "run the job's `korselt tabulate` again with --out {path}, or add the folders of its other parts"
-    );
-    Err(Error::new(
-        Cause::Damage,
-        format!(
-            "the job is incomplete{cause}: it has {}, starting with {first}; {advice}",
-            counted(count as u64, "gap")
-        ),
-    ))
+/// The shards of some folders, and what is known to be wrong with others.
+struct Stock<'a> {
+    folders: &'a [Folder],
+    shards: Vec<Shard>,
+    damaged: Vec<Error>,
+}
+
+impl<'a> Stock<'a> {
+    fn survey(folders: &'a [Folder]) -> Result<Self> {
+        let mut stock = Self { folders, shards: Vec::new(), damaged: Vec::new() };
+        for folder in folders {
+            let (shards, damaged) = folder.survey()?;
+            stock.shards.extend(shards);
+            stock.damaged.extend(damaged);
+        }
+        Ok(stock)
+    }
+
+    fn discard(&mut self, mut damaged: Vec<(usize, Error)>) -> Result<()> {
+        damaged.sort_by_key(|&(index, _)| index);
+        for (index, error) in damaged.into_iter().rev() {
+            self.folders[0].discard(&self.shards.swap_remove(index).path, &error)?;
+            self.damaged.push(error);
+        }
+        Ok(())
+    }
+
+    /// Where the shards leave gaps: the table that outlives them, or else the reason why there can be none.
+    fn without_merging(mut self, table: &Path, go_on: GoOn<'_>) -> Result<Summary> {
+        // A damaged ledger can look like a gap.
+        let check = |(index, shard): (usize, &Shard)| match go_on().and_then(|()| shard.checked()).err()? {
+            error if error.cause == Cause::Damage => Some(Ok((index, error))),
+            error => Some(Err(error)),
+        };
+        self.discard(self.shards.par_iter().enumerate().filter_map(check).collect::<Result<_>>()?)?;
+        let first = &self.folders[0];
+        let is_wanted = self.damaged.is_empty() && table == first.path.join(TABLE_FILE);
+        let finished = if is_wanted { first.table(Check::Whole)? } else { None };
+        finished.map_or_else(|| Err(self.incomplete()), |finished| Summary::of_table(first, &finished))
+    }
+
+    fn incomplete(&self) -> Error {
+        let (coverage, everything) = (coverage(&self.shards), Span::everything());
+        let mut gaps = coverage.gaps(&everything);
+        let first = gaps.next().unwrap_or_else(Span::everything);
+        let cause = self.damaged.first().map_or(String::new(), |error| format!(" ({error})"));
+        Error::new(
+            Cause::Damage,
+            format!(
+                "the job is incomplete{cause}: it has {}, starting with {first}; run the job's `korselt tabulate` \
+                 again with --out {}, or add the folders of its other parts",
+                counted(1 + gaps.count() as u64, "gap"),
+                self.folders[0].path.display()
+            ),
+        )
+    }
 }
 
 /// Work done twice must agree: a row comes once from each shard that covers its key.
@@ -112,19 +147,4 @@ fn check_copies(row: &Row, copies: usize, overlaps: Option<(&Coverage, &dyn Sear
     Err(Error::failure(format!(
         "the shards disagree: {fault}; a machine may be faulty, so rerun the job in a new folder"
     )))
-}
-
-fn summarize(job: &Identity, table: &Path, census: Census, shards: &[Shard]) -> Summary {
-    let mut work = Work::default();
-    shards.iter().for_each(|shard| work.add(&shard.ledger.work));
-    let workers = || shards.iter().map(|shard| &shard.ledger.worker);
-    Summary {
-        job: job.clone(),
-        table: table.display().to_string(),
-        census,
-        core_seconds: work.total().core_seconds,
-        work,
-        hardware: workers().map(|worker| format!("{} ({})", worker.processor, worker.simd)).collect(),
-        versions: workers().map(|worker| worker.version.clone()).collect(),
-    }
 }

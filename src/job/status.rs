@@ -1,4 +1,4 @@
-//! How far a run has come, from its shards. It only reads, so it is safe while the job runs.
+//! How far a run has come, from the ledgers of its shards. It only reads, so it is safe while the job runs.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -6,30 +6,56 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::options::Part;
-use super::{Job, pool, reduce};
-use crate::error::Result;
-use crate::store::{Access, Folder, Identity, SectionTotals, TABLE_FILE, Work, Worker};
+use super::resolve::Job;
+use super::summary::Cost;
+use super::{claim, reduce};
+use crate::error::{Cause, Result};
+use crate::search::Coverage;
+use crate::store::{Access, Check, Folder, Identity, SectionTotals, Shard, Stage, Work, Worker};
 
 const GAPS_SHOWN: usize = 5;
 
 #[derive(Serialize)]
 pub struct Status {
     pub job: Identity,
-    /// Whether the shards cover the whole job, and whether the folder has its table.
+    /// Whether no searching is left, and whether the folder has its table.
     pub complete: bool,
     pub merged: bool,
-    /// By the model's cost, from 0 to 1.
+    /// Whether a run is at work in the folder, and each that is.
+    pub running: bool,
+    pub runs: Vec<Run>,
+    /// What is saved, by the model's cost, from 0 to 1.
     pub share_done: f64,
+    /// That of the runs which are searching, once they have finished a unit.
+    pub share_per_hour: Option<f64>,
     pub shards: usize,
     pub rows: u64,
     pub core_seconds: f64,
-    /// At the speed so far, and on the cores of the run that wrote last. None until a shard exists.
+    /// At the speed so far. None until a shard exists.
     pub core_seconds_left: Option<f64>,
+    /// At the rate of the live runs, or else on the cores of the run that wrote last.
     pub seconds_left: Option<f64>,
-    pub missing_units: u64,
-    pub first_missing: Vec<String>,
+    #[serde(flatten)]
+    pub missing: Missing,
     pub damaged: Vec<String>,
     pub loads: Vec<Load>,
+}
+
+#[derive(Serialize)]
+pub struct Run {
+    pub host: String,
+    pub pid: u32,
+    pub stage: Stage,
+}
+
+#[derive(Default, Serialize)]
+pub struct Missing {
+    /// The units that are not finished, and those of them that are begun, as after a change in how units are cut.
+    pub missing_units: u64,
+    pub partly_done_units: u64,
+    pub first_missing: Vec<String>,
+    #[serde(skip)]
+    share: f64,
 }
 
 #[derive(Serialize)]
@@ -44,53 +70,87 @@ pub struct Load {
 
 pub fn status(path: &Path) -> Result<Status> {
     let folder = Folder::open(path, Access::Read)?;
-    let (shards, damaged) = folder.survey()?;
-    let (mut missing_units, mut first_missing, mut left) = (0, Vec::new(), 0.0);
-    let search = Job::stored(&folder.job)?.search();
-    let total = pool::remaining(&*search, Part::WHOLE, &reduce::coverage(&shards), |unit| {
-        missing_units += 1;
-        left += unit.cost;
-        if first_missing.len() < GAPS_SHOWN {
-            first_missing.push(unit.span.to_string());
+    let (processes, (shards, mut damaged)) = (folder.running(), folder.survey()?);
+    let table = folder.table(Check::AsRead).or_else(|error| {
+        let is_damage = error.cause == Cause::Damage;
+        damaged.push(error.clone());
+        if is_damage { Ok(None) } else { Err(error) }
+    })?;
+    let (coverage, cost) = (reduce::coverage(&shards), Cost::of(&shards));
+    let SectionTotals { mut rows, mut core_seconds, .. } = cost.work.total();
+    let mut missing = Missing::default();
+    match &table {
+        _ if coverage.is_complete() => {}
+        Some(table) => {
+            (rows, core_seconds) = (table.count()?, Cost::noted(&folder, table).unwrap_or(cost).core_seconds)
         }
-    });
+        None => missing = Missing::new(&Job::stored(&folder.job)?, &coverage),
+    }
 
-    let (mut work, mut by_worker) = (Work::default(), BTreeMap::<&Worker, (Work, u64)>::new());
+    let core_seconds_left =
+        (missing.share < 1.0).then(|| core_seconds * missing.share / (1.0 - missing.share));
+    let activities = || processes.iter().map(|process| process.activity);
+    let rate =
+        Some(activities().map(|activity| activity.share_per_second).sum::<f64>()).filter(|&rate| rate > 0.0);
+    let unsaved: f64 = activities().map(|activity| activity.share_unsaved).sum();
+    let latest = shards.iter().map(|shard| &shard.ledger).max_by_key(|ledger| ledger.written);
+    let cores =
+        latest.map(|ledger| &ledger.worker).map(|w| w.parts as f64 * w.ranks as f64 * w.threads as f64);
+    let seconds_left = (rate.map(|rate| (missing.share - unsaved).max(0.0) / rate))
+        .or(core_seconds_left.map(|seconds| seconds / cores.unwrap_or(1.0)));
+    Ok(Status {
+        job: folder.job.clone(),
+        complete: missing.missing_units == 0,
+        merged: table.is_some(),
+        running: !processes.is_empty(),
+        runs: processes
+            .into_iter()
+            .map(|run| Run { host: run.host, pid: run.pid, stage: run.activity.stage })
+            .collect(),
+        share_done: 1.0 - missing.share,
+        share_per_hour: rate.map(|rate| 3600.0 * rate),
+        shards: shards.len(),
+        rows,
+        core_seconds,
+        core_seconds_left,
+        seconds_left,
+        missing,
+        damaged: damaged.iter().map(ToString::to_string).collect(),
+        loads: loads(&shards),
+    })
+}
+
+impl Missing {
+    fn new(job: &Job, done: &Coverage) -> Self {
+        let (mut missing, mut total, mut left) = (Self::default(), 0.0, 0.0);
+        claim::remaining(&*job.search(), Part::WHOLE, done, |whole, pieces| {
+            total += whole.cost;
+            left += pieces.iter().map(|piece| piece.cost).sum::<f64>();
+            let Some(first) = pieces.first() else { return };
+            missing.missing_units += 1;
+            missing.partly_done_units += u64::from(first.span != whole.span);
+            if missing.first_missing.len() < GAPS_SHOWN {
+                missing.first_missing.push(first.span.to_string());
+            }
+        });
+        Self { share: (left / total).min(1.0), ..missing }
+    }
+}
+
+fn loads(shards: &[Shard]) -> Vec<Load> {
+    let mut by_worker = BTreeMap::<&Worker, (Work, u64)>::new();
     for ledger in shards.iter().map(|shard| &shard.ledger) {
         let (load, written) = by_worker.entry(&ledger.worker).or_default();
         load.add(&ledger.work);
-        work.add(&ledger.work);
         *written = ledger.written.max(*written);
     }
-    let SectionTotals { rows, core_seconds, .. } = work.total();
-    let core_seconds_left = if missing_units == 0 {
-        Some(0.0)
-    } else {
-        (left < total).then(|| core_seconds * left / (total - left))
-    };
-    let latest = by_worker.iter().max_by_key(|(_, (_, written))| *written).map(|(worker, _)| worker);
-    let cores = latest.map(|worker| worker.parts as f64 * worker.ranks as f64 * worker.threads as f64);
-    let loads = by_worker.iter().map(|(&worker, (load, written))| {
-        let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(*written);
+    let loads = by_worker.into_iter().map(|(worker, (load, written))| {
+        let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(written);
         Load {
             worker: worker.clone(),
             totals: load.total(),
             last_saved: humantime::format_rfc3339(time).to_string(),
         }
     });
-    Ok(Status {
-        job: folder.job.clone(),
-        complete: missing_units == 0,
-        merged: path.join(TABLE_FILE).exists(),
-        share_done: if missing_units == 0 { 1.0 } else { 1.0 - left / total.max(f64::MIN_POSITIVE) },
-        shards: shards.len(),
-        rows,
-        core_seconds,
-        core_seconds_left,
-        seconds_left: core_seconds_left.zip(cores).map(|(seconds, cores)| seconds / cores),
-        missing_units,
-        first_missing,
-        damaged: damaged.iter().map(ToString::to_string).collect(),
-        loads: loads.collect(),
-    })
+    loads.collect()
 }

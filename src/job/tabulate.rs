@@ -6,16 +6,19 @@
 use std::path::{Path as FilePath, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
+use super::claim::Claim;
 use super::options::{Part, RunOptions};
-use super::pool::{Claim, Pool};
-use super::progress::Progress;
-use super::reduce::{self, Summary};
+use super::pool::Pool;
+use super::progress::{Progress, warn_if_long};
+use super::reduce;
+use super::summary::Summary;
 use super::world::{self, World};
 use super::{Control, Job};
 use crate::error::{Cause, Error, Result};
 use crate::notation::counted;
+use crate::parallel::on_threads;
 use crate::search::{Coverage, Path, Row, Span, name_of};
-use crate::store::{Access, Folder, Identity, Ledger, Shard, TABLE_FILE, Work, Worker};
+use crate::store::{self, Access, Beacon, Check, Folder, Identity, Ledger, Shard, TABLE_FILE, Work, Worker};
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(300);
 
@@ -36,6 +39,7 @@ pub fn tabulate(
     let part = options.part.unwrap_or(Part::WHOLE);
     let mut folder = None;
     job.identity = world.on_root(|| Ok(folder.insert(open(&path, &job, part)?).job.clone()))?;
+    let beacon = folder.as_ref().and_then(|folder| folder.beacon.as_ref());
     let folder = || folder.as_ref().expect("the root has opened the folder");
 
     let threads = world.threads(job.threads);
@@ -50,20 +54,22 @@ pub fn tabulate(
         );
     }
     let interval = options.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL);
-    let rank = Rank { job: &job, shards: Folder::shards_in(&path), part, worker, interval, control, world };
+    let rank =
+        Rank { job: &job, shards: Folder::shards_in(&path), part, worker, interval, control, world, beacon };
 
-    let (mut summary, mut attempt) = (None, 1);
+    let (merges, mut summary) = (!options.no_merge && part == Part::WHOLE, None);
+    if world.on_root(|| on_threads(threads, || is_finished(folder(), merges.then_some(&mut summary))))? {
+        return Ok(summary);
+    }
+    let mut attempt = 1;
     loop {
-        let done = world.on_root(|| Ok(reduce::coverage(&folder().survey()?.0)))?;
-        let had_work = !done.gaps(&Span::everything()).is_empty();
-        if had_work && world.is_root() && path.join(TABLE_FILE).exists() {
-            log::warn!("the table exists but some of its shards are gone; redoing their work");
-        }
+        let done = world.on_root(|| on_threads(threads, || Ok(reduce::coverage(&folder().survey()?.0))))?;
+        let had_work = !done.is_complete();
         let stopped = had_work && world.or_abort(rank.work(done))?;
         if world.exchange(stopped.into()).contains(&1) {
             return Err(Error::stop());
         }
-        if options.no_merge || part != Part::WHOLE {
+        if !merges {
             if world.is_root() {
                 log::info!("the shards are written; `korselt merge {}` makes the table", path.display());
             }
@@ -73,7 +79,7 @@ pub fn tabulate(
         let must_stop = || control.is_signalled() || had_work && control.is_out_of_time();
         let merged = world.on_root(|| {
             let table = path.join(TABLE_FILE);
-            reduce::reduce(std::slice::from_ref(folder()), &table, &must_stop)
+            on_threads(threads, || reduce::reduce(std::slice::from_ref(folder()), &table, &must_stop))
                 .map(|made| summary = Some(made))
         });
         match merged {
@@ -92,6 +98,21 @@ fn open(path: &FilePath, job: &Job, part: Part) -> Result<Folder> {
     })
 }
 
+/// Whether the folder has its table already, so that no shard is needed. A run that is to give its `summary` checks
+/// all of the table. The others leave that to the merge, since there may be a thousand of them.
+fn is_finished(folder: &Folder, summary: Option<&mut Option<Summary>>) -> Result<bool> {
+    let table = match folder.table(if summary.is_some() { Check::Whole } else { Check::AsRead }) {
+        Ok(Some(table)) => table,
+        Err(error) if error.cause != Cause::Damage => return Err(error),
+        _ => return Ok(false),
+    };
+    log::info!("the table is finished already");
+    if let Some(summary) = summary {
+        *summary = Some(Summary::of_table(folder, &table)?);
+    }
+    Ok(true)
+}
+
 fn worker(job: &Job, part: Part, world: &World, threads: u64) -> Worker {
     Worker {
         part: part.index,
@@ -99,7 +120,7 @@ fn worker(job: &Job, part: Part, world: &World, threads: u64) -> Worker {
         rank: world.rank,
         ranks: world.size,
         threads,
-        host: world::host(),
+        host: store::host(),
         processor: world::processor(),
         simd: name_of(&job.kernels.simd.level()),
         version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -114,6 +135,7 @@ struct Rank<'a> {
     interval: Duration,
     control: &'a Control,
     world: &'a World,
+    beacon: Option<&'a Beacon>,
 }
 
 /// Finished work that is not yet in a shard.
@@ -130,8 +152,11 @@ impl Rank<'_> {
         let search = self.job.search();
         let claim = Claim::new(&*search, self.part, &done, self.world);
         drop(done);
-        let mut progress = Progress::start(&claim, self.world, self.worker.threads);
-        let mut pool = Pool::start(&search, claim.units, Path::Fast, self.worker.threads)?;
+        if self.world.is_root() {
+            warn_if_long(self.job, &claim, self.part, self.world.size * self.worker.threads);
+        }
+        let mut progress = Progress::start(&claim, self.part, self.world, self.beacon);
+        let mut pool = Pool::start(&search, claim.units(), Path::Fast, self.worker.threads)?;
         let (mut unsaved, mut saved_at) = (Unsaved::default(), Instant::now());
         while !pool.is_done() && !self.control.is_signalled() {
             if let Some(finished) = pool.poll()? {
@@ -146,6 +171,7 @@ impl Rank<'_> {
             }
             if unsaved.rows.len() >= MOST_ROWS || saved_at.elapsed() >= self.interval {
                 self.save(std::mem::take(&mut unsaved))?;
+                progress.save();
                 saved_at = Instant::now();
             }
         }
@@ -159,6 +185,7 @@ impl Rank<'_> {
         }
         rows.sort_unstable();
         spans.sort_unstable();
+        let spans = spans.iter().collect();
         let written = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs());
         Shard::write(
             &self.shards,

@@ -3,8 +3,10 @@
 //! A search knows nothing of threads, ranks, files or printing. One that implements [`Search`]
 //! gets them all, with resuming, merging, planning and auditing.
 
+mod coverage;
 mod cutter;
 mod exact;
+mod keys;
 mod row;
 mod selection;
 mod span;
@@ -13,10 +15,12 @@ mod surface;
 
 use std::collections::BTreeMap;
 
+pub use coverage::Coverage;
 pub use cutter::Cutter;
+pub use keys::Spans;
 pub use row::Row;
 pub use selection::Selection;
-pub use span::{Coverage, Key, Span, Window};
+pub use span::{Key, Span, Window};
 pub use spec::{Engine, FactorCounts, Kind, MAX_BASES, Spec, name_of};
 pub use surface::{Surface, log2, prime_density};
 

@@ -37,6 +37,22 @@ impl Span {
         self.start.first().copied().unwrap_or(0)
     }
 
+    /// About which share of this span's work lies in a part of it, by the first entry in which its ends differ.
+    pub fn share_of(&self, part: &Self) -> f64 {
+        let depth = self.start.iter().zip(&self.end).take_while(|(a, b)| a == b).count();
+        // A key that goes deeper is taken to lie halfway through its entry.
+        let place = |key: &Key| {
+            key.get(depth).map_or(0.0, |&x| x as f64 + if key.len() > depth + 1 { 0.5 } else { 0.0 })
+        };
+        if part == self {
+            1.0
+        } else if depth == 0 {
+            0.5
+        } else {
+            (place(&part.end) - place(&part.start)) / (place(&self.end) - place(&self.start)).max(0.5)
+        }
+    }
+
     pub fn window(&self) -> Window<'_> {
         Window { start: &self.start, end: Some(&self.end) }
     }
@@ -103,63 +119,15 @@ impl<'a> Window<'a> {
     }
 }
 
-/// A union of spans, which remembers how often each key is covered.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Coverage {
-    /// Each key at which the multiplicity changes, with the multiplicity from there on.
-    steps: Vec<(Key, u32)>,
-}
-
-impl Coverage {
-    pub fn new<'a>(spans: impl IntoIterator<Item = &'a Span>) -> Self {
-        let spans = spans.into_iter().filter(|span| span.start < span.end);
-        let mut ends: Vec<(&Key, i32)> = spans.flat_map(|span| [(&span.start, 1), (&span.end, -1)]).collect();
-        ends.sort_unstable();
-        let mut multiplicity = 0u32;
-        let changes = ends.chunk_by(|a, b| a.0 == b.0).filter_map(|run| {
-            let change: i32 = run.iter().map(|end| end.1).sum();
-            multiplicity = multiplicity.saturating_add_signed(change);
-            (change != 0).then(|| (run[0].0.clone(), multiplicity))
-        });
-        Self { steps: changes.collect() }
-    }
-
-    /// How many of the spans hold the key.
-    pub fn multiplicity(&self, key: &[u64]) -> u32 {
-        self.steps_up_to(key).checked_sub(1).map_or(0, |step| self.steps[step].1)
-    }
-
-    pub fn has_overlaps(&self) -> bool {
-        self.steps.iter().any(|step| step.1 > 1)
-    }
-
-    /// The parts of a span that are not covered.
-    pub fn gaps(&self, span: &Span) -> Vec<Span> {
-        let inner = self.steps[self.steps_up_to(&span.start)..].iter().take_while(|step| step.0 < span.end);
-        let mut gaps = Vec::new();
-        let mut open = (self.multiplicity(&span.start) == 0).then_some(&span.start);
-        for (key, multiplicity) in inner {
-            gaps.extend(open.map(|start| Span { start: start.clone(), end: key.clone() }));
-            open = (*multiplicity == 0).then_some(key);
-        }
-        gaps.extend(open.map(|start| Span { start: start.clone(), end: span.end.clone() }));
-        gaps
-    }
-
-    fn steps_up_to(&self, key: &[u64]) -> usize {
-        self.steps.partition_point(|step| step.0.as_slice() <= key)
-    }
-}
-
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
 
-    fn key(rng: &mut fastrand::Rng) -> Key {
+    pub fn key(rng: &mut fastrand::Rng) -> Key {
         (0..rng.usize(..4)).map(|_| rng.u64(..4)).collect()
     }
 
-    fn span(rng: &mut fastrand::Rng) -> Span {
+    pub fn span(rng: &mut fastrand::Rng) -> Span {
         let (a, b) = (key(rng), key(rng));
         Span { start: a.clone().min(b.clone()), end: a.max(b) }
     }
@@ -178,19 +146,6 @@ mod tests {
                 window.child(x)
             });
             assert_eq!(reached.is_some_and(Window::holds_node), span.contains(&key), "{span} {key:?}");
-        }
-    }
-
-    #[test]
-    fn coverage_counts_spans_and_finds_gaps() {
-        let rng = &mut crate::testing::rng();
-        for _ in 0..20_000 {
-            let spans: Vec<Span> = (0..rng.usize(..5)).map(|_| span(rng)).collect();
-            let (coverage, wanted, key) = (Coverage::new(&spans), span(rng), key(rng));
-            let holders = spans.iter().filter(|span| span.contains(&key)).count();
-            assert_eq!(coverage.multiplicity(&key) as usize, holders);
-            let missing = coverage.gaps(&wanted).iter().filter(|gap| gap.contains(&key)).count();
-            assert_eq!(missing, usize::from(holders == 0 && wanted.contains(&key)));
         }
     }
 }

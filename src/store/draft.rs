@@ -1,4 +1,4 @@
-//! Files that appear whole or not at all: written under a temporary name, synced, then renamed.
+//! Files that appear whole or not at all: written under a temporary name, synced, then renamed. None is ever lost.
 
 use std::fs::{self, File};
 use std::os::unix::fs::PermissionsExt;
@@ -72,4 +72,19 @@ impl Draft {
 /// The folder of a file, which is `.` for a bare name.
 pub fn parent(file: &Path) -> &Path {
     file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Moves a damaged file into `damaged/` in a folder, under a name that is free.
+pub fn set_aside(file: &Path, folder: &Path, damage: &Error) -> Result<()> {
+    let (shelf, name) = (folder.join("damaged"), file.file_name().unwrap_or_default().to_string_lossy());
+    let mut places =
+        (0..).map(|copy| shelf.join(if copy == 0 { name.to_string() } else { format!("{name}.{copy}") }));
+    let place = places.find(|place| !place.exists()).expect("some name is free");
+    match fs::create_dir_all(&shelf).and_then(|()| fs::rename(file, &place)) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(()),
+        moved => {
+            log::warn!("{damage}; setting it aside as {}", place.display());
+            moved.or_cannot(Cause::Failure, "set aside", file)
+        }
+    }
 }

@@ -5,11 +5,16 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{io, thread};
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::container::FORMAT_VERSION;
-use super::draft::DRAFT_PREFIX;
-use super::{Draft, Identity, Shard};
+use super::container::{FORMAT_VERSION, is_container, newer_format};
+use super::draft::{DRAFT_PREFIX, Draft, set_aside};
+use super::identity::Identity;
+use super::presence::{self, Beacon, Process};
+use super::reader::Check;
+use super::shard::Shard;
+use super::table::StoredTable;
 use crate::error::{Cause, Context, Error, Result};
 
 pub const TABLE_FILE: &str = "table.h5";
@@ -35,6 +40,8 @@ pub struct Folder {
     pub path: PathBuf,
     pub job: Identity,
     access: Access,
+    /// Tells others that the folder is in use, unless it is only read.
+    pub beacon: Option<Beacon>,
     /// Held until the process ends, however it ends.
     _lock: Option<File>,
 }
@@ -74,37 +81,97 @@ impl Folder {
         let missing =
             || Error::input(format!("{} is not a run directory: it has no {MANIFEST_FILE}", path.display()));
         let job = stored_job(path)?.ok_or_else(missing)?;
-        Ok(Self { path: path.to_owned(), job, access, _lock: lock(path, access)? })
+        let mut folder = Self { path: path.to_owned(), job, access, beacon: None, _lock: None };
+        if access != Access::Read {
+            folder.claim()?;
+        }
+        Ok(folder)
+    }
+
+    /// Keeps out the runs that may not share the folder. A sole holder also removes the drafts that a crash left.
+    ///
+    /// A lock answers at once, but many cluster file systems have none, or keep it within one node. Beacons serve
+    /// there. If both fail, two runs waste time but give the right table: shards are immutable, and work done twice
+    /// is compared.
+    fn claim(&mut self) -> Result<()> {
+        let (path, is_sole) = (&self.path, self.access == Access::Sole);
+        let in_use = |user: &str| {
+            Error::input(format!("{} is in use by {user}; wait for it, or stop it", path.display()))
+        };
+        self._lock = Some(lock(path, is_sole)?.ok_or_else(|| in_use("another run"))?);
+        if let Some(rival) = self.beacon.insert(Beacon::light(path, is_sole)).rival() {
+            return Err(in_use(&format!("another run, process {} on {}", rival.pid, rival.host)));
+        }
+        if is_sole {
+            let paths = entries(path)?.into_iter().chain(entries(&Self::shards_in(path))?);
+            for draft in paths.filter(|path| name_starts_with(path, DRAFT_PREFIX)) {
+                // A draft that stays only takes up space.
+                let _ = fs::remove_file(draft);
+            }
+        }
+        Ok(())
+    }
+
+    /// The processes that are at work in the folder.
+    pub fn running(&self) -> Vec<Process> {
+        presence::running(&self.path)
+    }
+
+    /// The job's table, if the folder has it. A damaged one is [discarded](Self::discard) and is an error.
+    pub fn table(&self, check: Check) -> Result<Option<StoredTable>> {
+        let path = self.path.join(TABLE_FILE);
+        if !path.try_exists().or_cannot(Cause::Failure, "read", &path)? {
+            return Ok(None);
+        }
+        match StoredTable::open(&path, check) {
+            Ok(table) => Ok(Some(table).filter(|table| table.spec == self.job.spec)),
+            Err(error) if error.cause == Cause::Damage && is_container(&path) => {
+                self.discard(&path, &error).and(Err(error))
+            }
+            Err(error) if error.cause == Cause::Failure => Err(error),
+            // It is some file of the user's, which a merge refuses to replace.
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// With write access, sets a damaged file of the folder aside.
+    pub fn discard(&self, file: &Path, damage: &Error) -> Result<()> {
+        let is_ours = self.access != Access::Read && file.starts_with(&self.path);
+        if is_ours { set_aside(file, &self.path, damage) } else { Ok(()) }
     }
 
     pub fn shards_in(folder: &Path) -> PathBuf {
         folder.join("shards")
     }
 
-    /// The intact shards, and an error for each damaged one. With write access those are set aside.
+    /// The shards, and an error for each whose damage shows without reading its rows. Those are discarded.
     pub fn survey(&self) -> Result<(Vec<Shard>, Vec<Error>)> {
+        let paths = shard_paths(&self.path)?;
+        let opened: Vec<_> = paths.par_iter().map(|path| self.shard(path)).collect();
         let (mut shards, mut damaged) = (Vec::new(), Vec::new());
-        for path in shard_paths(&self.path)? {
-            match Shard::open(&path) {
-                Ok((job, shard)) if job == self.job => shards.push(shard),
-                Ok((job, _)) => {
-                    return Err(Error::input(format!(
-                        "{} belongs to a different job, {job}; move it away",
-                        path.display()
-                    )));
-                }
+        for (path, shard) in paths.iter().zip(opened) {
+            match shard {
+                Ok(shard) => shards.push(shard),
                 // Another process has just set it aside.
-                Err(_) if !path.exists() => {}
+                Err(_) if matches!(path.try_exists(), Ok(false)) => {}
                 Err(error) if error.cause == Cause::Damage => {
-                    if self.access != Access::Read {
-                        set_aside(&path, &self.path, &error)?;
-                    }
+                    self.discard(path, &error)?;
                     damaged.push(error);
                 }
                 Err(error) => return Err(error),
             }
         }
         Ok((shards, damaged))
+    }
+
+    fn shard(&self, path: &Path) -> Result<Shard> {
+        if let Some(shard) = Shard::glance(path, &self.job) {
+            return Ok(shard);
+        }
+        let (job, shard) = Shard::open(path)?;
+        let foreign =
+            || Error::input(format!("{} belongs to a different job, {job}; move it away", path.display()));
+        (job == self.job).then_some(shard).ok_or_else(foreign)
     }
 }
 
@@ -118,7 +185,7 @@ fn stored_job(folder: &Path) -> Result<Option<Identity>> {
     let manifest: Manifest<serde_json::Value> =
         serde_json::from_reader(io::BufReader::new(file)).or_cannot(Cause::Input, "read", &path)?;
     if manifest.format_version > FORMAT_VERSION {
-        return Err(super::container::newer_format(&path, manifest.format_version));
+        return Err(newer_format(&path, manifest.format_version));
     }
     serde_json::from_value(manifest.job).map(Some).or_cannot(Cause::Input, "read", &path)
 }
@@ -148,47 +215,17 @@ fn shard_paths(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// Takes the folder's lock. A sole holder also removes the drafts that a crash left.
-///
-/// Where the file system has no locks, work goes on without one: shards are immutable and work done
-/// twice is compared, so two runs at once waste time but give the right table.
-fn lock(folder: &Path, access: Access) -> Result<Option<File>> {
+/// The folder's lock file, unless another process holds it. It is not locked where the file system has no locks.
+fn lock(folder: &Path, is_sole: bool) -> Result<Option<File>> {
     /// A process that was just killed may hold the lock a little longer.
     const ATTEMPTS: u32 = 20;
-    if access == Access::Read {
-        return Ok(None);
-    }
     let file = File::options().read(true).append(true).create(true).open(folder.join(".lock"));
     let file = file.or_cannot(Cause::Input, "write in", folder)?;
     for _ in 0..ATTEMPTS {
-        match if access == Access::Sole { file.try_lock() } else { file.try_lock_shared() } {
+        match if is_sole { file.try_lock() } else { file.try_lock_shared() } {
             Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(100)),
-            Err(TryLockError::Error(_)) => return Ok(None),
-            Ok(()) if access == Access::Part => return Ok(Some(file)),
-            Ok(()) => {
-                let paths = entries(folder)?.into_iter().chain(entries(&Folder::shards_in(folder))?);
-                for draft in paths.filter(|path| name_starts_with(path, DRAFT_PREFIX)) {
-                    // A draft that stays only takes up space.
-                    let _ = fs::remove_file(draft);
-                }
-                return Ok(Some(file));
-            }
+            _ => return Ok(Some(file)),
         }
     }
-    Err(Error::input(format!("{} is in use by another run; wait for it, or stop it", folder.display())))
-}
-
-/// Moves a damaged file into `damaged/` in a folder, under a name that is free.
-pub fn set_aside(file: &Path, folder: &Path, damage: &Error) -> Result<()> {
-    let (shelf, name) = (folder.join("damaged"), file.file_name().unwrap_or_default().to_string_lossy());
-    let mut places =
-        (0..).map(|copy| shelf.join(if copy == 0 { name.to_string() } else { format!("{name}.{copy}") }));
-    let place = places.find(|place| !place.exists()).expect("some name is free");
-    match fs::create_dir_all(&shelf).and_then(|()| fs::rename(file, &place)) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-        moved => {
-            log::warn!("{damage}; setting it aside as {}", place.display());
-            moved.or_cannot(Cause::Failure, "set aside", file)
-        }
-    }
+    Ok(None)
 }

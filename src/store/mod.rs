@@ -1,27 +1,39 @@
 //! Shards, tables and text: everything that is read from or written to a file. `docs/formats.md`
 //! defines the formats. Nothing here knows any number theory.
 
+mod attributes;
+mod column;
 mod container;
 mod draft;
 mod folder;
 mod identity;
 mod merge;
 mod packed;
+mod pile;
+mod presence;
+#[allow(unsafe_code)]
+mod raw;
+mod reader;
 mod shard;
 mod source;
+mod spill;
 mod table;
 mod text;
+mod writer;
 
-pub use container::{Check, Slice};
-pub use draft::Draft;
+pub use draft::{Draft, parent};
 pub use folder::{Access, Folder, TABLE_FILE};
 pub use identity::Identity;
-pub use merge::{merge_shards, merge_sorted};
-pub use packed::{pack, unpack};
+pub use merge::{GoOn, Runs};
+pub use packed::{Proven, merge_packed, pack, unpack_first};
+pub use pile::Pile;
+pub use presence::{Activity, Beacon, Stage, host};
+pub use reader::{Check, Slice};
 pub use shard::{Ledger, SectionTotals, Shard, Work, Worker};
-pub use source::Source;
-pub use table::{Census, Digest, TableWriter};
-pub use text::{Claims, Format, Layout, Reading, Record, batches, decode, read_records, write_rows};
+pub use source::{Batch, Source};
+pub use spill::Spill;
+pub use table::{Census, Portion, StoredTable, TableWriter};
+pub use text::{Claims, Format, Layout, Reading, Record, decode, read_records, write_rows};
 
 use crate::error::Result;
 use crate::search::Row;

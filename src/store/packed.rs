@@ -2,10 +2,14 @@
 //!
 //! A row is its number of factors, then each factor in groups of seven bits, the low ones first.
 
-use std::io::{self, BufRead};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use ethnum::U256;
 
 use super::Rows;
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::search::Row;
 
 pub fn pack(row: &Row, bytes: &mut Vec<u8>) {
@@ -19,24 +23,66 @@ pub fn pack(row: &Row, bytes: &mut Vec<u8>) {
     }
 }
 
-pub fn unpack(reader: impl BufRead + 'static) -> Rows {
-    let mut bytes = reader.bytes();
+/// Takes the first row off some bytes. Reusing `row` saves an allocation.
+pub fn unpack_first(bytes: &mut &[u8], row: &mut Row) -> Result<()> {
+    let mut read = || {
+        row.factors.clear();
+        for _ in 0..*bytes.split_off_first()? {
+            let groups = bytes.split_off(..bytes.iter().position(|&byte| byte < 0x80)? + 1)?;
+            row.factors
+                .push(groups.iter().rev().fold(0, |factor, &group| factor << 7 | u128::from(group & 0x7f)));
+        }
+        Row::product(&row.factors).map(|n| row.n = n)
+    };
+    read()
+        .ok_or_else(|| Error::failure("a temporary file did not give back the rows that were written to it"))
+}
+
+/// The rows of a batch that the verifier has proven, for an audit.
+#[derive(Default)]
+pub struct Proven {
+    pub packed: Vec<u8>,
+    /// Where each packed row starts, and the least of their numbers.
+    pub starts: Vec<usize>,
+    pub least: Option<U256>,
+    /// Numbers whose factors are not known, or too large for a row.
+    pub unfactored: Vec<U256>,
+}
+
+impl Proven {
+    pub fn push(&mut self, row: &Row) {
+        if row.factors.is_empty() {
+            return self.unfactored.push(row.n);
+        }
+        self.starts.push(self.packed.len());
+        self.least = Some(self.least.map_or(row.n, |least| least.min(row.n)));
+        pack(row, &mut self.packed);
+    }
+}
+
+fn unpack(bytes: Vec<u8>) -> Rows {
+    let mut left = bytes.len();
     Box::new(std::iter::from_fn(move || {
-        let row = bytes.next()?.and_then(|count| read_row(count, &mut bytes));
-        Some(row.map_err(|error| Error::failure(format!("cannot read back merged rows: {error}"))))
+        let (mut rest, mut row) = (&bytes[bytes.len() - left..], Row::default());
+        let unpacked = (left > 0).then(|| unpack_first(&mut rest, &mut row));
+        left = rest.len();
+        unpacked.map(|unpacked| unpacked.map(|()| row))
     }))
 }
 
-fn read_row(count: u8, bytes: &mut impl Iterator<Item = io::Result<u8>>) -> io::Result<Row> {
-    let mut factors = vec![0; count.into()];
-    for factor in &mut factors {
-        for shift in (0..128).step_by(7) {
-            let byte = bytes.next().ok_or(io::ErrorKind::UnexpectedEof)??;
-            *factor |= u128::from(byte & 0x7f) << shift;
-            if byte < 0x80 {
-                break;
-            }
-        }
+/// The rows of some sorted blocks, ascending.
+pub fn merge_packed(blocks: Vec<Vec<u8>>) -> Result<Rows> {
+    let mut streams: Vec<Rows> = blocks.into_iter().map(unpack).collect();
+    let mut heads = BinaryHeap::new();
+    for (index, stream) in streams.iter_mut().enumerate() {
+        heads.extend(stream.next().transpose()?.map(|row| Reverse((row, index))));
     }
-    Ok(Row { n: Row::product(&factors).ok_or(io::ErrorKind::InvalidData)?, factors })
+    Ok(Box::new(std::iter::from_fn(move || {
+        let mut least = heads.peek_mut()?;
+        let Reverse((row, index)): &mut Reverse<(Row, usize)> = &mut least;
+        Some(match streams[*index].next() {
+            Some(next) => next.map(|next| std::mem::replace(row, next)),
+            None => Ok(PeekMut::pop(least).0.0),
+        })
+    })))
 }

@@ -4,11 +4,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_128;
 
-use super::container::{Check, Reader, Slice, Writer};
-use super::{Identity, Rows};
-use crate::error::Result;
-use crate::search::{Row, Span};
+use super::attributes::Attributes;
+use super::identity::Identity;
+use super::reader::{Check, Reader, Slice};
+use super::writer::{Words, Writer};
+use crate::error::{Error, Result};
+use crate::search::{Row, Spans};
 
 const FORMAT: &str = "korselt shard";
 
@@ -73,32 +76,74 @@ pub struct Ledger {
     pub written: u64,
     pub work: Work,
     /// The shard holds every row whose key lies in one of these, and no other.
-    pub spans: Vec<Span>,
+    pub spans: Spans,
 }
 
+/// What a shard says of itself. Nothing of that is certain until it is [checked](Self::checked).
 pub struct Shard {
     pub path: PathBuf,
     pub ledger: Ledger,
+    ledger_hash: u128,
 }
 
 impl Shard {
     /// Writes sorted rows to a new shard in a folder.
     pub fn write(folder: &Path, job: &Identity, ledger: &Ledger, rows: &[Row]) -> Result<()> {
         let name = format!("{}-r{}-{:016x}.h5", ledger.written, ledger.worker.rank, fastrand::u64(..));
-        let mut writer = Writer::create(&folder.join(name), &job.spec)?;
-        rows.iter().try_for_each(|row| writer.push(row))?;
+        let (mut writer, mut words) = (Writer::create(&folder.join(name), &job.spec)?, Words::new(&job.spec));
+        rows.iter().for_each(|row| words.push(row));
+        writer.append(&words)?;
         writer.finish(FORMAT, &[("job", super::to_json(job)), ("ledger", super::to_json(ledger))])?.replace()
     }
 
-    /// Checks a shard, and reads its job and its ledger.
-    pub fn open(path: &Path) -> Result<(Identity, Self)> {
-        let reader = Reader::open(path, FORMAT, Check::Whole)?;
-        Ok((reader.json("job")?, Self { path: path.to_owned(), ledger: reader.json("ledger")? }))
+    /// Reads the ledger of a shard of this job, and no rows. None if there is anything odd about it.
+    pub fn glance(path: &Path, job: &Identity) -> Option<Self> {
+        let attributes = Attributes::read(path, FORMAT)?;
+        serde_json::from_str(attributes.text("job")?).ok().filter(|found: &Identity| found == job)?;
+        let text = attributes.text("ledger")?;
+        Some(Self::new(path, serde_json::from_str(text).ok()?, text))
     }
 
-    pub fn rows(&self) -> Result<Rows> {
+    /// Checks all of a shard, and reads its job and its ledger.
+    pub fn open(path: &Path) -> Result<(Identity, Self)> {
+        let reader = Reader::open(path, FORMAT, Check::Whole)?;
+        Ok((reader.json("job")?, Self::new(path, reader.json("ledger")?, &reader.text("ledger")?)))
+    }
+
+    fn new(path: &Path, ledger: Ledger, text: &str) -> Self {
+        Self { path: path.to_owned(), ledger, ledger_hash: xxh3_128(text.as_bytes()) }
+    }
+
+    /// Checks the seal, and that it covers the ledger that was read.
+    pub fn checked(&self) -> Result<Checked<'_>> {
         let reader = Reader::open(&self.path, FORMAT, Check::Whole)?;
-        let places = reader.places(&Slice::default())?;
-        reader.rows(places)
+        if xxh3_128(reader.text("ledger")?.as_bytes()) != self.ledger_hash {
+            return Err(Error::failure(format!(
+                "{} changed while it was in use; try again",
+                self.path.display()
+            )));
+        }
+        Ok(Checked { path: &self.path, reader })
+    }
+}
+
+/// The rows of an intact shard.
+pub struct Checked<'a> {
+    path: &'a Path,
+    reader: Reader,
+}
+
+impl Checked<'_> {
+    pub fn for_each(self, mut take: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+        // A merge keeps only the factors of a row.
+        let mut check = |row: &Row| match Row::product(&row.factors) == Some(row.n) {
+            true => take(row),
+            false => Err(Error::failure(format!(
+                "{} has a row whose factors do not give its number, {}; move it away",
+                self.path.display(),
+                row.n
+            ))),
+        };
+        self.reader.blocks(&Slice::default())?.try_for_each(|block| block?.for_each(&mut check))
     }
 }

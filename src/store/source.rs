@@ -3,9 +3,12 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::container::{Check, Reader, Slice};
+use super::column::CHUNK;
+use super::container::is_container;
+use super::folder::TABLE_FILE;
+use super::reader::{Block, Check, Reader, Slice};
+use super::table::StoredTable;
 use super::text::{self, Reading, Record, Records};
-use super::{TABLE_FILE, table};
 use crate::error::{Cause, Context, Error, Result};
 use crate::search::Spec;
 
@@ -40,22 +43,24 @@ impl Source {
             let advice = "finish the run with `korselt tabulate`, or `korselt merge` its shards";
             return Err(Error::input(format!("{} has no {TABLE_FILE}; {advice}", path.display())));
         }
-        if !table::is_container(&file) && file.extension().is_none_or(|extension| extension != "h5") {
+        if !is_container(&file) && file.extension().is_none_or(|extension| extension != "h5") {
             return text(name, Box::new(File::open(&file).or_cannot(Cause::Input, "read", &file)?));
         }
-        let (spec, sha256, reader) = table::open(&file, check)?;
+        let StoredTable { spec, sha256, reader } = StoredTable::open(&file, check)?;
         Ok(Self { name, stored: Some((spec, sha256)), body: Body::Stored(reader) })
     }
 
     /// The rows as the file has them, unchecked. Of a stored table only the slice is read; of text, everything.
-    pub fn records(self, slice: &Slice) -> Result<Records> {
+    pub fn batches(self, slice: &Slice) -> Box<dyn Iterator<Item = Result<Batch>>> {
         match self.body {
-            Body::Text(records) => Ok(records),
-            Body::Stored(reader) => {
-                let places = reader.places(slice)?;
-                let rows = (places.start as u64 + 1..).zip(reader.rows(places)?);
-                Ok(Box::new(rows.map(|(place, row)| Ok(Record { place, row: row?, ..Record::default() }))))
-            }
+            Body::Text(mut records) => Box::new(std::iter::from_fn(move || {
+                let batch: Result<Vec<Record>> = records.by_ref().take(CHUNK).collect();
+                (!batch.as_ref().is_ok_and(Vec::is_empty)).then(|| batch.map(Batch::Text))
+            })),
+            Body::Stored(reader) => match reader.blocks(slice) {
+                Ok(blocks) => Box::new(blocks.map(|block| Ok(Batch::Stored(Box::new(block?))))),
+                Err(error) => Box::new(std::iter::once(Err(error))),
+            },
         }
     }
 
@@ -70,5 +75,30 @@ impl Source {
     /// What a record's place counts, for messages.
     pub fn unit(&self) -> &'static str {
         if self.stored.is_some() { "row" } else { "line" }
+    }
+}
+
+/// Rows that follow each other, enough to be worth handing to another thread.
+pub enum Batch {
+    Text(Vec<Record>),
+    Stored(Box<Block>),
+}
+
+impl Batch {
+    pub fn records(self) -> Result<Vec<Record>> {
+        let block = match self {
+            Self::Text(records) => return Ok(records),
+            Self::Stored(block) => block,
+        };
+        let (mut records, first) = (Vec::with_capacity(CHUNK), block.first as u64 + 1);
+        block.for_each(|row| {
+            records.push(Record {
+                place: first + records.len() as u64,
+                row: row.clone(),
+                ..Record::default()
+            });
+            Ok(())
+        })?;
+        Ok(records)
     }
 }

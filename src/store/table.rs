@@ -4,88 +4,86 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Serialize;
-use sha2::{Digest as _, Sha256};
+use sha2::{Digest, Sha256};
 
-use super::container::{Check, Reader, Writer};
-use super::text::Record;
+use super::container::is_container;
+use super::draft::{parent, set_aside};
+use super::reader::{Check, Reader};
+use super::writer::{Words, Writer};
 use crate::error::{Cause, Error, Result};
-use crate::notation::{hexadecimal, joined};
+use crate::notation::hexadecimal;
 use crate::search::{Row, Spec};
 
 const FORMAT: &str = "korselt table";
-
-/// The SHA-256 of rows as text, by which tables are compared.
-#[derive(Default)]
-pub struct Digest {
-    hasher: Sha256,
-    line: Vec<u8>,
-}
-
-impl Digest {
-    pub fn push(&mut self, row: &Row) {
-        self.line.clear();
-        row.write_line(&mut self.line);
-        self.hasher.update(&self.line);
-    }
-
-    pub fn push_record(&mut self, record: &Record) {
-        match &record.wide {
-            Some(numbers) => self.hasher.update(joined(numbers, " ") + "\n"),
-            None => self.push(&record.row),
-        }
-    }
-
-    pub fn finish(self) -> String {
-        hexadecimal(&self.hasher.finalize())
-    }
-}
 
 /// What a table holds.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Census {
     pub count: u64,
     pub by_factors: BTreeMap<usize, u64>,
+    /// Of the rows as text, by which tables are compared.
     pub sha256: String,
+}
+
+impl Census {
+    fn add(&mut self, factor_counts: &[u64]) {
+        let mut tally = [0; 256];
+        factor_counts.iter().for_each(|&d| tally[usize::from(d as u8)] += 1);
+        for (d, count) in tally.into_iter().enumerate().filter(|&(_, count)| count > 0) {
+            *self.by_factors.entry(d).or_default() += count;
+        }
+        self.count += factor_counts.len() as u64;
+    }
+}
+
+/// Rows that follow each other in a table, made ready for its writer by any thread.
+pub struct Portion {
+    words: Words,
+    text: Vec<u8>,
+}
+
+impl Portion {
+    pub fn new(spec: &Spec) -> Self {
+        Self { words: Words::new(spec), text: Vec::new() }
+    }
+
+    pub fn push(&mut self, row: &Row) {
+        self.words.push(row);
+        row.write_line(&mut self.text);
+    }
 }
 
 pub struct TableWriter {
     writer: Writer,
-    spec: Spec,
     census: Census,
-    digest: Digest,
+    digest: Sha256,
 }
 
 impl TableWriter {
     pub fn create(target: &Path, spec: &Spec) -> Result<Self> {
-        let writer = Writer::create(target, spec)?;
-        Ok(Self { writer, spec: spec.clone(), census: Census::default(), digest: Digest::default() })
+        Ok(Self { writer: Writer::create(target, spec)?, census: Census::default(), digest: Sha256::new() })
     }
 
-    pub fn push(&mut self, row: &Row) -> Result<()> {
-        self.census.count += 1;
-        *self.census.by_factors.entry(row.factors.len()).or_default() += 1;
-        self.digest.push(row);
-        self.writer.push(row)
+    pub fn append(&mut self, portion: &Portion) -> Result<()> {
+        self.census.add(portion.words.factor_counts());
+        self.digest.update(&portion.text);
+        self.writer.append(&portion.words)
     }
 
-    /// Like [`Self::finish`], for rows that turned out to be a part of what was announced.
-    pub fn finish_as(self, spec: Spec) -> Result<Census> {
-        Self { spec, ..self }.finish()
-    }
-
-    /// Publishes the table. An equal table in its place stays, a damaged one is kept under another
-    /// name, and any other file there is an error.
-    pub fn finish(self) -> Result<Census> {
-        let census = Census { sha256: self.digest.finish(), ..self.census };
-        let attributes = [("spec", super::to_json(&self.spec)), ("sha256", census.sha256.clone())];
+    /// Publishes the table, whose definition may have turned out narrower than announced. An equal table in its place
+    /// stays, a damaged one is kept under another name, and any other file there is an error.
+    pub fn finish(self, spec: &Spec) -> Result<Census> {
+        let census = Census { sha256: hexadecimal(&self.digest.finalize()), ..self.census };
+        let attributes = [("spec", super::to_json(spec)), ("sha256", census.sha256.clone())];
         let draft = self.writer.finish(FORMAT, &attributes)?;
         let target = draft.target.clone();
         if target.exists() {
-            match open(&target, Check::Whole) {
-                Ok((spec, sha256, _)) if spec == self.spec && sha256 == census.sha256 => return Ok(census),
+            match StoredTable::open(&target, Check::Whole) {
+                Ok(stored) if stored.spec == *spec && stored.sha256 == census.sha256 => return Ok(census),
                 Err(error) if error.cause == Cause::Damage && is_container(&target) => {
-                    super::folder::set_aside(&target, super::draft::parent(&target), &error)?;
+                    set_aside(&target, parent(&target), &error)?;
                 }
+                Err(error) if error.cause == Cause::Failure => return Err(error),
                 _ => {}
             }
         }
@@ -95,17 +93,26 @@ impl TableWriter {
     }
 }
 
-/// Whether a file starts as an HDF5 file does, with or without our seal.
-pub fn is_container(path: &Path) -> bool {
-    use std::io::Read;
-    let mut start = [0; super::container::SEAL_PREFIX.len()];
-    let read =
-        path.is_file() && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-    read && (start == super::container::SEAL_PREFIX.as_bytes() || start.starts_with(b"\x89HDF"))
+/// A table in an HDF5 file.
+pub struct StoredTable {
+    pub spec: Spec,
+    /// The digest that it was stored with.
+    pub sha256: String,
+    pub(super) reader: Reader,
 }
 
-/// A table's definition, the digest that it was stored with, and its file.
-pub fn open(path: &Path, check: Check) -> Result<(Spec, String, Reader)> {
-    let reader = Reader::open(path, FORMAT, check)?;
-    Ok((reader.json("spec")?, reader.text("sha256")?, reader))
+impl StoredTable {
+    pub fn open(path: &Path, check: Check) -> Result<Self> {
+        let reader = Reader::open(path, FORMAT, check)?;
+        Ok(Self { spec: reader.json("spec")?, sha256: reader.text("sha256")?, reader })
+    }
+
+    pub fn count(&self) -> Result<u64> {
+        self.reader.places(&Default::default()).map(|places| places.len() as u64)
+    }
+
+    pub fn census(&self) -> Result<Census> {
+        let mut census = Census { sha256: self.sha256.clone(), ..Census::default() };
+        self.reader.factor_counts(|counts| census.add(counts)).map(|()| census)
+    }
 }

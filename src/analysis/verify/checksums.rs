@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 
 use super::verdict::Verdict;
 use crate::notation::{hexadecimal, parse_integer};
-use crate::search::{FactorCounts, Row, Spec};
+use crate::search::{FactorCounts, Spec};
 
 pub const PUBLISHED: &str = include_str!("checksums.tsv");
 
@@ -27,7 +27,44 @@ struct Check {
 
 pub struct Checksums {
     checks: Vec<Check>,
-    line: Vec<u8>,
+}
+
+/// What each check needs of a batch of rows.
+#[derive(Clone)]
+pub struct Excerpts(Vec<Excerpt>);
+
+#[derive(Clone)]
+struct Excerpt {
+    bound: U256,
+    form: Form,
+    largest: U256,
+}
+
+#[derive(Clone)]
+enum Form {
+    Text(Vec<u8>),
+    /// Each number after a line end.
+    Numbers([Vec<u8>; 2]),
+    Sum(u64),
+}
+
+impl Excerpts {
+    pub fn add(&mut self, n: U256, line: &[u8]) {
+        for excerpt in self.0.iter_mut().filter(|excerpt| n < excerpt.bound) {
+            match &mut excerpt.form {
+                Form::Text(text) => text.extend_from_slice(line),
+                Form::Numbers(texts) => {
+                    let digits = line.split(|byte| !byte.is_ascii_digit()).next().unwrap_or_default();
+                    for (text, end) in texts.iter_mut().zip(LINE_ENDS) {
+                        text.extend_from_slice(end.as_bytes());
+                        text.extend_from_slice(digits);
+                    }
+                }
+                Form::Sum(sum) => *sum = sum.wrapping_add(n.as_u64()),
+            }
+            excerpt.largest = n;
+        }
+    }
 }
 
 const LINE_ENDS: [&str; 2] = ["\n", "\r\n"];
@@ -47,31 +84,38 @@ impl Checksums {
                 let bound = parse_integer(fields[1]).expect("a bound is a number").to_u128_wrapping().into();
                 Check { words: [fields[1], fields[2], fields[3]], bound, state, largest: U256::ZERO }
             });
-        Self {
-            checks: checks.filter(|check| spec.bound.is_none_or(|bound| check.bound <= bound)).collect(),
-            line: Vec::new(),
-        }
+        Self { checks: checks.filter(|check| spec.bound.is_none_or(|bound| check.bound <= bound)).collect() }
     }
 
-    pub fn add(&mut self, row: &Row) {
-        self.line.clear();
-        for check in self.checks.iter_mut().filter(|check| row.n < check.bound) {
-            if self.line.is_empty() {
-                row.write_line(&mut self.line);
-            }
-            match &mut check.state {
-                State::Text(hasher) => hasher.update(&self.line),
-                State::Numbers(hashers) => {
-                    let n = self.line.split(|byte| !byte.is_ascii_digit()).next().unwrap_or_default();
-                    for (hasher, end) in hashers.iter_mut().zip(LINE_ENDS) {
-                        hasher.update(if check.largest == 0 { "" } else { end });
-                        hasher.update(n);
+    /// Empty ones, for a batch of rows.
+    pub fn excerpts(&self) -> Excerpts {
+        let excerpt = |check: &Check| Excerpt {
+            bound: check.bound,
+            form: match check.state {
+                State::Text(_) => Form::Text(Vec::new()),
+                State::Numbers(_) => Form::Numbers(Default::default()),
+                State::Largest | State::Sum(_) => Form::Sum(0),
+            },
+            largest: U256::ZERO,
+        };
+        Excerpts(self.checks.iter().map(excerpt).collect())
+    }
+
+    pub fn add(&mut self, excerpts: Excerpts) {
+        for (check, excerpt) in
+            self.checks.iter_mut().zip(excerpts.0).filter(|(_, excerpt)| excerpt.largest > 0)
+        {
+            match (&mut check.state, excerpt.form) {
+                (State::Text(hasher), Form::Text(text)) => hasher.update(text),
+                (State::Numbers(hashers), Form::Numbers(texts)) => {
+                    for ((hasher, text), end) in hashers.iter_mut().zip(texts).zip(LINE_ENDS) {
+                        hasher.update(&text[if check.largest == 0 { end.len() } else { 0 }..]);
                     }
                 }
-                State::Largest => {}
-                State::Sum(sum) => *sum = sum.wrapping_add(row.n.as_u64()),
+                (State::Sum(sum), Form::Sum(more)) => *sum = sum.wrapping_add(more),
+                _ => {}
             }
-            check.largest = row.n;
+            check.largest = excerpt.largest;
         }
     }
 
@@ -111,7 +155,11 @@ mod tests {
 
     fn verdict(products: &[&str], extent: u128) -> Verdict {
         let (mut checksums, mut verdict) = (Checksums::new(&Spec::default(), KNOWN), Verdict::default());
-        products.iter().for_each(|product| checksums.add(&row(product)));
+        for row in products.iter().map(|product| row(product)) {
+            let mut excerpts = checksums.excerpts();
+            excerpts.add(row.n, format!("{row}\n").as_bytes());
+            checksums.add(excerpts);
+        }
         checksums.compare(extent.into(), &mut verdict);
         verdict
     }

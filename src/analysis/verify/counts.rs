@@ -9,6 +9,7 @@ use crate::notation::parse_integer;
 use crate::search::{FactorCounts, Row, Spec};
 
 /// What was published for one bound, and what the table has between the previous bound and this one.
+#[derive(Clone)]
 struct Level {
     name: &'static str,
     bound: U256,
@@ -18,6 +19,7 @@ struct Level {
     found: BTreeMap<usize, u64>,
 }
 
+#[derive(Clone)]
 pub struct Counts(Vec<Level>);
 
 impl Counts {
@@ -43,6 +45,12 @@ impl Counts {
         let level = self.0.partition_point(|level| level.bound <= row.n);
         if let Some(level) = self.0.get_mut(level) {
             *level.found.entry(row.factors.len()).or_default() += 1;
+        }
+    }
+
+    pub fn add_all(&mut self, batch: &Self) {
+        for (level, more) in self.0.iter_mut().zip(&batch.0) {
+            more.found.iter().for_each(|(&d, count)| *level.found.entry(d).or_default() += count);
         }
     }
 

@@ -1,55 +1,52 @@
-//! One pass over a table, which proves its rows in parallel and keeps count.
+//! One pass over a table. Any thread examines a batch of rows, and one puts the findings together in order.
 
 use std::cmp::Ordering;
 
 use ethnum::U256;
 use rayon::prelude::*;
+use sha2::{Digest, Sha256};
 
-use super::checksums::{self, Checksums};
+use super::checksums::{self, Checksums, Excerpts};
 use super::counts::Counts;
 use super::rows::{self, Proof};
 use super::verdict::Verdict;
 use crate::error::Result;
-use crate::search::{Row, Spec};
-use crate::store::{Digest, Record, Slice, Source, batches};
+use crate::notation::hexadecimal;
+use crate::parallel::in_order;
+use crate::search::Spec;
+use crate::store::{Batch, Proven, Record, Slice, Source};
 
-/// Passes each row that it has proved to `observe`.
+/// Passes the rows that it has proved to `observe`, if that is given.
 pub fn verify(
     source: Source,
     spec: &Spec,
     compare: bool,
-    mut observe: impl FnMut(&Row) -> Result<()>,
+    mut observe: Option<impl FnMut(Proven) -> Result<()>>,
 ) -> Result<Verdict> {
-    let (unit, stored) = (source.unit(), source.stored.clone());
-    let mut verdict = Verdict { spec: spec.clone(), ..Verdict::default() };
+    let (stored, mut verdict) = (source.stored.clone(), Verdict { spec: spec.clone(), ..Verdict::default() });
     let (mut counts, mut checksums) = (Counts::new(spec), Checksums::new(spec, checksums::PUBLISHED));
-    let (mut digest, mut last) = (Digest::default(), Record::default());
-    for batch in batches(source.records(&Slice::default())?) {
-        let mut batch = batch?;
-        let proofs: Vec<_> = batch.par_iter_mut().map(|record| rows::prove(record, spec)).collect();
-        for (record, proof) in batch.into_iter().zip(proofs) {
-            let order = record.row.n.cmp(&last.row.n);
-            let disorder = match order.then_with(|| record.n().cmp(&last.n())) {
-                Ordering::Less => Some("it is out of order; --sort would sort the rows first".into()),
-                Ordering::Equal => Some("it is a repeat; --sort would drop it".into()),
-                Ordering::Greater => None,
-            };
-            if let Ok(proof) = proof {
-                verdict.probable_rows += u64::from(proof == Proof::OnProbablePrimes);
-                verdict.unfactored_rows += u64::from(proof == Proof::WithoutFactors);
-                counts.add(&record.row);
-                checksums.add(&record.row);
-                observe(&record.row)?;
-            }
-            if let Some(fault) = proof.err().or(disorder) {
-                verdict.add_fault(format!("{unit} {}: {}: {fault}", record.place, record.n()));
-            }
-            verdict.count += 1;
-            digest.push_record(&record);
-            last = record;
+    let (mut digest, mut last) = (Sha256::new(), Record::default());
+    let examiner = Examiner {
+        spec,
+        unit: source.unit(),
+        counts: counts.clone(),
+        excerpts: checksums.excerpts(),
+        keeps_rows: observe.is_some(),
+    };
+    let take = |findings: Findings| {
+        if let Some((first, _)) = findings.ends.as_ref().filter(|_| findings.is_first_proven) {
+            verdict.add_faults(disorder(&last, first).map(|fault| examiner.fault(first, &fault)));
         }
-    }
-    (verdict.sha256, verdict.last) = (digest.finish(), last.row.n);
+        last = findings.ends.map_or(last.clone(), |(_, last)| last);
+        verdict.add(findings.verdict);
+        digest.update(&findings.text);
+        counts.add_all(&findings.counts);
+        checksums.add(findings.excerpts);
+        observe.as_mut().map_or(Ok(()), |observe| observe(findings.proven))
+    };
+    in_order(source.batches(&Slice::default()), |batch| examiner.examine(batch), take)?;
+
+    (verdict.sha256, verdict.last) = (hexadecimal(&digest.finalize()), last.row.n);
     if stored.is_some_and(|(_, stored)| stored != verdict.sha256) {
         verdict.add_fault("the rows do not have the digest that is stored with them".into());
     }
@@ -62,4 +59,74 @@ pub fn verify(
         checksums.compare(extent, &mut verdict);
     }
     Ok(verdict)
+}
+
+struct Examiner<'a> {
+    spec: &'a Spec,
+    unit: &'static str,
+    /// Both empty.
+    counts: Counts,
+    excerpts: Excerpts,
+    keeps_rows: bool,
+}
+
+/// What a batch holds. Whether its first row is in order is not yet known.
+struct Findings {
+    verdict: Verdict,
+    ends: Option<(Record, Record)>,
+    is_first_proven: bool,
+    text: Vec<u8>,
+    counts: Counts,
+    excerpts: Excerpts,
+    proven: Proven,
+}
+
+impl Examiner<'_> {
+    fn examine(&self, batch: Batch) -> Result<Findings> {
+        // A short list of bare numbers is one batch, and may take long to factor.
+        let (shortest_task, mut records) =
+            (if matches!(batch, Batch::Text(_)) { 1 } else { usize::MAX }, batch.records()?);
+        let proofs: Vec<_> = records
+            .par_iter_mut()
+            .with_min_len(shortest_task)
+            .map(|record| rows::prove(record, self.spec))
+            .collect();
+        let mut findings = Findings {
+            verdict: Verdict { count: records.len() as u64, ..Verdict::default() },
+            ends: records.first().cloned().zip(records.last().cloned()),
+            is_first_proven: proofs.first().is_some_and(|proof| proof.is_ok()),
+            text: Vec::new(),
+            counts: self.counts.clone(),
+            excerpts: self.excerpts.clone(),
+            proven: Proven::default(),
+        };
+        for (index, (record, proof)) in records.iter().zip(proofs).enumerate() {
+            let start = findings.text.len();
+            record.write_line(&mut findings.text);
+            if let Ok(proof) = proof {
+                findings.verdict.probable_rows += u64::from(proof == Proof::OnProbablePrimes);
+                findings.verdict.unfactored_rows += u64::from(proof == Proof::WithoutFactors);
+                findings.counts.add(&record.row);
+                findings.excerpts.add(record.row.n, &findings.text[start..]);
+                if self.keeps_rows {
+                    findings.proven.push(&record.row);
+                }
+            }
+            let fault = proof.err().or_else(|| disorder(&records[index.checked_sub(1)?], record));
+            findings.verdict.add_faults(fault.map(|fault| self.fault(record, &fault)));
+        }
+        Ok(findings)
+    }
+
+    fn fault(&self, record: &Record, fault: &str) -> String {
+        format!("{} {}: {}: {fault}", self.unit, record.place, record.n())
+    }
+}
+
+fn disorder(before: &Record, record: &Record) -> Option<String> {
+    match record.row.n.cmp(&before.row.n).then_with(|| record.n().cmp(&before.n())) {
+        Ordering::Less => Some("it is out of order; --sort would sort the rows first".into()),
+        Ordering::Equal => Some("it is a repeat; --sort would drop it".into()),
+        Ordering::Greater => None,
+    }
 }

@@ -40,6 +40,19 @@ impl Verdict {
         }
     }
 
+    pub fn add_faults(&mut self, faults: impl IntoIterator<Item = String>) {
+        faults.into_iter().for_each(|fault| self.add_fault(fault));
+    }
+
+    /// Adds the rows and the faults of a later batch.
+    pub fn add(&mut self, batch: Self) {
+        self.count += batch.count;
+        self.probable_rows += batch.probable_rows;
+        self.unfactored_rows += batch.unfactored_rows;
+        self.fault_count += batch.fault_count - batch.faults.len() as u64;
+        self.add_faults(batch.faults);
+    }
+
     /// Takes a check that found no row missing below a bound. It counts only if all rows are right.
     pub fn add_completeness(&mut self, bound: U256, means: &'static str) {
         if self.rows_proven && self.complete.is_none_or(|(known, _)| known < bound) {

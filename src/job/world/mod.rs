@@ -7,7 +7,9 @@ use serde::de::DeserializeOwned;
 
 use crate::error::{Error, Result};
 use crate::notation::counted;
+use crate::store::host;
 
+mod launcher;
 #[cfg(feature = "mpi")]
 #[path = "mpi.rs"]
 mod link;
@@ -15,19 +17,12 @@ mod link;
 #[path = "absent.rs"]
 mod link;
 
+pub use launcher::launcher_rank;
+
 pub struct World {
     pub rank: u64,
     pub size: u64,
     link: Option<link::Link>,
-}
-
-fn variable(names: &[&str]) -> Option<u64> {
-    names.iter().find_map(|name| std::env::var(name).ok()?.parse().ok())
-}
-
-/// The rank that an MPI launcher gave this process. SLURM's own variables are set without MPI too.
-pub fn launcher_rank() -> Option<u64> {
-    variable(&["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"])
 }
 
 impl World {
@@ -37,7 +32,7 @@ impl World {
         // Starting MPI without a launcher is slow, and fails on some machines.
         let link = launcher_rank().and_then(|_| link::Link::connect());
         let (rank, size) = link.as_ref().map_or((0, 1), link::Link::place);
-        let tasks = variable(&["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"]).unwrap_or(1);
+        let tasks = launcher::tasks();
         if size == 1 && tasks > 1 && !divided {
             return Err(Error::input(format!(
                 "{tasks} tasks were started, but each is rank 0 of 1: {}",
@@ -107,10 +102,6 @@ impl World {
 /// The cores that this process may use.
 pub fn cores() -> u64 {
     std::thread::available_parallelism().map_or(1, NonZero::get) as u64
-}
-
-pub fn host() -> String {
-    rustix::system::uname().nodename().to_string_lossy().into_owned()
 }
 
 pub fn processor() -> String {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use mpi::environment::Universe;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
 
-pub const ADVICE: &str = "launch with mpirun or srun --mpi=pmix, or give each task its own --part";
+pub const ADVICE: &str = "launch with mpirun, or with srun and the --mpi that fits the MPI library, or give each task its own --part";
 
 pub struct Link(Universe);
 

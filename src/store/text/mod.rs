@@ -13,5 +13,5 @@ mod write;
 pub use decode::decode;
 pub use layout::Layout;
 pub use read::{Reading, Records, read_records};
-pub use record::{Claims, Record, batches};
+pub use record::{Claims, Record};
 pub use write::{Format, write_rows};

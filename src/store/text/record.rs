@@ -4,7 +4,7 @@ use ethnum::U256;
 use rug::Integer;
 use rug::integer::Order;
 
-use crate::error::Result;
+use crate::notation::joined;
 use crate::search::Row;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -46,21 +46,18 @@ impl Record {
         self.wide.as_ref().map_or_else(|| self.row.big(), |numbers| numbers[0].clone())
     }
 
+    /// Appends `n p1 p2 ...` and a line feed.
+    pub fn write_line(&self, text: &mut Vec<u8>) {
+        match &self.wide {
+            Some(numbers) => text.extend((joined(numbers, " ") + "\n").bytes()),
+            None => self.row.write_line(text),
+        }
+    }
+
     pub fn factors(&self) -> Vec<Integer> {
         self.wide.as_ref().map_or_else(
             || self.row.factors.iter().map(|&p| p.into()).collect(),
             |numbers| numbers[1..].into(),
         )
     }
-}
-
-/// Records in batches that are worth sharing among threads.
-pub fn batches(
-    mut records: impl Iterator<Item = Result<Record>>,
-) -> impl Iterator<Item = Result<Vec<Record>>> {
-    const BATCH: usize = 1 << 13;
-    std::iter::from_fn(move || {
-        let batch: Result<Vec<Record>> = records.by_ref().take(BATCH).collect();
-        (!batch.as_ref().is_ok_and(Vec::is_empty)).then_some(batch)
-    })
 }
