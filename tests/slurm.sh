@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Starts a private single-node SLURM and runs both chains of slurm/submit on it, the first through a
-# stop signal and a requeue. Run it as root in a network namespace of its own:
+# Starts a private single-node SLURM, and takes both kinds of job on it through every way of being stopped.
+# Run it as root in a network namespace of its own:
 #   unshare --net tests/slurm.sh KORSELT FOLDER
 # It leaves the runs in FOLDER/mpi and FOLDER/array.
 set -euo pipefail
@@ -30,6 +30,15 @@ await() {
 node_is_idle() { [ "$(sinfo --noheader --format=%t 2>/dev/null)" = idle ]; }
 state_is() { scontrol show job "$1" | grep -q "JobState=$2"; }
 has_ended() { [ -z "$(squeue --noheader --jobs="$1")" ]; }
+is_searching() { "$KORSELT" status "$1" 2>/dev/null | grep '1% in' >/dev/null; }
+shards() { "$KORSELT" status "$1" --json | sed -n 's/.*"shards": \([0-9]*\),/\1/p'; }
+has_more_shards() { [ "$(shards "$1")" -gt "$2" ]; }
+# SLURM holds a requeued job for two minutes. Released within a second, it finds its credential revoked.
+release() {
+    await state_is "$1" PENDING
+    sleep 3
+    scontrol update JobId="$1" StartTime=now
+}
 has_shard() { compgen -G "$1/shards/*.h5" >/dev/null; }
 
 ip link set lo up
@@ -53,8 +62,8 @@ SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 MailProg=/bin/true
-KillWait=5
-NodeName=$host NodeAddr=127.0.0.1 CPUs=2
+KillWait=30
+NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=2000
 PartitionName=p Nodes=ALL Default=YES State=UP
 END
 (umask 077 && head -c 128 /dev/urandom >"$folder/munge.key")
@@ -77,14 +86,57 @@ await has_shard "$folder/mpi"
 scancel --batch --signal=USR1 "$job"
 await state_is "$job" PENDING
 "$KORSELT" status "$folder/mpi" --json | grep '"complete": false' >/dev/null
-# SLURM holds a requeued job for two minutes. Released within a second, it finds its credential revoked.
-sleep 3
-scontrol update JobId="$job" StartTime=now
+release "$job"
 await has_ended "$merge"
 state_is "$merge" COMPLETED
 
-printf 'bound = 1e14\n' >"$config"
-jobs=$("$submit" --array 3 --out "$folder/array" "$config" --time=30)
-read -rd '' job merge <<<"$jobs" || true
+# From here on the scripts come from the executable, and a job gets no environment and no checkpoint.
+cd "$folder"
+export SBATCH_EXPORT=NONE
+printf 'bound = 1e14\nengine = "ascending"\ncheckpoint-interval = "1h"\n' >"$config"
+submit_array() {
+    jobs=$("$KORSELT" submit --array "$1" --out array "$config" --time=30)
+    read -rd '' job merge <<<"$jobs" || true
+}
+# Runs a command once the task is at work, and waits until the task has saved.
+saves_after() {
+    local before
+    await is_searching array
+    before=$(shards array)
+    "$@"
+    await has_more_shards array "$before"
+}
+
+submit_array 1
+saves_after scancel "${job}_0"
+await has_ended "$merge"
+state_is "${job}_0" CANCELLED
+
+# The warning of the time limit; SIGTERM to the batch shell alone, as with cgroups; and preemption.
+submit_array 1
+for stop in 'scancel --batch --signal=USR1' 'scancel --batch --signal=TERM' 'scontrol requeue'; do
+    read -ra words <<<"$stop"
+    saves_after "${words[@]}" "${job}_0"
+    release "${job}_0"
+done
 await has_ended "$merge"
 state_is "$merge" COMPLETED
+grep -q 'audit  *1 of' array/logs/*
+
+printf 'bound = 1e12\n' >"$config"
+for layout in '--array 3 --out parts' '--out ranks'; do
+    read -ra words <<<"$layout"
+    jobs=$("$KORSELT" submit "${words[@]}" "$config" --ntasks=$((${#words[@]} == 2 ? 2 : 1)) --time=30)
+    read -rd '' job merge <<<"$jobs" || true
+    await has_ended "$merge"
+    state_is "$merge" COMPLETED
+done
+
+# In an interactive shell a command runs alone, with or without a plugin for MPI.
+for plugin in none pmix; do
+    script -qec "srun -n 2 --mpi=$plugin --pty bash -c '\"\$KORSELT\" list --bound 1e3 >$plugin; true'" /dev/null &
+    await grep -qsx '561 3 11 17' "$plugin"
+    # With pmix, such a step does not end by itself.
+    scancel --user=root
+    wait $! || true
+done

@@ -14,8 +14,10 @@ mod tests;
 
 pub use kernels::{Completion, Kernels, Method};
 
+use std::sync::OnceLock;
+
 use crate::arith::{self, PrimeTable};
-use crate::search::{Cutter, Engine, Key, Path, Row, Search, Sink, Span, Spec, Unit};
+use crate::search::{Cutter, Engine, Key, Path, Row, Search, Sink, Span, Spec, Unit, Window};
 use large::{DESCENDING, Large, SMALL};
 
 /// The largest bound for which the kernels' ranges are proved.
@@ -32,6 +34,7 @@ pub struct Carmichael {
     small: small::Small,
     /// None in a table of small preproducts.
     large: Option<(Engine, Large)>,
+    model: OnceLock<descending::Model>,
 }
 
 impl Carmichael {
@@ -43,7 +46,15 @@ impl Carmichael {
             let primes = PrimeTable::new(arith::root(bound, 3) as u64);
             (engine, Large { bound, crossover, factors: spec.factors, kernels, primes })
         });
-        Self { small: small::Small { bound: spec.bound, crossover, factors: spec.factors, kernels }, large }
+        Self {
+            small: small::Small { bound: spec.bound, crossover, factors: spec.factors, kernels },
+            large,
+            model: OnceLock::new(),
+        }
+    }
+
+    fn model(&self, large: &Large) -> &descending::Model {
+        self.model.get_or_init(|| descending::Model::new(large))
     }
 }
 
@@ -52,12 +63,19 @@ impl Search for Carmichael {
         let describe_large: Box<dyn Fn(&mut Cutter<'_>)> = match &self.large {
             None => Box::new(|_| {}),
             Some((Engine::Ascending, large)) => Box::new(ascending::describe(large)),
-            Some((_, large)) => Box::new(descending::describe(large)),
+            Some((_, large)) => Box::new(|cutter| self.model(large).describe(cutter, Window::WHOLE, large)),
         };
         Cutter::cut(emit, |cutter| {
             self.small.describe(cutter);
             describe_large(cutter);
         });
+    }
+
+    fn pieces(&self, unit: Unit) -> Vec<Unit> {
+        match &self.large {
+            Some((Engine::Descending, large)) => self.model(large).pieces(unit, large),
+            _ => vec![unit],
+        }
     }
 
     fn run(&self, span: &Span, path: Path, sink: &mut Sink) {

@@ -54,7 +54,7 @@ impl Claim {
         self.order.iter().map(|&(_, cost)| f64::from(cost)).sum()
     }
 
-    pub fn units(self) -> impl ExactSizeIterator<Item = Unit> {
+    pub fn units(self) -> impl Iterator<Item = Unit> {
         let Self { spans, order, .. } = self;
         order
             .into_iter()

@@ -25,8 +25,8 @@ const FINISH_SECONDS: f64 = 600.0;
 const MOST_FINISH_THREADS: u64 = 16;
 
 /// Memory, rounded up from runs at 10^24: for any process, for each unit of the job, and for a thread that merges.
-const BASE_BYTES: f64 = 70e6;
-const BYTES_PER_UNIT: f64 = 70.0;
+const BASE_BYTES: f64 = 50e6;
+const BYTES_PER_UNIT: f64 = 25.0;
 const MERGE_THREAD_BYTES: f64 = 70e6;
 
 /// The rows of a table that grows like x·exp(−κ·log x·log log log x/log log x), which Pomerance (1981) conjectured

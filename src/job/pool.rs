@@ -33,15 +33,20 @@ impl Finished {
 
 /// Units being run. Dropping it waits for nothing: each thread ends after its current unit.
 pub struct Pool {
-    /// None stands for a panic.
-    results: Receiver<Option<Finished>>,
-    outstanding: usize,
+    results: Receiver<Message>,
+    busy_threads: u64,
+}
+
+enum Message {
+    Finished(Finished),
+    NoMoreUnits,
+    Panic,
 }
 
 impl Pool {
     pub fn start(
         search: &Arc<dyn Search>,
-        units: impl ExactSizeIterator<Item = Unit> + Send + 'static,
+        units: impl Iterator<Item = Unit> + Send + 'static,
         path: Path,
         threads: u64,
     ) -> Result<Self> {
@@ -49,34 +54,39 @@ impl Pool {
         let (sender, results) = mpsc::sync_channel(8 * threads as usize);
         let alarm = sender.clone();
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads as usize);
-        let pool = builder.panic_handler(move |_| drop(alarm.send(None))).build();
+        let pool = builder.panic_handler(move |_| drop(alarm.send(Message::Panic))).build();
         let pool =
             pool.map_err(|error| Error::failure(format!("cannot start {threads} threads: {error}")))?;
-        let (search, outstanding, queue) = (Arc::clone(search), units.len(), Mutex::new(units));
+        let (search, queue) = (Arc::clone(search), Mutex::new(units.fuse()));
         let next = move || queue.lock().ok()?.next();
         pool.spawn_broadcast(move |_| {
             while let Some(unit) = next() {
                 search.prepare(path);
                 let (start, mut sink) = (thread_seconds(), Sink::default());
                 search.run(&unit.span, path, &mut sink);
-                if sender.send(Some(Finished { unit, sink, seconds: thread_seconds() - start })).is_err() {
+                if sender
+                    .send(Message::Finished(Finished { unit, sink, seconds: thread_seconds() - start }))
+                    .is_err()
+                {
                     return;
                 }
             }
+            drop(sender.send(Message::NoMoreUnits));
         });
-        Ok(Self { results, outstanding })
+        Ok(Self { results, busy_threads: threads })
     }
 
     pub fn is_done(&self) -> bool {
-        self.outstanding == 0
+        self.busy_threads == 0
     }
 
     /// The next finished unit, if one comes soon.
     pub fn poll(&mut self) -> Result<Option<Finished>> {
         match self.results.recv_timeout(POLL) {
-            Ok(Some(finished)) => {
-                self.outstanding -= 1;
-                Ok(Some(finished))
+            Ok(Message::Finished(finished)) => Ok(Some(finished)),
+            Ok(Message::NoMoreUnits) => {
+                self.busy_threads -= 1;
+                Ok(None)
             }
             Err(RecvTimeoutError::Timeout) => Ok(None),
             _ => Err(Error::failure("a unit failed; please report the message above")),

@@ -4,6 +4,7 @@
 //! then writes its own shards, and needs no message until all have finished.
 
 use std::path::{Path as FilePath, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::claim::Claim;
@@ -156,7 +157,9 @@ impl Rank<'_> {
             warn_if_long(self.job, &claim, self.part, self.world.size * self.worker.threads);
         }
         let mut progress = Progress::start(&claim, self.part, self.world, self.beacon);
-        let mut pool = Pool::start(&search, claim.units(), Path::Fast, self.worker.threads)?;
+        let cutter = Arc::clone(&search);
+        let pieces = claim.units().flat_map(move |unit| cutter.pieces(unit));
+        let mut pool = Pool::start(&search, pieces, Path::Fast, self.worker.threads)?;
         let (mut unsaved, mut saved_at) = (Unsaved::default(), Instant::now());
         while !pool.is_done() && !self.control.is_signalled() {
             if let Some(finished) = pool.poll()? {
@@ -185,6 +188,13 @@ impl Rank<'_> {
         }
         rows.sort_unstable();
         spans.sort_unstable();
+        spans.dedup_by(|next, span| {
+            let follows = span.end == next.start;
+            if follows {
+                span.end = std::mem::take(&mut next.end);
+            }
+            follows
+        });
         let spans = spans.iter().collect();
         let written = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs());
         Shard::write(

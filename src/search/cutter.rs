@@ -21,7 +21,8 @@ const SPARSE_PRIMES: u64 = 16;
 
 pub struct Cutter<'a> {
     target: f64,
-    start: Key,
+    /// The keys that no unit has yet.
+    left: Span,
     cost: f64,
     emit: &'a mut dyn FnMut(Unit),
 }
@@ -40,17 +41,27 @@ impl<'a> Cutter<'a> {
         describe: impl Fn(&mut Cutter<'_>),
     ) {
         let mut total = 0.0;
-        Cutter::pass(f64::INFINITY, &mut |unit| total += unit.cost, &describe);
+        Cutter::pass(Span::everything(), f64::INFINITY, &mut |unit| total += unit.cost, &describe);
         let target = (total / most_units(total).clamp(FEWEST_UNITS, MOST_UNITS))
             .max(SHORTEST_UNIT.min(total / FEWEST_UNITS));
-        Cutter::pass(target.max(1e-6), emit, &describe);
+        Cutter::pass(Span::everything(), target.max(1e-6), emit, &describe);
     }
 
-    fn pass(target: f64, emit: &mut dyn FnMut(Unit), describe: &impl Fn(&mut Cutter<'_>)) {
-        let Span { start, end } = Span::everything();
-        let mut cutter = Cutter { target, start, cost: 0.0, emit };
+    /// Cuts a unit as finely as is efficient. `describe` passes at least the unit's work. The costs add up to the unit's.
+    pub fn cut_finely(unit: &Unit, describe: impl Fn(&mut Cutter<'_>)) -> Vec<Unit> {
+        let mut pieces = Vec::new();
+        Cutter::pass(unit.span.clone(), 2.0 * SHORTEST_UNIT, &mut |piece| pieces.push(piece), &describe);
+        let (total, count) = (pieces.iter().map(|piece| piece.cost).sum::<f64>(), pieces.len() as f64);
+        for piece in &mut pieces {
+            piece.cost = unit.cost * if total > 0.0 { piece.cost / total } else { 1.0 / count };
+        }
+        pieces
+    }
+
+    fn pass(span: Span, target: f64, emit: &mut dyn FnMut(Unit), describe: &impl Fn(&mut Cutter<'_>)) {
+        let mut cutter = Cutter { target, left: span, cost: 0.0, emit };
         describe(&mut cutter);
-        cutter.close(end);
+        (cutter.emit)(Unit { span: cutter.left, cost: cutter.cost });
     }
 
     /// Whether work of this cost should be passed in smaller pieces.
@@ -66,7 +77,7 @@ impl<'a> Cutter<'a> {
     /// Adds the work from the key `prefix` + `x` up to the key of the next call.
     pub fn add(&mut self, prefix: &[u64], x: u64, cost: f64) {
         let section = prefix.first().copied().unwrap_or(x);
-        if section != self.start[0] {
+        if section != self.left.section() {
             self.close(vec![section]);
         } else if self.cost > 0.0 && self.cost + cost / 2.0 > self.target {
             self.close(prefix.iter().copied().chain([x]).collect());
@@ -113,7 +124,9 @@ impl<'a> Cutter<'a> {
     }
 
     fn close(&mut self, end: Key) {
-        let start = std::mem::replace(&mut self.start, end.clone());
-        (self.emit)(Unit { span: Span { start, end }, cost: std::mem::take(&mut self.cost) });
+        if self.left.start < end && end < self.left.end {
+            let start = std::mem::replace(&mut self.left.start, end.clone());
+            (self.emit)(Unit { span: Span { start, end }, cost: std::mem::take(&mut self.cost) });
+        }
     }
 }

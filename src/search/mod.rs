@@ -28,6 +28,12 @@ pub trait Search: Send + Sync {
     /// Emits units that tile [`Span::everything`], in order. They depend on the job alone.
     fn units(&self, emit: &mut dyn FnMut(Unit));
 
+    /// A unit in the pieces that are run and saved one by one. They keep a stop from losing much where the model
+    /// can be far too low, and where all of them would be too many to list.
+    fn pieces(&self, unit: Unit) -> Vec<Unit> {
+        vec![unit]
+    }
+
     /// Finds each row whose key lies in the span, once. Any span will do, not only a unit's.
     fn run(&self, span: &Span, path: Path, sink: &mut Sink);
 

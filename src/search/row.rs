@@ -49,8 +49,10 @@ impl Row {
     }
 
     pub fn big(&self) -> rug::Integer {
-        let (high, low) = self.n.into_words();
-        (rug::Integer::from(high) << 128u32) + low
+        match self.n.into_words() {
+            (0, low) => low.into(),
+            (high, low) => (rug::Integer::from(high) << 128u32) + low,
+        }
     }
 
     /// Appends `n p1 p2 ...` and a line feed.

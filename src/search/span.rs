@@ -93,6 +93,11 @@ impl<'a> Window<'a> {
             ..end.saturating_add(self.end.is_some_and(|end| end.len() > 1).into())
     }
 
+    /// Those of them below a limit.
+    pub fn children_below(self, end: u64) -> Range<u64> {
+        self.children().start..self.children().end.min(end)
+    }
+
     /// The children whose own keys lie in the span.
     pub fn leaves(self) -> Range<u64> {
         self.whole_children().start..self.children().end

@@ -36,15 +36,33 @@ fn a_truncated_or_flipped_shard_is_named_set_aside_and_redone() {
         let place = rng.usize(..if round % 2 == 0 { 2000 } else { bytes.len() });
         match round % 5 {
             0 => bytes.truncate(if round == 0 { 0 } else { place }),
+            // The heap that holds the ledger has no checksum, and zeros there make HDF5 loop for ever.
+            1 => {
+                let heap = bytes.windows(4).position(|word| word == b"GCOL").unwrap();
+                bytes[heap + rng.usize(8..200)..heap + 4096].fill(0);
+            }
             _ => bytes[place] ^= 1 << rng.u32(..8),
         }
         fs::write(&shard, &bytes).unwrap();
         let name = shard.file_name().unwrap().to_str().unwrap();
-        assert!(sandbox.ok("korselt status run").contains(&format!("{name} is damaged")));
+        let status = sandbox.ok("korselt status run");
+        assert!(round % 5 > 1 || status.contains(&format!("{name} is damaged")), "it shows without the rows");
         sandbox.fails("korselt merge run", 1, &format!("{name} is damaged"));
         assert_eq!(sandbox.read(&format!("run/damaged/{name}")), bytes);
         recovers(&sandbox);
+        sandbox.ok("rm run/table.h5");
     }
+}
+
+#[test]
+fn one_run_finds_damage_among_the_rows_and_redoes_that_work() {
+    let sandbox = with_shards();
+    for shard in sandbox.shards("run").into_iter().step_by(2) {
+        let mut bytes = fs::read(&shard).unwrap();
+        *bytes.last_mut().unwrap() ^= 1;
+        fs::write(shard, bytes).unwrap();
+    }
+    recovers(&sandbox);
 }
 
 #[test]
@@ -155,11 +173,10 @@ fn a_full_disk_names_the_cause_and_the_run_resumes() {
 fn a_second_run_in_the_same_folder_is_refused() {
     let sandbox = Sandbox::new();
     let job = "korselt tabulate --bound 1e20 --out run --checkpoint-interval 0 --threads 1";
-    let mut first = sandbox.command(&format!("exec {job} 2>/dev/null")).spawn().unwrap();
+    let mut first = sandbox.start(job);
     sandbox.await_shard("run");
     let outputs = [job, "korselt merge run", "korselt status run"].map(|line| sandbox.run(line));
-    sandbox.ok(&format!("kill {}", first.id()));
-    assert_eq!(first.wait().unwrap().code(), Some(75));
+    assert_eq!(sandbox.stop(&mut first, "TERM"), Some(75));
     assert_eq!(outputs.each_ref().map(|output| output.status.code().unwrap()), [2, 2, 0]);
     assert!(String::from_utf8_lossy(&outputs[0].stderr).contains("in use by another run"));
 }

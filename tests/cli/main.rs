@@ -1,6 +1,7 @@
 //! Tests of the executable, as a user runs it. Those marked `ignore` are `make reproduce`.
 
 mod carmichael;
+mod cluster;
 mod faults;
 mod formats;
 mod input;

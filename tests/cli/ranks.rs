@@ -47,13 +47,24 @@ fn a_rank_that_fails_ends_the_job_with_its_message() {
     // Rank 1 starts in a folder from which the run directory cannot be reached.
     sandbox.write(
         "rank",
-        "[ $OMPI_COMM_WORLD_RANK = 0 ] || cd elsewhere; exec korselt tabulate --bound 1e12 --out run",
+        "[ ${OMPI_COMM_WORLD_RANK:-$PMI_RANK} = 0 ] || cd elsewhere; exec korselt tabulate --bound 1e12 --out run",
     );
     sandbox.fails(
         &format!("mkdir elsewhere; timeout 100 {} bash rank", mpirun(2)),
         2,
         "rank 1 ERROR] cannot write in run/shards",
     );
+}
+
+#[test]
+fn sigusr1_to_the_launcher_saves_the_work_of_every_rank() {
+    let sandbox = Sandbox::new();
+    let job = "korselt tabulate --bound 1e20 --out run --threads 1 --checkpoint-interval 1h";
+    let mut launcher = sandbox.start(&format!("{} {job}", mpirun(2)));
+    sandbox
+        .ok("timeout 100 bash -c 'until korselt status run | grep \"1% in\"; do sleep 0.1; done; sleep 2'");
+    assert_eq!(sandbox.stop(&mut launcher, "USR1"), Some(75));
+    assert_eq!(sandbox.shards("run").len(), 2);
 }
 
 #[test]
@@ -72,5 +83,8 @@ fn both_slurm_chains_reach_the_reference_digest() {
     sandbox.ok(&format!("unshare --net $ROOT/tests/slurm.sh '{KORSELT}' \"$PWD\""));
     sandbox.prints_table("korselt export mpi", 16);
     sandbox.prints_table("korselt export array", 14);
+    for run in ["parts", "ranks"] {
+        sandbox.prints_table(&format!("korselt export {run}"), 12);
+    }
     sandbox.ok("grep -q requeueing mpi/logs/* && grep -q 'result  *verified' mpi/logs/* && grep -q 'result  *verified' array/logs/*");
 }

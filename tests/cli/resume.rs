@@ -1,24 +1,17 @@
 //! Stopping, killing and resuming; parts; status and plan.
 
-use std::process::{Child, Stdio};
-
 use crate::support::Sandbox;
 
 const JOB: &str = "korselt tabulate --bound 1e15 --out run --checkpoint-interval 50ms";
-
-fn start(sandbox: &Sandbox, line: &str) -> Child {
-    sandbox.command(&format!("exec {line}")).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
-}
 
 #[test]
 fn each_signal_and_the_time_limit_save_and_exit_with_75() {
     let sandbox = Sandbox::new();
     for signal in ["USR1", "TERM", "INT"] {
         sandbox.ok("rm -rf run");
-        let mut child = start(&sandbox, &format!("{JOB} --threads 1"));
+        let mut child = sandbox.start(&format!("{JOB} --threads 1"));
         sandbox.await_shard("run");
-        sandbox.ok(&format!("kill -{signal} {}", child.id()));
-        assert_eq!(child.wait().unwrap().code(), Some(75));
+        assert_eq!(sandbox.stop(&mut child, signal), Some(75));
     }
     let share = || sandbox.json("korselt status run")["share_done"].as_f64().unwrap();
     let before = share();
@@ -51,7 +44,7 @@ fn runs_killed_at_random_moments_resume_on_other_ranks() {
         };
         let (first, in_merge) = (rng.u32(1..4), kills % 4 == 3);
         // A session of its own holds the launcher and all its ranks.
-        let mut child = start(&sandbox, &format!("setsid {}", launch(first)));
+        let mut child = sandbox.start(&format!("setsid {}", launch(first)));
         if in_merge {
             sandbox.await_shard("run");
             while !is_merging() && child.try_wait().unwrap().is_none() {}
@@ -101,7 +94,7 @@ fn more_shards_than_may_be_open_at_once_merge() {
     sandbox
         .ok("cd run/shards; for shard in *.h5; do for copy in a b c d; do cp $shard $copy$shard; done; done");
     assert!(sandbox.shards("run").len() > 128);
-    sandbox.ok("ulimit -n 100; korselt merge run");
+    sandbox.ok("ulimit -n 20; korselt merge run --threads 3");
     sandbox.prints_table("korselt export run", 15);
 }
 

@@ -1,7 +1,7 @@
 //! Running the executable in a folder of its own.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output, Stdio};
 use std::time::Duration;
 
 use serde_json::Value;
@@ -40,6 +40,17 @@ impl Sandbox {
 
     pub fn run(&self, line: &str) -> Output {
         self.command(line).output().unwrap()
+    }
+
+    /// Starts a command that prints nothing, as the very process that is returned.
+    pub fn start(&self, line: &str) -> Child {
+        self.command(&format!("exec {line}")).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    }
+
+    /// Sends a signal, and returns the exit code.
+    pub fn stop(&self, child: &mut Child, signal: &str) -> Option<i32> {
+        self.ok(&format!("kill -{signal} {}", child.id()));
+        child.wait().unwrap().code()
     }
 
     /// The standard output of a command that must succeed.
@@ -94,11 +105,13 @@ impl Sandbox {
     }
 }
 
-/// The start of a command that runs on several ranks.
+/// The start of a command that runs on several ranks. `MPIRUN` names another launcher than Open MPI's.
 #[cfg(feature = "mpi")]
 pub fn mpirun(ranks: u32) -> String {
+    let launcher = std::env::var("MPIRUN");
+    let launcher = launcher.as_deref().unwrap_or("mpirun --allow-run-as-root --oversubscribe --bind-to none");
     // A session folder of its own keeps launches in parallel tests apart.
-    format!("env TMPDIR=\"$PWD\" mpirun --allow-run-as-root --oversubscribe --bind-to none -n {ranks}")
+    format!("env TMPDIR=\"$PWD\" {launcher} -n {ranks}")
 }
 
 /// The rows of a reference file in `tests/data`, without its comments and header.

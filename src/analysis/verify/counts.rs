@@ -42,7 +42,8 @@ impl Counts {
     }
 
     pub fn add(&mut self, row: &Row) {
-        let level = self.0.partition_point(|level| level.bound <= row.n);
+        // Rows ascend, so a search from the top is seldom mispredicted.
+        let level = self.0.iter().rposition(|level| level.bound <= row.n).map_or(0, |below| below + 1);
         if let Some(level) = self.0.get_mut(level) {
             *level.found.entry(row.factors.len()).or_default() += 1;
         }

@@ -30,7 +30,9 @@ pub fn prove(record: &mut Record, spec: &Spec) -> Result<Proof, String> {
         *record =
             Record::new(record.place, [n.clone()].into_iter().chain(primes.clone()).collect(), record.claims);
     }
-    if primes.iter().product::<Integer>() != n {
+    let mut product = Integer::with_capacity(n.capacity() + 128) + 1u8;
+    primes.iter().for_each(|p| product *= p);
+    if product != n {
         return Err("it is not the product of its listed factors".into());
     }
     let mut proof = Proof::Whole;
@@ -125,8 +127,16 @@ fn korselt_fault(n: &Integer, primes: &[Integer]) -> Option<String> {
         return Some("it is not squarefree".into());
     }
     let minus_one = Integer::from(n - 1u8);
-    let p = primes.iter().find(|&p| !minus_one.is_divisible(&Integer::from(p - 1u8)))?;
+    let p = primes.iter().find(|&p| !divides(p, -1, &minus_one))?;
     Some(format!("it fails Korselt's criterion: {p}-1 does not divide n-1"))
+}
+
+/// Whether p + shift divides x. Most primes fit a word, which spares an allocation.
+fn divides(p: &Integer, shift: i32, x: &Integer) -> bool {
+    match p.to_u32().and_then(|p| p.checked_add_signed(shift)) {
+        Some(word) => x.is_divisible_u(word),
+        None => x.is_divisible(&Integer::from(p + shift)),
+    }
 }
 
 fn test_fault(n: &Integer, spec: &Spec) -> Option<String> {

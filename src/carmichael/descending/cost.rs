@@ -7,7 +7,7 @@ use super::{plain, three_factors};
 use crate::arith;
 use crate::carmichael::large::{DESCENDING, Large};
 use crate::descent::Node;
-use crate::search::{Cutter, Surface, log2};
+use crate::search::{Cutter, Surface, Unit, Window, log2};
 
 /// Rough seconds for each step on a Zen 5 core with AVX-512, from a profile at 10^21. `plan` measures its own scale.
 const CHILD: f64 = 1.5e-9;
@@ -22,34 +22,24 @@ const ROOT: f64 = 100e-9;
 const LEVELS: usize = 14;
 const ENRICHMENT: usize = 2;
 
+/// The seconds above which a unit may be run in pieces.
+const LONG_UNIT: f64 = 0.5;
+
 /// The typical level of a root.
 const ROOT_LEVEL: usize = 2;
 
 /// The typical least prime that can divide n beside a given q.
 const FOURTH_PRIME: f64 = 4.0;
 
-struct Model {
+pub struct Model {
     /// For each level, the cost of all children of a node.
     children: Vec<Surface>,
     /// B^(1/8).
     deep_q: f64,
 }
 
-pub fn describe(large: &Large) -> impl Fn(&mut Cutter<'_>) {
-    let (model, bound) = (Model::new(large), large.bound as f64);
-    move |cutter| {
-        let cost = |q: f64| {
-            ROOT + model.weight(q)
-                * model.children[ROOT_LEVEL].at(bound / q / q, q.min(bound / q / q / FOURTH_PRIME))
-        };
-        cutter.add_primes(&[DESCENDING], 0..large.q_limit(), cost, |cutter, q| {
-            model.add(cutter, &mut vec![DESCENDING], q, &plain::root(q, large), large);
-        });
-    }
-}
-
 impl Model {
-    fn new(large: &Large) -> Self {
+    pub fn new(large: &Large) -> Self {
         // Built from the top level down, so that each can use the levels above it.
         let mut model = Self { children: Vec::new(), deep_q: arith::root(large.bound, 8) as f64 };
         for level in (0..LEVELS + ENRICHMENT).rev() {
@@ -65,6 +55,29 @@ impl Model {
             model.children.insert(0, surface);
         }
         model
+    }
+
+    /// Passes the work of the roots in a window to the cutter.
+    pub fn describe(&self, cutter: &mut Cutter<'_>, window: Window<'_>, large: &Large) {
+        let bound = large.bound as f64;
+        let cost = |q: f64| {
+            ROOT + self.weight(q)
+                * self.children[ROOT_LEVEL].at(bound / q / q, q.min(bound / q / q / FOURTH_PRIME))
+        };
+        cutter.add_primes(&[DESCENDING], window.children_below(large.q_limit()), cost, |cutter, q| {
+            self.add(cutter, &mut vec![DESCENDING], (q, window), &plain::root(q, large), large);
+        });
+    }
+
+    /// Cuts a long unit with a small q again. At 10^27 one of them can take a hundred times its modelled cost.
+    pub fn pieces(&self, unit: Unit, large: &Large) -> Vec<Unit> {
+        let window = unit.span.window().child(DESCENDING).filter(|_| unit.span.section() == DESCENDING);
+        match window
+            .filter(|window| unit.cost > LONG_UNIT && window.children().start < 16 * self.deep_q as u64)
+        {
+            Some(window) => Cutter::cut_finely(&unit, |cutter| self.describe(cutter, window, large)),
+            None => vec![unit],
+        }
     }
 
     /// Below a small q the tree is deep, and at 10^24 a few very rich nodes take 30 times their modelled
@@ -83,21 +96,29 @@ impl Model {
     }
 
     /// Passes the child `prime` of the node with the key `prefix` to the cutter, in pieces if it is heavy.
-    fn add(&self, cutter: &mut Cutter<'_>, prefix: &mut Vec<u64>, prime: u64, node: &Node, large: &Large) {
+    fn add(
+        &self,
+        cutter: &mut Cutter<'_>,
+        prefix: &mut Vec<u64>,
+        (prime, parent): (u64, Window<'_>),
+        node: &Node,
+        large: &Large,
+    ) {
+        let window = parent.child(prime).expect("the prime is a child");
         let (level, cofactors) = (level(node), node.top as f64 / node.lambda as f64);
         let limit = three_factors::limit_of_others(node, large);
         let weight = self.weight(node.q as f64);
         let cost = weight * self.children[level].at(cofactors, limit as f64);
-        if !cutter.is_heavy(cost / 1.5) {
+        if !cutter.is_heavy(cost / 1.5) && window.is_whole() {
             return cutter.add(prefix, prime, ROOT + cost);
         }
         cutter.add(prefix, prime, ROOT);
         prefix.push(prime);
         let typical =
             |p: f64| weight * Self::child(self.children.get(level + ENRICHMENT), level, cofactors, p);
-        cutter.add_primes(&prefix.clone(), 0..limit + 1, typical, |cutter, p| {
+        cutter.add_primes(&prefix.clone(), window.children_below(limit + 1), typical, |cutter, p| {
             if let Some(child) = plain::child(node, p, large) {
-                self.add(cutter, prefix, p, &child, large);
+                self.add(cutter, prefix, (p, window), &child, large);
             }
         });
         prefix.pop();

@@ -8,7 +8,7 @@ mod rule;
 mod three_factors;
 mod trial;
 
-pub(super) use cost::describe;
+pub(super) use cost::Model;
 
 use super::large::{DESCENDING, Large};
 use crate::arith::OddPrimes;
@@ -29,7 +29,7 @@ pub(super) fn run(large: &Large, sections: Window<'_>, path: Path, sink: &mut Si
 
 /// The roots that a window touches, each with what it shows of them.
 fn roots<'a>(window: Window<'a>, large: &Large) -> impl Iterator<Item = (Node, Window<'a>)> {
-    let primes = OddPrimes::new(window.children().start..window.children().end.min(large.q_limit()));
+    let primes = OddPrimes::new(window.children_below(large.q_limit()));
     primes.map(move |q| (plain::root(q, large), window.child(q).expect("q is a child")))
 }
 

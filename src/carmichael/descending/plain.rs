@@ -25,7 +25,7 @@ pub fn visit(node: &Node, window: Window<'_>, large: &Large, sink: &mut Sink) {
         return cofactors.terms().for_each(|c| test_cofactor(node, c as u64, large, sink));
     }
     last_prime(node, window, large, sink);
-    for &p in large.primes.within(window.children().start..window.children().end.min(node.limit + 1)) {
+    for &p in large.primes.within(window.children_below(node.limit + 1)) {
         if let (Some(child), Some(window)) = (child(node, p.into(), large), window.child(p.into())) {
             visit(&child, window, large, sink);
         }

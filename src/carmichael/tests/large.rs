@@ -169,3 +169,21 @@ fn whole_units_agree_with_big_integers() {
         check_units(exponent, 3, true);
     }
 }
+
+#[test]
+fn long_units_at_small_q_fall_into_pieces_that_tile_them() {
+    let (search, mut count, mut cut) = (search(MAX_BOUND, Engine::Descending, Simd::best()), 0, 0);
+    search.units(&mut |unit| {
+        count += 1;
+        if count % 499 == 0 || count < 3 {
+            let pieces = search.pieces(unit.clone());
+            let ends: Vec<&Key> =
+                pieces.iter().flat_map(|piece| [&piece.span.start, &piece.span.end]).collect();
+            assert_eq!([ends[0], ends[ends.len() - 1]], [&unit.span.start, &unit.span.end]);
+            assert!(ends.is_sorted() && ends[1..].chunks_exact(2).all(|pair| pair[0] == pair[1]));
+            assert!((pieces.iter().map(|piece| piece.cost).sum::<f64>() - unit.cost).abs() < 1e-6);
+            cut += usize::from(pieces.len() > 10);
+        }
+    });
+    assert!(cut > 100);
+}
