@@ -1,12 +1,14 @@
-# Each target installs the system packages that it lacks. `make MPI=no ...` builds without MPI.
+# Each target installs the system packages that it lacks. `make MPI=no ...` builds without MPI,
+# and `make HDF5=bundled ...` with HDF5 from source.
 
 MPI ?= yes
-FLAGS := --release --locked $(if $(filter no,$(MPI)),--no-default-features)
-NEEDS := scripts/install-packages build $(if $(filter no,$(MPI)),,mpi)
+HDF5 ?= system
+FLAGS := --release --locked $(if $(filter no,$(MPI)),--no-default-features) $(if $(filter bundled,$(HDF5)),--features bundled-hdf5)
+NEEDS := scripts/install-packages build $(if $(filter no,$(MPI)),,mpi) $(if $(filter bundled,$(HDF5)),cmake,hdf5)
 KORSELT := $(or $(CARGO_TARGET_DIR),target)/release/korselt
-SCRIPTS := .ci/run scripts/* slurm/* tests/slurm.sh
+SCRIPTS := .ci/run scripts/* slurm/* tests/*.sh
 
-.PHONY: build run install test lint bench reproduce
+.PHONY: build run install test test-builds lint bench reproduce
 
 build:
 	@$(NEEDS)
@@ -24,6 +26,11 @@ install:
 test:
 	@$(NEEDS) test
 	cargo test $(FLAGS)
+
+# Builds and tests with MPICH, with libraries in a prefix, and with HDF5 from source.
+test-builds:
+	@$(NEEDS) test cmake mpich
+	tests/builds.sh
 
 lint:
 	@$(NEEDS) lint

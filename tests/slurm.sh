@@ -136,7 +136,7 @@ done
 for plugin in none pmix; do
     script -qec "srun -n 2 --mpi=$plugin --pty bash -c '\"\$KORSELT\" list --bound 1e3 >$plugin; true'" /dev/null &
     await grep -qsx '561 3 11 17' "$plugin"
-    # With pmix, such a step does not end by itself.
+    # The step may outlive its shell.
     scancel --user=root
     wait $! || true
 done

@@ -1,8 +1,8 @@
 //! Exact integer arithmetic in vector lanes of doubles, written once for every instruction set.
 //!
 //! A [`Kernel`] is generic over a [`Register`]. The register types are private to this module and
-//! [`Simd::run`] names one only after detecting its instructions, which is what makes the crate's
-//! only `unsafe` code, in `avx512` and `avx2`, sound.
+//! [`Simd::run`] names one only after detecting its instructions, which is what makes the
+//! `unsafe` code in `avx512` and `avx2` sound.
 
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]

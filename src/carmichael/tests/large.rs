@@ -43,7 +43,7 @@ fn by_big_integers(large: &Large, primes: &mut Vec<u64>, window: Window<'_>, fou
         found.extend((has_shape && passes && row.preproduct() >= u128::from(large.crossover)).then_some(row));
     }
     let end = if scan { 0 } else { smallest.min((top / q).to_u64().unwrap_or(u64::MAX - 1) + 1) };
-    for &p in large.primes.within(window.children().start..window.children().end.min(end)) {
+    for &p in large.primes.within(window.children_below(end)) {
         primes.push(p.into());
         by_big_integers(large, primes, window.child(p.into()).unwrap(), found);
         primes.pop();
@@ -54,7 +54,7 @@ fn by_big_integers(large: &Large, primes: &mut Vec<u64>, window: Window<'_>, fou
 fn check(searches: &mut Carmichael, span: &Span) -> Vec<Row> {
     let (mut expected, window) = (Vec::new(), span.window().child(DESCENDING).unwrap());
     let large = &searches.large.as_ref().unwrap().1;
-    for q in OddPrimes::new(window.children().start..window.children().end.min(large.q_limit())) {
+    for q in OddPrimes::new(window.children_below(large.q_limit())) {
         by_big_integers(large, &mut vec![q], window.child(q).unwrap(), &mut expected);
     }
     expected.sort();

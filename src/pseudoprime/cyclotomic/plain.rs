@@ -14,7 +14,7 @@ pub fn rows(tables: &Tables, generator: &Generator, sections: Window<'_>) -> Vec
         let numbers = cofactors.terms().filter(|&m| bases.are_fooled_by(m * r));
         rows.extend(numbers.map(|m| Row::new(big::factor_fully(m).into_iter().chain([r]))));
     };
-    let children = |window: Window<'_>| window.children().start..window.children().end.min(tables.q_end());
+    let children = |window: Window<'_>| window.children_below(tables.q_end());
     if let Some(window) = sections.child(SMALL) {
         bases.for_each_prime(children(window), |r, e| scan(r.into(), e));
     }

@@ -35,7 +35,7 @@ impl Kernel for Roots<'_> {
         let screen = &tables.screen;
         let mut flow = Flow::<R, _>::new(NoLastPrime { trials: Trials::new(tables, is_shown), sink }, 1);
         screen.for_each_prime(
-            window.children().start..window.children().end.min(tables.q_end()),
+            window.children_below(tables.q_end()),
             |r, order| {
                 let root = Node::largest_prime(r, order, tables.limit_below(r), tables.bound);
                 let signature = screen.characters.signature(r, &screen.bases);
