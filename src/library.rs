@@ -24,6 +24,11 @@ impl Search {
         Self::new(Kind::Carmichael, &[], bound)
     }
 
+    /// The Lucas–Carmichael numbers below a bound.
+    pub fn lucas_carmichael(bound: u128) -> Self {
+        Self::new(Kind::LucasCarmichael, &[], bound)
+    }
+
     /// The odd composites below a bound that pass the Fermat test to every base.
     pub fn fermat(bases: &[u64], bound: u128) -> Self {
         Self::new(Kind::Fermat, bases, bound)

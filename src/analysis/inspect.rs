@@ -108,6 +108,8 @@ pub struct Inspection {
     pub why_not_carmichael: Option<String>,
     /// Why that is unknown, if it is.
     pub why_unknown: Option<String>,
+    /// Whether it is a Lucas–Carmichael number.
+    pub lucas_carmichael: Option<bool>,
     /// For an odd n, the tests to each base.
     pub tests: Vec<BaseTest>,
     /// One for each known odd prime of n.
@@ -195,6 +197,7 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
         lambda,
         carmichael,
         why_not_carmichael,
+        lucas_carmichael: is_lucas_carmichael(n, &factors),
         why_unknown: carmichael.is_none().then(|| "it passes every Fermat test that was tried, but a part of it was not factored; try a larger --effort".into()),
         factors,
         factors_of_n_minus_1: below,
@@ -232,6 +235,13 @@ fn why_not_carmichael(n: &Integer, primality: Primality, factors: &Factorization
             .find_map(exposes)
             .map(|base| format!("it fails the Fermat test to base {base}"))
     }
+}
+
+fn is_lucas_carmichael(n: &Integer, Factorization { primes, composites, .. }: &Factorization) -> Option<bool> {
+    let plus_one = (n + 1u8).complete();
+    let passes = |p: &Integer| p != n && plus_one.is_divisible(&(p + 1u8).complete());
+    let may_be = primes.is_sorted_by(|a, b| a < b) && primes.iter().all(passes);
+    (!may_be || composites.is_empty()).then_some(may_be)
 }
 
 fn signature(p: &Integer, bases: &[u64]) -> Signature {

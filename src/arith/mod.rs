@@ -9,6 +9,7 @@ mod primality;
 mod progression;
 mod quadratic;
 mod sieve;
+mod sign;
 
 pub use factor::{distinct, divisors, factor, prime_powers};
 pub use factor_sieve::for_each_factored;
@@ -18,3 +19,4 @@ pub use primality::is_prime;
 pub use progression::Progression;
 pub use quadratic::{cornacchia, jacobi};
 pub use sieve::{OddPrimes, PrimeTable, TRIAL_LIMIT};
+pub use sign::Sign;

@@ -36,6 +36,17 @@ impl Montgomery {
         std::hint::select_unpredictable(borrow, difference.wrapping_add(self.n), difference)
     }
 
+    /// The form of V_k, for the Lucas sequence V_0 = 2, V_1 = t, V_(k+1) = t·V_k − V_(k−1).
+    pub fn lucas(&self, t: u64, k: u128) -> u64 {
+        let [two, t] = [2, t].map(|x| self.form(x));
+        let step = |a: u64, b: u64, less: u64| self.add(self.mul(a, b), self.n - less);
+        let ladder = (0..u128::BITS - k.leading_zeros()).rev().fold((two, t), |(v, next), bit| {
+            let (odd, mixed) = (k >> bit & 1 == 1, step(v, next, t));
+            if odd { (mixed, step(next, next, two)) } else { (step(v, v, two), mixed) }
+        });
+        ladder.0
+    }
+
     pub fn pow(&self, mut base: u64, mut exponent: u128) -> u64 {
         let mut power = self.one;
         while exponent != 0 {

@@ -2,10 +2,14 @@
 //!
 //! Those with P below the crossover X come from the kernels in [`small`], and the others from one of
 //! two engines, which share the last-prime kernels in [`completion`] and no tree logic.
+//!
+//! With the other [`Sign`] the same engines find Lucas–Carmichael numbers. Those need no crossover, and neither do the
+//! multiples of a [`Divisor`].
 
 mod ascending;
 mod completion;
 mod descending;
+mod divisor;
 mod kernels;
 mod large;
 mod small;
@@ -16,8 +20,9 @@ pub use kernels::{Completion, Kernels, Method};
 
 use std::sync::OnceLock;
 
-use crate::arith::{self, PrimeTable};
-use crate::search::{Cutter, Engine, Key, Path, Row, Search, Sink, Span, Spec, Unit, Window};
+use crate::arith::{self, PrimeTable, Sign};
+use crate::search::{Cutter, Engine, Key, Kind, Path, Row, Search, Sink, Span, Spec, Unit, Window};
+use divisor::Divisor;
 use large::{DESCENDING, Large, SMALL};
 
 /// The largest bound for which the kernels' ranges are proved.
@@ -32,7 +37,7 @@ pub fn best_crossover(engine: Engine, bound: u128) -> u64 {
 
 pub struct Carmichael {
     small: small::Small,
-    /// None in a table of small preproducts.
+    /// None in a table of small preproducts, or of the multiples of a number that has none.
     large: Option<(Engine, Large)>,
     model: OnceLock<descending::Model>,
 }
@@ -41,10 +46,15 @@ impl Carmichael {
     pub fn new(spec: &Spec, engine: Engine, crossover: u64, kernels: Kernels) -> Self {
         let crossover = spec.preproducts_below.unwrap_or(crossover);
         assert!(crossover <= MAX_CROSSOVER);
-        let large = spec.bound.filter(|_| spec.preproducts_below.is_none()).map(|bound| {
+        let large = spec.bound.filter(|_| spec.preproducts_below.is_none()).and_then(|bound| {
+            let sign = if spec.kind == Kind::LucasCarmichael { Sign::Minus } else { Sign::Plus };
+            let m = spec.selection.divisor();
             assert!((1..=MAX_BOUND).contains(&bound));
-            let primes = PrimeTable::new(arith::root(bound, 3) as u64);
-            (engine, Large { bound, crossover, factors: spec.factors, kernels, primes })
+            assert!(crossover == 0 || sign == Sign::Plus && m == 1);
+            assert!(engine == Engine::Descending || m == 1);
+            let divisor = if m > 1 { Some(Divisor::new(m, sign, bound)?) } else { None };
+            let primes = PrimeTable::new(arith::root(bound / m, 3) as u64);
+            Some((engine, Large { sign, bound, crossover, factors: spec.factors, divisor, kernels, primes }))
         });
         Self {
             small: small::Small { bound: spec.bound, crossover, factors: spec.factors, kernels },
@@ -91,27 +101,33 @@ impl Search for Carmichael {
 
     fn owner(&self, row: &Row) -> Key {
         let word = |&x: &u128| u64::try_from(x).unwrap_or(u64::MAX);
-        let primes = row.factors.iter().rev().skip(1).map(word);
+        let of_m = self.large.as_ref().map_or(&[][..], |(_, large)| large.primes_of_m());
+        let mut primes: Key = row.factors.iter().filter(|p| !of_m.contains(p)).map(word).collect();
+        primes.pop();
         match &self.large {
             Some((engine, large)) if row.preproduct() >= u128::from(large.crossover) => match engine {
-                Engine::Ascending => [row.factors.len() as u64].into_iter().chain(primes.rev()).collect(),
-                _ => [DESCENDING].into_iter().chain(primes).collect(),
+                Engine::Ascending => [row.factors.len() as u64].into_iter().chain(primes).collect(),
+                _ => [DESCENDING].into_iter().chain(primes.into_iter().rev()).collect(),
             },
             _ => vec![SMALL, word(&row.preproduct())],
         }
     }
 
     fn section_name(&self, section: u64) -> String {
-        format!("P {} {}", if section == SMALL { "<" } else { ">=" }, self.small.crossover)
+        match self.small.crossover {
+            0 => "search".into(),
+            x => format!("P {} {x}", if section == SMALL { "<" } else { ">=" }),
+        }
     }
 
     fn prepare(&self, _path: Path) {
         if let Some((_, large)) = &self.large {
             large.primes.contains(1);
+            large.offered();
         }
     }
 
     fn table_bytes(&self) -> u64 {
-        self.large.as_ref().map_or(0, |(_, large)| large.primes.bytes())
+        self.large.as_ref().map_or(0, |(_, large)| large.primes.bytes() * (1 + u64::from(large.divisor.is_some())))
     }
 }

@@ -91,7 +91,7 @@ fn text(found: &Inspection, bases: &[u64]) -> String {
     };
     let rests = (!found.factors.unproven.is_empty()).then(|| ", if its probable primes are prime".into());
     let why = found.why_not_carmichael.as_ref().or(found.why_unknown.as_ref());
-    let why_not = why.map(|why| format!(": {why}")).or(rests).unwrap_or_default();
+    let why_not = why.map(|why| format!(": {why}")).or(rests.clone()).unwrap_or_default();
     fields
         .add("primality", primality)
         .add("factors", product(&found.factors))
@@ -99,6 +99,9 @@ fn text(found: &Inspection, bases: &[u64]) -> String {
     fields
         .add("lambda(n)", or_unknown(found.lambda.as_ref()))
         .add("Carmichael", answer(found.carmichael) + &why_not);
+    if found.lucas_carmichael == Some(true) {
+        fields.add("Lucas-Carmichael", answer(found.lucas_carmichael) + &rests.unwrap_or_default());
+    }
     for test in &found.tests {
         let verdict = |passes: bool| if passes { "passes" } else { "fails" };
         fields.add(

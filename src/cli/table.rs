@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::analysis::{AS_IT_IS, Table};
 use crate::error::{Error, Result};
 use crate::job::{BaseOptions, parse_bound, parse_k, parse_threads};
-use crate::search::{FactorCounts, Kind, Spec};
+use crate::search::{FactorCounts, Kind, Selection, Spec};
 use crate::store::{Check, Layout, Reading};
 
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ impl TableArgs {
         let spec = self.text.spec(&table.spec, described)?;
         if !table.is_text() && spec != table.spec {
             return Err(Error::input(format!(
-                "{} holds {}; --kind, --bases, --even, --k, --factors and --bound only describe text",
+                "{} holds {}; --kind, --bases, --even, --k, --factors, --divisible-by and --bound only describe text",
                 table.source.name, table.spec
             )));
         }
@@ -39,6 +39,7 @@ pub struct Described {
     /// The X of small preproducts.
     pub crossover: Option<u64>,
     pub factors: Option<FactorCounts>,
+    pub divisible_by: Option<u128>,
 }
 
 #[derive(Clone, Copy, clap::Args)]
@@ -95,7 +96,7 @@ impl TextArgs {
     }
 
     /// A definition, with what the flags say in its place.
-    pub fn spec(&self, known: &Spec, Described { crossover, factors }: Described) -> Result<Spec> {
+    pub fn spec(&self, known: &Spec, Described { crossover, factors, divisible_by }: Described) -> Result<Spec> {
         let (kind, bases) = (self.kind.unwrap_or(known.kind), self.bases.list());
         let spec = Spec {
             kind,
@@ -107,7 +108,7 @@ impl TextArgs {
             k: self.k.or(known.k),
             factors: factors.unwrap_or(known.factors),
             even: self.even || known.even,
-            selection: known.selection.clone(),
+            selection: known.selection.and(&Selection::multiples_of(divisible_by.unwrap_or(1))),
         };
         spec.check().map(|()| spec)
     }

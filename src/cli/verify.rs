@@ -8,7 +8,7 @@ use super::table::{Described, TableArgs};
 use crate::analysis::Table;
 use crate::analysis::verify::{Verdict, verify};
 use crate::error::{Error, Result};
-use crate::job::{Audit, parse_count, parse_factors, parse_x};
+use crate::job::{Audit, parse_count, parse_divisor, parse_factors, parse_x};
 use crate::notation::counted;
 use crate::search::FactorCounts;
 use crate::store::Check;
@@ -23,6 +23,9 @@ pub struct Args {
     /// A text file holds only numbers with D prime factors, or from A to B of them
     #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
     factors: Option<FactorCounts>,
+    /// A text file holds only multiples of M
+    #[arg(long, value_name = "M", value_parser = parse_divisor)]
+    divisible_by: Option<u128>,
     /// Prove the rows only, of a list that does not claim to be complete
     #[arg(long)]
     no_counts: bool,
@@ -57,8 +60,8 @@ struct Audited {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let Table { source, spec } =
-            self.table.open(Described { crossover: self.crossover, factors: self.factors }, Check::Whole)?;
+        let Self { crossover, factors, divisible_by, .. } = self;
+        let Table { source, spec } = self.table.open(Described { crossover, factors, divisible_by }, Check::Whole)?;
         let seed = self.seed.unwrap_or_else(|| fastrand::u32(..).into());
         let mut audit = self.audit.map(|count| Audit::new(&spec, count, seed)).transpose()?;
         let observe = audit.as_mut().map(|audit| |proven| audit.observe(proven));

@@ -1,7 +1,8 @@
 //! The children of nodes, in lanes. The pairs p < q are the children of the roots.
 //!
 //! A child's cofactors are c₀ + j·L with c₀ = R·p⁻¹ mod L, for those j with e + j·d ≡ 0 modulo p's
-//! modulus, where e = M·c₀ − 1 and d = M·L. Most children have none below the bound. [`sift`] discards nearly all of
+//! modulus, where e = M·c₀ − 1 and d = M·L, since p ≡ n ≡ ε there.
+//! Most children have none below the bound. [`sift`] discards nearly all of
 //! those for a few multiplications each, and [`solve`] spends Euclid's algorithm on the rest.
 //!
 //! Exact for halves of M below 2^50, L below 2^48 and p below 2^31.
@@ -10,7 +11,7 @@ use super::filter::Filter;
 use super::node::Nodes;
 use super::primes::Primes;
 use super::rule::{Rule, class};
-use crate::simd::{self, Lanes, MAX_LANES, Mask, Modulus, Register, SHORT, Stack, TrialPrime};
+use crate::simd::{self, Lanes, MAX_LANES, Mask, Modulus, Register, SHORT, Stack, TrialPrime, vectorized};
 
 /// The vectors of children that share one inversion. Their scratch space fits the first-level cache.
 pub const CHUNK: usize = 64;
@@ -18,10 +19,10 @@ pub const CHUNK: usize = 64;
 /// A chunk of primes above this seldom holds a divisor of L.
 const LARGE_PRIME: u32 = 1000;
 
-/// Makes up for the three roundings of a division by reciprocal.
+/// Makes up for seven roundings.
 const ROUND_UP: f64 = 1.0 + 1.0 / (1u64 << 50) as f64;
 
-/// Children that may have a cofactor: the parent's x, y and L, then c₀, the parent's top, p, and p's modulus
+/// Children that may have a cofactor: the parent's x, y and L, then c₀, the parent's depth, p, and p's modulus
 /// if the rule has moduli.
 pub type Sifted = Stack<7, { (CHUNK + 2) * MAX_LANES + 8 }>;
 
@@ -87,21 +88,33 @@ fn moduli<'a, R: Register, T: Rule<'a>, const SPREAD: bool>(
     chunk: Primes<'_>,
     step: usize,
     p: Lanes<R>,
+    sign: f64,
 ) -> Lanes<R> {
     match chunk.moduli.filter(|_| T::HAS_MODULI) {
         Some(moduli) if SPREAD => Lanes::load_integers(&moduli[step * Lanes::<R>::COUNT..], 2),
         Some(moduli) => Lanes::splat(moduli[step].into()),
-        None if SPREAD => p - 1.0,
-        None => Lanes::splat(f64::from(chunk.primes[step] - 1)),
+        None if SPREAD => p - sign,
+        None => Lanes::splat(f64::from(chunk.primes[step]) - sign),
     }
 }
 
 /// Pushes the children that may have a cofactor, for at most [`CHUNK`] steps, each to the stack of its
 /// class. If `SPREAD`, all lanes hold the same parent.
-#[inline(always)]
 pub fn sift<'a, R: Register, T: Rule<'a>, const SPREAD: bool>(
     parents: &Nodes<Lanes<R>>,
     chunk: Primes<'_>,
+    sign: f64,
+    scratch: &mut Scratch<R>,
+    sifted: &mut [Box<Sifted>],
+) {
+    vectorized!(R, sift_inline::<R, T, SPREAD>(parents, chunk, sign, scratch, sifted))
+}
+
+#[inline(always)]
+fn sift_inline<'a, R: Register, T: Rule<'a>, const SPREAD: bool>(
+    parents: &Nodes<Lanes<R>>,
+    chunk: Primes<'_>,
+    sign: f64,
     scratch: &mut Scratch<R>,
     sifted: &mut [Box<Sifted>],
 ) {
@@ -114,7 +127,7 @@ pub fn sift<'a, R: Register, T: Rule<'a>, const SPREAD: bool>(
             *column = Lanes::splat(column.lane(0));
         }
     }
-    let Nodes { x, y, lambda, cofactor, top, limit } = Nodes::from_columns(columns);
+    let Nodes { x, y, lambda, cofactor, top, limit, depth } = Nodes::from_columns(columns);
     let (modulo_lambda, largest_lambda) = (Modulus::new(lambda), lambda.largest());
     assert!(largest_lambda < simd::MAX_TRIAL_DIVIDEND);
     let short_by_p = largest_lambda * f64::from(largest_p) < SHORT;
@@ -131,7 +144,7 @@ pub fn sift<'a, R: Register, T: Rule<'a>, const SPREAD: bool>(
         }
         *c = modulo_lambda.mul_as(short_by_lambda, quotient, *c);
         quotient = modulo_lambda.mul_as(short_by_p, quotient, *p);
-        let passed = filter.test::<SPREAD>(moduli::<R, T, SPREAD>(chunk, index, *p), step[0], *c);
+        let passed = filter.test::<SPREAD>(moduli::<R, T, SPREAD>(chunk, index, *p, sign), step[0], *c);
         survivors[count] = (index, step[step.len() - 1], passed);
         count += usize::from(passed.any());
     }
@@ -139,7 +152,7 @@ pub fn sift<'a, R: Register, T: Rule<'a>, const SPREAD: bool>(
         let [p, c] = slots[index];
         let c = modulo_lambda.least(c);
         let alive = passed & p.above(1.0) & p.at_most(limit) & (c * p).at_most(top);
-        let columns = [x, y, lambda, c, top, p, moduli::<R, T, SPREAD>(chunk, index, p)];
+        let columns = [x, y, lambda, c, depth, p, moduli::<R, T, SPREAD>(chunk, index, p, sign)];
         sifted[class::<T>(most_p - 2)].push(alive, &columns[..6 + usize::from(T::HAS_MODULI)]);
     }
 }
@@ -147,11 +160,13 @@ pub fn sift<'a, R: Register, T: Rule<'a>, const SPREAD: bool>(
 /// The nodes of a vector of [`Sifted`] children.
 #[inline(always)]
 pub fn solve<'a, R: Register, T: Rule<'a>>(
-    [x, y, lambda, c, top, p, modulus]: [Lanes<R>; 7],
+    [x, y, lambda, c, depth, p, modulus]: [Lanes<R>; 7],
+    bound: f64,
     least_q: f64,
     rule: &T,
 ) -> Nodes<Lanes<R>> {
-    let modulus = Modulus::new(if T::HAS_MODULI { modulus } else { p - 1.0 });
+    let sign = f64::from(rule.sign());
+    let modulus = Modulus::new(if T::HAS_MODULI { modulus } else { p - sign });
     let m = modulus.mul(modulus.reduce(x), y);
     let (e, d) = (modulus.mul(m, c) - 1.0, modulus.mul(m, lambda));
     // The gcd g of L and the modulus divides e, so the least j is the residue of −e·z, divided by g.
@@ -159,13 +174,16 @@ pub fn solve<'a, R: Register, T: Rule<'a>>(
     let j_times_g = modulus.least(modulus.mul(Lanes::splat(0.0) - e, z));
     let lambda_over_g = lambda / g;
 
-    let top = top / p * ROUND_UP;
-    Nodes {
+    let top = Lanes::splat(bound * ROUND_UP) / (x * y * p);
+    let mut nodes = Nodes {
         x: x.min(y) * p,
         y: x.max(y),
         lambda: lambda_over_g * modulus.value,
         cofactor: j_times_g.mul_add(lambda_over_g, c),
         top,
-        limit: rule.limit_after(x, p).min(top * (ROUND_UP / least_q)),
-    }
+        limit: rule.limit_after(p).min(top * (ROUND_UP / least_q)),
+        depth: depth + 1.0,
+    };
+    rule.prune(&mut nodes);
+    nodes
 }

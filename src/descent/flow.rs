@@ -9,10 +9,10 @@
 use super::children::{self, CHUNK, Scratch, Sifted};
 use super::node::{COLUMNS, Node, Nodes};
 use super::primes::Primes;
-use super::rule::Rule;
-use super::scan::{Cofactors, MAX_COFACTOR};
+use super::rule::{Rule, class};
+use super::scan::{Cofactors, MAX_COFACTOR, put_back};
 use crate::search::Window;
-use crate::simd::{Lanes, MAX_LANES, MAX_TRIAL_DIVIDEND, Register, Stack, vectorized};
+use crate::simd::{Lanes, MAX_LANES, Mask, Register, Stack, vectorized};
 
 /// A node with a limit above this fills the lanes with its own children. Smaller ones wait in buckets
 /// for nodes with about as many children and cofactors, and take a lane each.
@@ -39,6 +39,7 @@ struct Counters {
 /// A descent from some roots. Nodes wait until they fill a vector, so it must end with [`Self::finish`].
 pub struct Flow<'a, R: Register, T: Rule<'a>> {
     pub rule: T,
+    bound: f64,
     /// No root's prime is below this. A unit's differ so little that lanes need no better limit.
     least_q: f64,
     /// The group of all nodes that may still get children, and its primes.
@@ -56,9 +57,10 @@ pub struct Flow<'a, R: Register, T: Rule<'a>> {
 }
 
 impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
-    pub fn new(rule: T, least_q: u64) -> Self {
+    pub fn new(rule: T, bound: u128, least_q: u64) -> Self {
         Self {
             rule,
+            bound: bound as f64,
             least_q: least_q as f64,
             group: None,
             offered: Default::default(),
@@ -75,17 +77,29 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
 
     /// Takes on the part of a root's subtree that a window shows.
     pub fn descend(&mut self, root: &Node, group: T::Group, window: Window<'_>) {
+        self.join(group);
+        self.enter(root, group, window);
+        self.work();
+    }
+
+    /// Takes on the whole subtree of a node that fits the lanes, and may be cheaper to scan than to expand.
+    pub fn scan_or_descend(&mut self, node: &Node, group: T::Group) {
+        self.join(group);
+        let class = class::<T>(node.limit.try_into().unwrap_or(u32::MAX));
+        vectorized!(R, self.place(class, Mask::first(1), Nodes::splat(node.in_doubles())));
+        self.work();
+    }
+
+    fn join(&mut self, group: T::Group) {
         if self.group != Some(group) {
-            vectorized!(R, self.make_all_children());
+            self.make_all_children();
             (self.group, self.offered) = (Some(group), self.rule.primes(group));
         }
-        self.enter(root, group, window);
-        vectorized!(R, self.work());
     }
 
     /// Finishes everything, with vectors that are only partly filled.
     pub fn finish(mut self) {
-        vectorized!(R, self.make_all_children());
+        self.make_all_children();
         for (class, nodes) in self.scanning.iter_mut().enumerate() {
             while nodes.len() > 0 {
                 self.rule.scan::<R>(class, nodes);
@@ -101,7 +115,7 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     }
 
     fn enter(&mut self, node: &Node, group: T::Group, window: Window<'_>) {
-        if node.lambda >= MAX_TRIAL_DIVIDEND as u128 {
+        if !node.fits_lanes() {
             return self.rule.only_cofactor(node, window);
         }
         self.rule.last_prime(node, window, group);
@@ -118,8 +132,8 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
             vectorized!(R, self.add_task(Nodes::splat(parent), primes, true));
         }
         for (p, window) in window.cut_children().filter(|&(p, _)| p <= node.limit) {
-            let limit = self.rule.limit_after::<R>(parent.x.into(), (p as f64).into()).lane(0) as u64;
-            let modulus = self.offered.iter().find_map(|primes| primes.modulus_of(p));
+            let limit = self.rule.limit_after::<R>((p as f64).into()).lane(0) as u64;
+            let modulus = self.offered.iter().find_map(|primes| primes.modulus_of(p, self.rule.sign()));
             if let Some(child) = modulus.and_then(|modulus| node.child(p, modulus, limit)) {
                 self.enter(&child, group, window);
             }
@@ -142,17 +156,18 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
         let nodes = self.buckets[bucket].get_or_insert_with(Stack::new);
         nodes.push_one(node.columns());
         if nodes.len() == Lanes::<R>::COUNT {
-            vectorized!(R, self.empty_bucket(bucket));
+            self.empty_bucket(bucket);
         }
     }
 
-    #[inline(always)]
     fn empty_bucket(&mut self, bucket: usize) {
+        vectorized!(R, {
         let Some(nodes) = self.buckets[bucket].as_mut().filter(|nodes| nodes.len() > 0) else { return };
         let (filled, columns) = nodes.pop::<R>();
         let mut parents = Nodes::from_columns(columns);
         parents.limit = filled.select(parents.limit, 0.0);
         self.add_tasks(parents, parents.limit.largest(), false);
+        })
     }
 
     #[inline(always)]
@@ -170,8 +185,8 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     }
 
     /// Runs tasks, the newest first so that few wait, and leaves less than a vector in each stack.
-    #[inline(always)]
     fn work(&mut self) {
+        vectorized!(R, {
         while let Some(task) = self.tasks.last_mut() {
             let length = if task.spread { CHUNK * Lanes::<R>::COUNT } else { CHUNK };
             let (parents, spread, chunk);
@@ -182,41 +197,41 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
             }
             self.sift(&parents, chunk, spread);
         }
+        })
     }
 
     /// Sifts the children for a chunk of primes, and solves all whole vectors of those that pass.
     #[inline(always)]
     fn sift(&mut self, parents: &Nodes<Lanes<R>>, chunk: Primes<'_>, spread: bool) {
-        let (scratch, sifted) = (&mut self.scratch, &mut self.sifted[..]);
+        let (sign, scratch, sifted) = (self.rule.sign().into(), &mut self.scratch, &mut self.sifted[..]);
         match spread {
-            true => vectorized!(R, children::sift::<R, T, true>(parents, chunk, scratch, sifted)),
-            false => vectorized!(R, children::sift::<R, T, false>(parents, chunk, scratch, sifted)),
+            true => children::sift::<R, T, true>(parents, chunk, sign, scratch, sifted),
+            false => children::sift::<R, T, false>(parents, chunk, sign, scratch, sifted),
         }
         let counter =
-            if parents.x.largest() == 1.0 { &mut self.counters.pairs } else { &mut self.counters.children };
+            if parents.depth.lane(0) == 1.0 { &mut self.counters.pairs } else { &mut self.counters.children };
         *counter += (chunk.primes.len() * if spread { 1 } else { Lanes::<R>::COUNT }) as u64;
         for class in 0..T::CLASSES {
             while self.sifted[class].len() >= Lanes::<R>::COUNT {
-                vectorized!(R, self.solve(class));
+                self.solve(class);
             }
         }
     }
 
     /// Goes on until the only nodes left are waiting to be scanned.
-    #[inline(always)]
     fn make_all_children(&mut self) {
         loop {
             if !self.tasks.is_empty() {
-                vectorized!(R, self.work());
+                self.work();
             } else if let Some(class) = self.sifted.iter().position(|children| children.len() > 0) {
-                vectorized!(R, self.solve(class));
+                self.solve(class);
             } else if self.expanding.len() > 0 {
-                vectorized!(R, self.expand());
+                self.expand();
             } else if let Some(step) = self.waiting.checked_ilog2() {
                 // The largest limits go first, since their children may fill the other buckets.
                 self.waiting ^= 1 << step;
                 for bucket in step as usize * ROOM_STEPS..(step as usize + 1) * ROOM_STEPS {
-                    vectorized!(R, self.empty_bucket(bucket));
+                    self.empty_bucket(bucket);
                 }
             } else {
                 return;
@@ -224,30 +239,36 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
         }
     }
 
-    /// Turns a vector of sifted children into nodes, and chooses how to finish each.
-    #[inline(always)]
+    /// Turns a vector of sifted children into nodes.
     fn solve(&mut self, class: usize) {
+        vectorized!(R, {
         let (filled, children) = self.sifted[class].pop::<R>();
         self.counters.solved += filled.count();
-        let nodes = children::solve(children, self.least_q, &self.rule);
+        self.place(class, filled, children::solve(children, self.bound, self.least_q, &self.rule));
+        })
+    }
+
+    /// Chooses how to finish each node.
+    #[inline(always)]
+    fn place(&mut self, class: usize, filled: Mask<R>, nodes: Nodes<Lanes<R>>) {
         let alive = filled & nodes.cofactor.at_most(nodes.top);
-        let most_top = (nodes.lambda * T::most_cofactors(class, nodes.limit)).min(MAX_COFACTOR);
+        let most_top = (nodes.lambda * self.rule.most_cofactors(class, nodes.limit)).min(MAX_COFACTOR);
         let scanning = &mut *self.scanning[class];
-        scanning.push(alive & nodes.top.at_most(most_top), &nodes.columns());
+        put_back(scanning, alive & nodes.top.at_most(most_top), nodes);
         let too_long = alive & nodes.top.above(most_top);
         if too_long.any() {
             self.expanding.push(too_long, &nodes.columns());
         }
-        while scanning.len() >= T::scanned_vectors(class) * Lanes::<R>::COUNT {
+        while scanning.len() >= self.rule.scanned_vectors(class) * Lanes::<R>::COUNT {
             self.rule.scan::<R>(class, scanning);
         }
         if self.expanding.len() >= Lanes::<R>::COUNT {
-            vectorized!(R, self.expand());
+            self.expand();
         }
     }
 
-    #[inline(always)]
     fn expand(&mut self) {
+        vectorized!(R, {
         let (filled, columns) = self.expanding.pop::<R>();
         let nodes = Nodes::from_columns(columns);
         self.counters.expanded += filled.count();
@@ -256,5 +277,6 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
         for lane in (filled & nodes.limit.at_least(3.0)).lanes() {
             self.schedule(node(lane));
         }
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! The descent that every table shares: build a product M from a large prime downward, in vector lanes.
 //!
-//! Each prime p of a row n has a *modulus* that divides n − 1. A [`Node`] holds a product M of such primes
+//! Each prime p of a row n has a *modulus* that divides n − ε, where ε is the table's [sign](crate::arith::Sign).
+//! A [`Node`] holds a product M of such primes
 //! and the lcm L of their moduli, so its *cofactors* c = n/M lie in one class modulo L. A node is finished
 //! in either of two ways, with the same result:
 //!
@@ -21,4 +22,4 @@ pub use flow::Flow;
 pub use node::{Node, Nodes};
 pub use primes::Primes;
 pub use rule::Rule;
-pub use scan::{Cofactors, MAX_COFACTOR, by_fermat_test};
+pub use scan::{Cofactors, MAX_COFACTOR, by_fermat_test, put_back};

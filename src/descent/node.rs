@@ -6,18 +6,20 @@
 //! but only if it is so large that there is one cofactor.
 
 use crate::arith::{self, Progression};
-use crate::simd::{Lanes, MAX_LANES, Register};
+use crate::simd::{EXACT, Lanes, MAX_LANES, MAX_TRIAL_DIVIDEND, Register};
 
 /// It stands for the rows M·S·r below B, where S has no prime above `limit` and r is a prime from `q` up.
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
-    /// Their product is M. Only in a root is the first 1.
+    /// Their product is M.
     pub halves: [u64; 2],
+    /// The number of primes in M.
+    pub depth: u32,
     /// The least that r can be: the root's prime, or 1 where that is the largest and there is no r.
     pub q: u64,
     /// L, which is even.
     pub lambda: u128,
-    /// The least cofactor, M⁻¹ mod L.
+    /// The least cofactor, ε/M mod L.
     pub cofactor: u128,
     /// No cofactor is above this: (B − 1)/M.
     pub top: u128,
@@ -25,22 +27,20 @@ pub struct Node {
 }
 
 impl Node {
-    /// The node of the prime q alone, whose modulus divides q − 1.
+    /// The node of the prime q alone, whose modulus divides q − ε.
     pub fn root(q: u64, modulus: u64, limit: u64, bound: u128) -> Self {
-        let top = (bound - 1) / u128::from(q);
-        Self { halves: [1, q], q, lambda: modulus.into(), cofactor: 1, top, limit }.leaving_room()
+        Self { q, ..Self::largest_prime(q, modulus, limit, bound) }.leaving_room()
     }
 
     /// The node of a row's largest prime. Its cofactors have only smaller primes, and a half may reach B^(2/3).
     pub fn largest_prime(r: u64, modulus: u64, limit: u64, bound: u128) -> Self {
         let top = (bound - 1) / u128::from(r);
-        Self { halves: [1, r], q: 1, lambda: modulus.into(), cofactor: 1, top, limit }.leaving_room()
+        Self { halves: [1, r], depth: 1, q: 1, lambda: modulus.into(), cofactor: 1, top, limit }.leaving_room()
     }
 
     /// The node of 2^`twos`·q, if it has a cofactor. Its moduli are odd, and L's factor 2 keeps the cofactors odd.
     pub fn even_root(twos: u32, q: u64, modulus: u64, limit: u64, bound: u128) -> Option<Self> {
-        let top = (bound - 1) >> twos;
-        Self { halves: [1, 1 << twos], q, lambda: 2, cofactor: 1, top, limit }.child(q, modulus, limit)
+        Self { q, depth: twos, ..Self::largest_prime(1 << twos, 2, limit, bound) }.child(q, modulus, limit)
     }
 
     /// The child for a prime p ≤ `self.limit`, if it has a cofactor below the bound.
@@ -52,11 +52,12 @@ impl Node {
             all.in_class(arith::inverse(self.m(), modulus.into())?, modulus.into())?;
         let child = Self {
             halves: [x.min(y) * p, x.max(y)],
-            q: self.q,
+            depth: self.depth + 1,
             lambda: step,
             cofactor: start,
             top: last,
             limit,
+            ..*self
         };
         (start <= last).then(|| child.leaving_room())
     }
@@ -77,7 +78,12 @@ impl Node {
     }
 
     pub fn is_root(&self) -> bool {
-        self.halves[0] == 1
+        self.depth == 1
+    }
+
+    /// If not, it has only one cofactor.
+    pub fn fits_lanes(&self) -> bool {
+        self.lambda < MAX_TRIAL_DIVIDEND as u128 && self.halves[1] < EXACT as u64
     }
 
     pub(super) fn in_doubles(&self) -> Nodes<f64> {
@@ -88,11 +94,12 @@ impl Node {
             cofactor: self.cofactor as f64,
             top: (self.top as f64).next_up(),
             limit: self.limit as f64,
+            depth: self.depth.into(),
         }
     }
 }
 
-/// The fields of a [`Node`] for one node or for a vector. The last two may be too large, never too small.
+/// The fields of a [`Node`] for one node or for a vector. `top` and `limit` may be too large, never too small.
 #[derive(Clone, Copy)]
 pub struct Nodes<T> {
     pub x: T,
@@ -102,20 +109,22 @@ pub struct Nodes<T> {
     pub cofactor: T,
     pub top: T,
     pub limit: T,
+    /// A node that is being scanned has lost this.
+    pub depth: T,
 }
 
 /// The columns that a stack of [`Nodes`] has.
-pub const COLUMNS: usize = 6;
+pub const COLUMNS: usize = 7;
 
 impl<T> Nodes<T> {
     #[inline(always)]
-    pub fn from_columns([x, y, lambda, cofactor, top, limit]: [T; COLUMNS]) -> Self {
-        Self { x, y, lambda, cofactor, top, limit }
+    pub fn from_columns([x, y, lambda, cofactor, top, limit, depth]: [T; COLUMNS]) -> Self {
+        Self { x, y, lambda, cofactor, top, limit, depth }
     }
 
     #[inline(always)]
     pub fn columns(self) -> [T; COLUMNS] {
-        [self.x, self.y, self.lambda, self.cofactor, self.top, self.limit]
+        [self.x, self.y, self.lambda, self.cofactor, self.top, self.limit, self.depth]
     }
 }
 

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use crate::arith::Sign;
+
 /// Ascending odd primes below 2^31, with their moduli.
 #[derive(Clone, Copy, Default)]
 pub struct Primes<'a> {
     pub primes: &'a [u32],
-    /// One for each prime, a divisor of p − 1. None stands for p − 1 itself.
+    /// One for each prime, a divisor of p − ε. None stands for p − ε itself.
     pub moduli: Option<&'a [u32]>,
 }
 
@@ -29,9 +31,9 @@ impl<'a> Primes<'a> {
     }
 
     /// The modulus of p, if it is one of the primes.
-    pub fn modulus_of(self, p: u64) -> Option<u64> {
+    pub fn modulus_of(self, p: u64, sign: Sign) -> Option<u64> {
         let index = self.primes.binary_search(&p.try_into().ok()?).ok()?;
-        Some(self.moduli.map_or(p - 1, |moduli| moduli[index].into()))
+        Some(self.moduli.map_or(p - sign, |moduli| moduli[index].into()))
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::node::{Node, Nodes};
 use super::primes::Primes;
 use super::scan::Cofactors;
+use crate::arith::Sign;
 use crate::search::Window;
 use crate::simd::{Lanes, Mask, Register};
 
@@ -19,11 +20,20 @@ pub trait Rule<'a> {
     /// Nodes are scanned with others of their *class*. Class i has limits below 2^(i + 3), but the last has any.
     const CLASSES: usize;
 
-    /// The primes that may follow a root: those whose modulus is p − 1, and the others.
+    fn sign(&self) -> Sign {
+        Sign::Plus
+    }
+
+    /// The primes that may follow a root: those whose modulus is p − ε, and the others. No modulus
+    /// may share a prime with a node that is offered it.
     fn primes(&self, group: Self::Group) -> [Primes<'a>; 2];
 
-    /// The limit of the child p of a node whose first half is x, however much room it has.
-    fn limit_after<R: Register>(&self, x: Lanes<R>, p: Lanes<R>) -> Lanes<R>;
+    /// The limit of the child p of a node, however much room it has.
+    fn limit_after<R: Register>(&self, p: Lanes<R>) -> Lanes<R>;
+
+    /// Lowers the limits of new nodes, or their tops to 0, where the table wants no rows beyond that.
+    #[inline(always)]
+    fn prune<R: Register>(&self, _nodes: &mut Nodes<Lanes<R>>) {}
 
     /// Where few of a node's larger children can hold a row: the limit of the other children, and those few.
     fn sparse_children(&self, node: &Node, _within: Range<u64>) -> (u64, Vec<u32>) {
@@ -31,10 +41,10 @@ pub trait Rule<'a> {
     }
 
     /// The most cofactors that are cheaper to scan than to expand.
-    fn most_cofactors<R: Register>(class: usize, limit: Lanes<R>) -> Lanes<R>;
+    fn most_cofactors<R: Register>(&self, class: usize, limit: Lanes<R>) -> Lanes<R>;
 
     /// The vectors of nodes that one call of [`Self::scan`] takes.
-    fn scanned_vectors(class: usize) -> usize;
+    fn scanned_vectors(&self, class: usize) -> usize;
 
     /// Tests the next cofactors of some nodes, and puts back those that have more.
     fn scan<R: Register>(&mut self, class: usize, nodes: &mut Cofactors);

@@ -2,12 +2,18 @@
 //! Multiplications set its speed. Exact for c below 2^48.
 
 use super::node::{COLUMNS, Nodes};
-use crate::simd::{self, Exponent, MAX_LANES, POWERS, Power, Register, Stack, vectorized};
+use crate::simd::{self, Exponent, Lanes, MAX_LANES, Mask, POWERS, Power, Register, Stack, vectorized};
 
 pub const MAX_COFACTOR: f64 = simd::MAX_POWER_MODULUS.min(simd::MAX_TRIAL_DIVIDEND) - 1.0;
 
 /// Nodes being scanned.
 pub type Cofactors = Stack<COLUMNS, { (POWERS + 2) * MAX_LANES }>;
+
+/// Pushes the nodes in the lanes that are set, without their depth.
+#[inline(always)]
+pub fn put_back<R: Register>(cofactors: &mut Cofactors, lanes: Mask<R>, nodes: Nodes<Lanes<R>>) {
+    cofactors.push(lanes, &nodes.columns()[..COLUMNS - 1]);
+}
 
 /// Tests the next cofactor of [`POWERS`] vectors of nodes, and calls `passes` with each node whose cofactor
 /// passes and can hold a prime from `least_q` up. Returns the number of tests.
@@ -40,7 +46,7 @@ pub fn by_fermat_test<R: Register>(
             passed.lanes().map(nodes.by_lane()).for_each(&mut passes);
         }
         let cofactor = nodes.cofactor + nodes.lambda;
-        cofactors.push(filled & cofactor.at_most(nodes.top), &Nodes { cofactor, ..nodes }.columns());
+        put_back(cofactors, filled & cofactor.at_most(nodes.top), Nodes { cofactor, ..nodes });
         tests += filled.count();
     }
     tests

@@ -36,6 +36,7 @@ pub fn with_config(flags: JobOptions, run_flags: RunOptions) -> Result<(JobOptio
         method: flags.method.or(job.method),
         completion: flags.completion.or(job.completion),
         factors: flags.factors.or(job.factors),
+        divisible_by: flags.divisible_by.or(job.divisible_by),
         bases: if flags.bases.list().is_empty() { job.bases } else { flags.bases },
         even: flags.even || job.even,
         k: flags.k.or(job.k),

@@ -24,7 +24,7 @@ pub use control::Control;
 pub use list::{count, list};
 pub use options::{
     BaseOptions, Bases, JobOptions, RunOptions, SpeedOptions, parse_bases, parse_bound, parse_count,
-    parse_duration, parse_factors, parse_k, parse_threads, parse_x, range_ends,
+    parse_divisor, parse_duration, parse_factors, parse_k, parse_threads, parse_x, range_ends,
 };
 pub use plan::{Plan, plan};
 pub use progress::human_time;

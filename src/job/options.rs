@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::arith::OddPrimes;
 use crate::carmichael::{Completion, Method};
 use crate::error::{Error, Result};
-use crate::notation::{parse_within, quote};
+use crate::notation::{parse_within, quote, warn_of_commas};
 use crate::search::{Engine, FactorCounts, Kind, MAX_BASES};
 use crate::simd::Level;
 
@@ -37,6 +37,9 @@ pub struct JobOptions {
     /// Only numbers with D prime factors, or from A to B of them
     #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
     pub factors: Option<FactorCounts>,
+    /// Only multiples of M, for Carmichael and Lucas-Carmichael numbers
+    #[arg(long, value_name = "M", allow_negative_numbers = true, value_parser = parse_divisor)]
+    pub divisible_by: Option<u128>,
     #[command(flatten)]
     pub bases: BaseOptions,
     /// For fermat: even composites count too
@@ -134,6 +137,11 @@ pub fn parse_count(text: &str, most: &str) -> Result<u64> {
 /// Within the largest limit of any kind.
 pub fn parse_bound(text: &str) -> Result<u128> {
     parse_within(text, 1, "10^36")
+}
+
+pub fn parse_divisor(text: &str) -> Result<u128> {
+    parse_within(text, 1, "2^128-1")
+        .inspect(|&m| warn_of_commas(text, m, "for several divisors, give their product"))
 }
 
 pub fn parse_threads(text: &str) -> Result<u64> {

@@ -34,10 +34,10 @@ const MERGE_THREAD_BYTES: f64 = 70e6;
 ///
 /// A sample of units cannot do this, since nearly all rows lie in a tiny share of the work.
 pub fn extrapolated_rows(spec: &Spec) -> Option<f64> {
-    let has_law = matches!(spec.kind, Kind::Carmichael | Kind::Fermat)
+    let has_law = matches!(spec.kind, Kind::Carmichael | Kind::LucasCarmichael | Kind::Fermat)
         || spec.kind.is_pseudoprime() && spec.bases.len() == 1;
-    let bound =
-        spec.bound.filter(|&bound| has_law && bound > PILOT_BOUND && spec.factors == FactorCounts::ANY)?;
+    let is_whole = spec.factors == FactorCounts::ANY && spec.selection.is_all();
+    let bound = spec.bound.filter(|&bound| has_law && is_whole && bound > PILOT_BOUND)?;
     let pilot = Spec { bound: Some(PILOT_BOUND), ..spec.clone() };
     let mut sink = Sink::default();
     let search = Job::of_table(pilot, Engine::Descending, &SpeedOptions::default()).ok()?.search();

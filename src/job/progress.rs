@@ -99,7 +99,7 @@ impl Drop for Progress<'_> {
 pub fn warn_if_long(job: &Job, claim: &Claim, part: Part, cores: u64) {
     let (all, here) = (claim.left * part.count as f64, claim.left / cores as f64);
     if all > YEAR || here > YEAR / 12.0 {
-        let has_crossover = !job.auto_crossover && job.identity.spec.kind == Kind::Carmichael;
+        let has_crossover = !job.auto_crossover && job.identity.spec.has_crossover();
         log::warn!(
             "this job may take about {:.1} core-years, and this run {} on {}; `korselt plan` measures it{}",
             all / YEAR,

@@ -6,7 +6,7 @@ use super::options::{BaseOptions, Crossover, JobOptions, SpeedOptions};
 use crate::carmichael::{self, Carmichael, Kernels};
 use crate::error::{Error, Result};
 use crate::pseudoprime::{Cyclotomic, Descending, KStrong, RangeSieve, WithEven};
-use crate::search::{Engine, Kind, Search, Spec, name_of};
+use crate::search::{Engine, Kind, Search, Selection, Spec, name_of};
 use crate::simd::Simd;
 use crate::store::Identity;
 
@@ -37,7 +37,7 @@ impl Job {
             bases: options.bases.list(),
             k: options.k,
             even: options.even,
-            ..Spec::default()
+            selection: Selection::multiples_of(options.divisible_by.unwrap_or(1)),
         };
         let is_cyclotomic = kind.is_pseudoprime() && Cyclotomic::is_cheaper(&spec);
         let engine =
@@ -57,8 +57,8 @@ impl Job {
         let lacking = || Error::input(format!("this processor has no {}; use --simd auto", name_of(&level)));
         let simd = Simd::new(level).ok_or_else(lacking)?;
         check_table(&spec, engine)?;
-        let crossover = match (spec.kind, spec.bound) {
-            (Kind::Carmichael, Some(bound)) => carmichael::best_crossover(engine, bound),
+        let crossover = match spec.bound {
+            Some(bound) if spec.has_crossover() => carmichael::best_crossover(engine, bound),
             _ => spec.preproducts_below.unwrap_or(0),
         };
         let kernels = Kernels { method: Default::default(), completion: Default::default(), simd };
@@ -77,6 +77,9 @@ impl Job {
             return Err(Error::input("the stored crossover is above the limit of 2^31"));
         }
         let job = Self::of_table(identity.spec.clone(), identity.engine, &SpeedOptions::default())?;
+        if job.identity.crossover == 0 && identity.crossover > 0 {
+            return Err(Error::input("the stored job has a crossover, which its table cannot have"));
+        }
         Ok(Self { identity: identity.clone(), ..job })
     }
 
@@ -86,14 +89,14 @@ impl Job {
         let mut parts = vec![spec.name()];
         parts.extend((!self.auto_engine && *engine != Engine::default()).then(|| name_of(engine)));
         parts
-            .extend((!self.auto_crossover && spec.kind == Kind::Carmichael).then(|| format!("x{crossover}")));
+            .extend((!self.auto_crossover && spec.has_crossover()).then(|| format!("x{crossover}")));
         parts.join("-")
     }
 
     pub fn search(&self) -> Arc<dyn Search> {
         let Identity { spec, engine, crossover } = &self.identity;
         let odd: Arc<dyn Search> = match (spec.kind, engine) {
-            (Kind::Carmichael | Kind::SmallPreproduct, _) => {
+            (kind, _) if kind.is_korselt() => {
                 Arc::new(Carmichael::new(spec, *engine, *crossover, self.kernels))
             }
             (Kind::KStrong, _) => Arc::new(KStrong::new(spec)),
@@ -106,10 +109,15 @@ impl Job {
 }
 
 fn check_flags_fit(options: &JobOptions, kind: Kind) -> Result<()> {
+    let is_large_case = matches!(kind, Kind::Carmichael | Kind::LucasCarmichael);
+    if options.divisible_by > Some(1) && matches!(options.crossover, Some(Crossover::At(_))) {
+        return Err(Error::input("--crossover does not apply with --divisible-by"));
+    }
     let flags = [
         ("--crossover", options.crossover.is_some(), kind.is_carmichael()),
         ("--method", options.method.is_some(), kind.is_carmichael()),
-        ("--completion", options.completion.is_some(), kind == Kind::Carmichael),
+        ("--completion", options.completion.is_some(), is_large_case),
+        ("--divisible-by", options.divisible_by.is_some(), is_large_case),
         ("--engine", options.engine.is_some(), !matches!(kind, Kind::SmallPreproduct | Kind::KStrong)),
     ];
     match flags.iter().find(|&&(_, given, fits)| given && !fits) {
@@ -122,7 +130,7 @@ fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
     spec.check()?;
     let (kind, sieve) = (spec.kind, engine == Engine::Sieve);
     let limit = match kind {
-        Kind::Carmichael | Kind::SmallPreproduct => carmichael::MAX_BOUND,
+        _ if kind.is_korselt() => carmichael::MAX_BOUND,
         Kind::KStrong => KStrong::MAX_BOUND,
         _ if sieve => RangeSieve::MAX_BOUND,
         _ if engine == Engine::Cyclotomic => Cyclotomic::MAX_BOUND,
@@ -146,8 +154,10 @@ fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
                 String::new()
             }
         )
-    } else if engine != Engine::Descending && kind.is_carmichael() != (engine == Engine::Ascending) {
+    } else if engine != Engine::Descending && kind.is_korselt() != (engine == Engine::Ascending) {
         format!("has no --engine {}", name_of(&engine))
+    } else if engine != Engine::Descending && spec.selection.divisor() > 1 {
+        "takes --divisible-by only with --engine descending".into()
     } else if sieve && spec.bases.len() > 1 {
         "takes one base only with --engine sieve".into()
     } else if engine == Engine::Cyclotomic && !Cyclotomic::takes(&spec.bases) {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::exact::{decimal, decimals, exact_list};
 use super::row::Row;
-use crate::arith::big;
+use crate::arith::{big, gcd};
 use crate::notation::joined;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,6 +34,16 @@ impl Selection {
     /// Whether it only limits the size of n.
     pub fn is_range(&self) -> bool {
         Self { from: None, below: None, ..self.clone() }.is_all()
+    }
+
+    /// The least number that all of `divisible_by` divide. It saturates at 2^128 − 1.
+    pub fn divisor(&self) -> u128 {
+        self.divisible_by.iter().fold(1, |m: u128, &d| if d == 0 { u128::MAX } else { m.saturating_mul(d / gcd(m, d)) })
+    }
+
+    /// The multiples of m.
+    pub fn multiples_of(m: u128) -> Self {
+        Self { divisible_by: Vec::from_iter((m > 1).then_some(m)), ..Self::default() }
     }
 
     pub fn admits(&self, row: &Row) -> bool {

@@ -17,6 +17,8 @@ pub enum Kind {
     Carmichael,
     /// Carmichael numbers P·q·r with P below the crossover, and any bound or none
     SmallPreproduct,
+    /// Squarefree composites n for which p + 1 divides n + 1 for each prime p of n
+    LucasCarmichael,
     /// Odd composites that pass the Fermat test to every base
     Fermat,
     /// Odd composites that pass Euler's test with the Jacobi symbol to every base
@@ -28,6 +30,11 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// Whether a form of Korselt's criterion defines the table, and no bases.
+    pub fn is_korselt(self) -> bool {
+        self.is_carmichael() || self == Self::LucasCarmichael
+    }
+
     pub fn is_carmichael(self) -> bool {
         matches!(self, Self::Carmichael | Self::SmallPreproduct)
     }
@@ -44,7 +51,7 @@ pub enum Engine {
     /// From the second largest prime downward
     #[default]
     Descending,
-    /// Shallue and Webster's, from the smallest prime upward, for Carmichael numbers
+    /// Shallue and Webster's, from the smallest prime upward, for Carmichael and Lucas-Carmichael numbers
     Ascending,
     /// From the largest prime, for pseudoprimes to one base
     Cyclotomic,
@@ -106,7 +113,7 @@ pub struct Spec {
     /// Whether even Fermat pseudoprimes count too.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub even: bool,
-    /// What else was asked of the rows of an exported table.
+    /// What else is asked of the rows. A search takes only `divisible_by`; the rest comes from exports.
     #[serde(default, skip_serializing_if = "Selection::is_all")]
     pub selection: Selection,
 }
@@ -114,7 +121,7 @@ pub struct Spec {
 impl Spec {
     /// Checks that the bases and k fit the kind.
     pub fn check(&self) -> crate::error::Result<()> {
-        let fault = match (self.kind.is_carmichael(), &self.bases[..], self.k) {
+        let fault = match (self.kind.is_korselt(), &self.bases[..], self.k) {
             (true, [_, ..], _) => "takes no bases",
             (false, [], _) => "needs bases: give --bases or --prime-bases",
             (_, bases, _) if bases.len() > MAX_BASES || bases.iter().any(|base| *base < 2) => {
@@ -129,13 +136,18 @@ impl Spec {
         Err(crate::error::Error::input(format!("--kind {} {fault}", name_of(&self.kind))))
     }
 
+    /// Whether its small preproducts come from kernels of their own, up to a crossover.
+    pub fn has_crossover(&self) -> bool {
+        self.kind == Kind::Carmichael && self.selection.divisor() == 1
+    }
+
     /// Upper limits on n and on its largest prime.
     pub fn limits(&self) -> (U256, U256) {
         // r < P³ and n < P⁶ (Pinch, 1993), and every prime of a Carmichael number is below √n.
         let p = self.preproducts_below.map(U256::from);
         let n = self.bound.map_or(U256::MAX, U256::from).min(p.map_or(U256::MAX, |p| p.pow(6)));
         let root =
-            self.bound.filter(|_| self.kind.is_carmichael() || self.k.is_some()).map(|b| 2 * b.isqrt() + 2);
+            self.bound.filter(|_| self.kind.is_korselt() || self.k.is_some()).map(|b| 2 * b.isqrt() + 2);
         (n, root.map_or(n, U256::from).min(p.map_or(U256::MAX, |p| p.pow(3))))
     }
 
@@ -166,6 +178,7 @@ impl Spec {
             FactorCounts { least, most } if least == most => Some(format!("d{least}")),
             FactorCounts { least, most } => Some(format!("d{least}to{most}")),
         });
+        parts.extend(self.selection.divisible_by.iter().map(|m| format!("m{m}")));
         parts.join("-")
     }
 }
@@ -184,6 +197,7 @@ impl fmt::Display for Spec {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self.kind {
             Kind::Carmichael | Kind::SmallPreproduct => "Carmichael numbers",
+            Kind::LucasCarmichael => "Lucas-Carmichael numbers",
             Kind::Fermat if self.even => "odd and even Fermat pseudoprimes",
             Kind::Fermat => "Fermat pseudoprimes",
             Kind::Euler => "Euler-Jacobi pseudoprimes",

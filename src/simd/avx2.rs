@@ -92,6 +92,7 @@ impl Register for Avx2 {
         }
         fn and(a: __m256d, b: __m256d) -> __m256d { _mm256_and_pd(a, b) }
         fn or(a: __m256d, b: __m256d) -> __m256d { _mm256_or_pd(a, b) }
+        fn xor(a: __m256d, b: __m256d) -> __m256d { _mm256_xor_pd(a, b) }
         fn mask_bits(mask: __m256d) -> u32 { _mm256_movemask_pd(mask) as u32 }
         fn select(mask: __m256d, yes: Self, no: Self) -> Self { Self(_mm256_blendv_pd(no.0, yes.0, mask)) }
         fn compress(self, bits: u32) -> Self {

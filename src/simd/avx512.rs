@@ -48,6 +48,11 @@ impl Register for Avx512 {
     }
 
     #[inline(always)]
+    fn xor(a: __mmask8, b: __mmask8) -> __mmask8 {
+        a ^ b
+    }
+
+    #[inline(always)]
     fn mask_bits(mask: __mmask8) -> u32 {
         mask.into()
     }

@@ -1,7 +1,7 @@
 //! The vector type of the kernels: four registers side by side, so that each operation has three
 //! independent ones to hide its latency.
 
-use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Sub};
 
 use super::Register;
 
@@ -219,20 +219,16 @@ impl<R: Register> Mask<R> {
     }
 }
 
-impl<R: Register> BitAnd for Mask<R> {
-    type Output = Self;
+macro_rules! mask_operators {
+    ($($operator:ident $method:ident $instruction:ident)*) => {$(
+        impl<R: Register> $operator for Mask<R> {
+            type Output = Self;
 
-    #[inline(always)]
-    fn bitand(self, other: Self) -> Self {
-        Self(each!(i => R::and(self.0[i], other.0[i])))
-    }
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(each!(i => R::$instruction(self.0[i], other.0[i])))
+            }
+        }
+    )*};
 }
-
-impl<R: Register> BitOr for Mask<R> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitor(self, other: Self) -> Self {
-        Self(each!(i => R::or(self.0[i], other.0[i])))
-    }
-}
+mask_operators!(BitAnd bitand and BitOr bitor or BitXor bitxor xor);

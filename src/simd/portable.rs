@@ -53,6 +53,7 @@ impl Register for Portable {
         fn lacks_bits(self, bits: u64) -> bool { self.0.to_bits() & bits == 0 }
         fn and(a: bool, b: bool) -> bool { a & b }
         fn or(a: bool, b: bool) -> bool { a | b }
+        fn xor(a: bool, b: bool) -> bool { a ^ b }
         fn mask_bits(mask: bool) -> u32 { mask.into() }
         fn select(mask: bool, yes: Self, no: Self) -> Self {
             Self(f64::from_bits(std::hint::select_unpredictable(mask, yes.0.to_bits(), no.0.to_bits())))

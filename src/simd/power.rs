@@ -95,6 +95,22 @@ impl<R: Register> Power<R> {
     }
 }
 
+impl<R: Register> Power<R> {
+    /// A loose residue of V_(e+1) − 2 for an odd e below 2^`bits`, where V is the Lucas sequence with V_0 = 2 and
+    /// V_1 = t < 2^20. The ladder holds V_k and V_(k+1), of which `even` is the one that was last squared.
+    #[inline(always)]
+    pub fn lucas_less_two(&self, t: Lanes<R>, bits: u32) -> Lanes<R> {
+        let (mut even, mut odd, mut last_bit) = (Lanes::splat(2.0), t, Mask::first(0));
+        for position in (0..bits).rev() {
+            let bit = self.has_bit(position);
+            let squared = (bit ^ last_bit).select(odd, even);
+            (even, odd, last_bit) =
+                (self.modulus.mul(squared, squared) - 2.0, self.modulus.mul(even, odd) - t, bit);
+        }
+        self.modulus.reduce(even - 2.0)
+    }
+}
+
 /// The least residues of base^e, for exponents below 2^`bits`.
 #[inline(always)]
 pub fn powers<R: Register>(base: u64, powers: &[Power<R>; POWERS], bits: u32) -> [Lanes<R>; POWERS] {

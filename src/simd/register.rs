@@ -48,6 +48,7 @@ pub trait Register: Copy {
     fn lacks_bits(self, bits: u64) -> Self::Mask;
     fn and(a: Self::Mask, b: Self::Mask) -> Self::Mask;
     fn or(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn xor(a: Self::Mask, b: Self::Mask) -> Self::Mask;
     fn mask_bits(mask: Self::Mask) -> u32;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
     /// self + other where the mask is set, and self elsewhere.

@@ -86,6 +86,20 @@ property! {
 }
 
 property! {
+    fn lucas_sequences_agree_with_integers<R>(rng) {
+        let (ms, m) = draw::<R>(|_| any_size(rng, MAX_POWER_MODULUS as u64) | 1);
+        let (ts, t) = draw::<R>(|_| any_size(rng, 1 << 20));
+        let [(xs, x), (ys, y)] = [(); 2].map(|()| draw::<R>(|_| any_size(rng, 1 << 48) | 1));
+        let residue = Modulus::new(m).least(Power::new(Exponent::product(x, y), m).lucas_less_two(t, 96));
+        for i in 0..ms.len() {
+            let modulus = arith::Montgomery::new(ms[i] as u64);
+            assert_eq!(modulus.form(residue.lane(i) as u64 + 2), modulus.lucas(ts[i] as u64, xs[i] * ys[i] + 1));
+            assert_eq!(modulus.lucas(3, 5), modulus.form(123));
+        }
+    }
+}
+
+property! {
     fn trial_division_is_exact<R>(rng) {
         let p = any_size(rng, 1 << 31).max(3);
         let (xs, x) = draw::<R>(|i| (any_size(rng, MAX_TRIAL_DIVIDEND as u64 - 1) / p * p + i as u64 % 3).saturating_sub(1));

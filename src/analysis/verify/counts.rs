@@ -13,9 +13,9 @@ use crate::search::{FactorCounts, Row, Spec};
 struct Level {
     name: &'static str,
     bound: U256,
-    total: u64,
-    /// From the fewest factors that the kind can have, if it was published.
-    by_factors: Vec<u64>,
+    total: Option<u64>,
+    /// From the fewest factors that the kind can have, as far as they were published.
+    by_factors: Vec<Option<u64>>,
     found: BTreeMap<usize, u64>,
 }
 
@@ -27,8 +27,8 @@ impl Counts {
         let family = spec.family();
         let lines = include_str!("published.tsv").lines().map(|line| line.split('\t').collect::<Vec<_>>());
         let levels = lines.filter(|fields| fields[0] == family).map(|fields| {
-            let counts: Vec<u64> =
-                fields[2..].iter().map(|count| count.parse().expect("a count is a number")).collect();
+            let count = |&text: &&str| (text != "?").then(|| text.parse().expect("a count is a number"));
+            let counts: Vec<Option<u64>> = fields[2..].iter().map(count).collect();
             let bound = parse_integer(fields[1]).map_or(U256::MAX, |bound| bound.to_u128_wrapping().into());
             Level {
                 name: fields[1],
@@ -58,17 +58,17 @@ impl Counts {
     /// Compares those that lie within what the table claims. Right rows are complete as far as their count is right.
     pub fn compare(self, spec: &Spec, extent: U256, verdict: &mut Verdict) {
         let (mut found, faults) = (BTreeMap::<usize, u64>::new(), verdict.fault_count);
-        let fewest = if spec.kind.is_carmichael() { 3 } else { 2 };
+        let fewest = if spec.kind.is_korselt() { 3 } else { 2 };
         for level in self.0.into_iter().filter(|level| level.bound <= extent) {
             level.found.iter().for_each(|(&d, count)| *found.entry(d).or_default() += count);
             // A row whose factors are unknown is counted under none.
             let by_factors = if found.contains_key(&0) { &[][..] } else { &level.by_factors };
             let is_whole =
                 spec.factors.least as usize <= fewest && spec.factors.most == FactorCounts::ANY.most;
-            let total = is_whole.then(|| (String::new(), found.values().sum(), level.total));
+            let total = level.total.filter(|_| is_whole).map(|total| (String::new(), found.values().sum(), total));
             let cells = (fewest..).zip(by_factors).filter(|&(d, _)| spec.factors.contains(d));
-            let cells = cells.map(|(d, &published)| {
-                (format!(" with {d} factors"), *found.get(&d).unwrap_or(&0), published)
+            let cells = cells.filter_map(|(d, &published)| {
+                Some((format!(" with {d} factors"), *found.get(&d).unwrap_or(&0), published?))
             });
             for (which, count, published) in total.into_iter().chain(cells) {
                 verdict.counts_compared += 1;
@@ -80,8 +80,8 @@ impl Counts {
                     ));
                 }
             }
-            let has_all_cells = !by_factors.is_empty() && by_factors.iter().sum::<u64>() == level.total;
-            if verdict.fault_count == faults && (is_whole || has_all_cells) {
+            let has_all_cells = !by_factors.is_empty() && by_factors.iter().copied().sum::<Option<u64>>() == level.total;
+            if verdict.fault_count == faults && level.total.is_some() && (is_whole || has_all_cells) {
                 verdict.add_completeness(level.bound.min(spec.limits().0), "the published counts");
             }
         }

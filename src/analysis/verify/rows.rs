@@ -45,7 +45,7 @@ pub fn prove(record: &mut Record, spec: &Spec) -> Result<Proof, String> {
     }
     let fault = definition_fault(&n, &primes, spec).or_else(|| selection_fault(&record.row, spec));
     let claim_fault = || {
-        let why_not = record.claims.carmichael.then(|| korselt_fault(&n, &primes))??;
+        let why_not = record.claims.carmichael.then(|| korselt_fault(&n, &primes, -1))??;
         Some(format!("it is flagged C, but is no Carmichael number: {why_not}"))
     };
     fault.or_else(claim_fault).or_else(|| strong_claim_fault(&n, record.claims, spec)).map_or(Ok(proof), Err)
@@ -54,6 +54,7 @@ pub fn prove(record: &mut Record, spec: &Spec) -> Result<Proof, String> {
 /// Only the tests of pseudoprimes can do without them.
 fn without_factors(n: &Integer, claims: Claims, spec: &Spec) -> Result<Proof, String> {
     let test = Spec { kind: Kind::Fermat, bases: vec![2], ..Spec::default() };
+    // A Lucas–Carmichael table has no bases, so it gets no test.
     let fault = size_fault(n, spec)
         .map(String::from)
         .or_else(|| test_fault(n, if spec.kind.is_carmichael() { &test } else { spec }));
@@ -114,21 +115,23 @@ fn definition_fault(n: &Integer, primes: &[Integer], spec: &Spec) -> Option<Stri
         "its preproduct is not below X"
     } else if spec.k.is_some_and(|k| !matches!(primes, [p, q] if Integer::from(p - 1u8) * k + 1u8 == *q)) {
         "it is not p*q with q-1 = k(p-1)"
-    } else if spec.kind.is_carmichael() {
-        return korselt_fault(n, primes);
+    } else if spec.kind.is_korselt() {
+        return korselt_fault(n, primes, if spec.kind == Kind::LucasCarmichael { 1 } else { -1 });
     } else {
         return test_fault(n, spec);
     };
     Some(simple.into())
 }
 
-fn korselt_fault(n: &Integer, primes: &[Integer]) -> Option<String> {
+/// Each p + shift must divide n + shift.
+fn korselt_fault(n: &Integer, primes: &[Integer], shift: i32) -> Option<String> {
     if primes.windows(2).any(|pair| pair[0] == pair[1]) {
         return Some("it is not squarefree".into());
     }
-    let minus_one = Integer::from(n - 1u8);
-    let p = primes.iter().find(|&p| !divides(p, -1, &minus_one))?;
-    Some(format!("it fails Korselt's criterion: {p}-1 does not divide n-1"))
+    let shifted = Integer::from(n + shift);
+    let p = primes.iter().find(|&p| !divides(p, shift, &shifted))?;
+    let criterion = if shift < 0 { "Korselt's criterion" } else { "the Lucas-Carmichael criterion" };
+    Some(format!("it fails {criterion}: {p}{shift:+} does not divide n{shift:+}"))
 }
 
 /// Whether p + shift divides x. Most primes fit a word, which spares an allocation.

@@ -56,7 +56,7 @@ impl Model {
         let room = large.bound as f64 / prefix.product as f64;
         let cost = |p: f64| self.extension(prefix.missing, room, p);
         cutter.add_primes(&key.clone(), prefix.next_primes(0..u64::MAX, large), cost, |cutter, p| {
-            let Some(longer) = prefix.extend(p) else { return };
+            let Some(longer) = prefix.extend(p, large.sign) else { return };
             if longer.missing < 2 || !cutter.is_heavy(cost(p as f64)) {
                 return cutter.add(key, p, cost(p as f64));
             }

@@ -55,10 +55,11 @@ impl Kernel for Ascent<'_> {
 #[inline(always)]
 fn invert<R: Register>(pending: &mut Pending, promising: &mut Promising, large: &Large, sink: &mut Sink) {
     let (filled, [preproduct, lambda, q]) = pending.pop::<R>();
-    let g = simd::gcd(lambda.max(q - 1.0), lambda.min(q - 1.0));
-    let modulus = Modulus::new(lambda / g * (q - 1.0));
+    let sign = f64::from(large.sign);
+    let g = simd::gcd(lambda.max(q - sign), lambda.min(q - sign));
+    let modulus = Modulus::new(lambda / g * (q - sign));
     let (common, inverse) = simd::bezout(modulus.value, modulus.mul(modulus.reduce(preproduct), q));
-    let inverse = modulus.least(inverse);
+    let inverse = modulus.least(inverse * sign);
     // The factor makes up for four roundings, so that no r below B/(Pq) is lost.
     let top = Lanes::splat(large.bound as f64 * (1.0 + 8.0 * f64::EPSILON)) / (preproduct * q);
     promising.push(

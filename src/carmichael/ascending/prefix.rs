@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::arith::{self, OddPrimes};
+use crate::arith::{self, OddPrimes, Sign};
 use crate::carmichael::completion::Preproduct;
 use crate::carmichael::large::Large;
 use crate::search::{Sink, Window};
@@ -23,9 +23,9 @@ impl Prefix {
     }
 
     /// The prefix with the next prime p, if it is still cyclic.
-    pub fn extend(&self, p: u64) -> Option<Self> {
-        let (product, lambda) = (self.product * u128::from(p), arith::lcm(self.lambda, (p - 1).into()));
-        (arith::gcd(self.product, (p - 1).into()) == 1).then_some(Self {
+    pub fn extend(&self, p: u64, sign: Sign) -> Option<Self> {
+        let (product, lambda) = (self.product * u128::from(p), arith::lcm(self.lambda, (p - sign).into()));
+        (arith::gcd(self.product, (p - sign).into()) == 1).then_some(Self {
             product,
             lambda,
             largest: p,
@@ -33,22 +33,22 @@ impl Prefix {
         })
     }
 
-    /// The range of the next prime (Theorem 2). The last prime of P brings it to X, and q < 2P² (Theorem 4).
+    /// The range of the next prime (Theorem 2). The last prime of P brings it to X.
     pub fn next_primes(&self, within: Range<u64>, large: &Large) -> Range<u64> {
         let most = arith::root((large.bound - 1) / self.product, self.missing);
         let (least, most) = match self.missing {
-            2 => (0, most.min(self.product.saturating_mul(2 * self.product))),
+            2 => (0, most.min(self.product.saturating_mul(large.q_over_p_squared() * self.product))),
             3 => (u128::from(large.crossover).div_ceil(self.product) as u64, most),
             _ => (0, most),
         };
         within.start.max(least).max(self.largest + 1)..within.end.min(most as u64 + 1)
     }
 
-    /// Records the Carmichael numbers P·q·r, where this prefix is P.
+    /// Records the numbers P·q·r, where this prefix is P.
     pub fn complete(&self, q: u64, large: &Large, sink: &mut Sink) {
-        let (m, lambda) = (self.product * u128::from(q), arith::lcm(self.lambda, (q - 1).into()));
+        let (m, lambda) = (self.product * u128::from(q), arith::lcm(self.lambda, (q - large.sign).into()));
         // There is an inverse exactly when Pq is cyclic.
-        if let Some(inverse) = arith::inverse(m, lambda) {
+        if let Some(inverse) = large.sign.over(m, lambda) {
             Preproduct { m, q, lambda, inverse }.complete(large, sink);
         }
     }
@@ -69,7 +69,7 @@ pub fn for_each_preproduct(large: &Large, sections: Window<'_>, visit: &mut dyn 
             return visit(prefix, prefix.next_primes(window.leaves(), large));
         }
         for &p in large.primes.within(prefix.next_primes(window.children(), large)) {
-            if let (Some(longer), Some(window)) = (prefix.extend(p.into()), window.child(p.into())) {
+            if let (Some(longer), Some(window)) = (prefix.extend(p.into(), large.sign), window.child(p.into())) {
                 walk(&longer, window, large, visit);
             }
         }

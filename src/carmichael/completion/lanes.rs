@@ -1,7 +1,7 @@
 //! The last prime of a vector of preproducts, by the two progressions of section 5.3. The divider
 //! sets the speed: one division for each candidate.
 //!
-//! With D = (M − 1)/(r − 1), n − 1 = (r − 1)(M + D). So D ≡ −M modulo λ/gcd(λ, r − 1), and the second
+//! With D = (M − 1)/(r − ε), n − ε = (r − ε)(M + εD). So D ≡ −εM modulo λ/gcd(λ, r − ε), and the second
 //! progression needs no inversion.
 //!
 //! Exact for M below 2^90, given as two halves that like λ are below 2^50. Floats only choose candidates, with a margin on
@@ -79,7 +79,7 @@ impl<R: Register> Preproducts<R> {
     }
 }
 
-/// Records every Carmichael number M·r of the large case, for the lanes that are set.
+/// Records every number M·r of the large case, for the lanes that are set.
 #[inline(always)]
 pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: &Large, sink: &mut Sink) {
     let Preproducts { halves: [x, y], q, lambda, inverse, top } = *all;
@@ -90,15 +90,15 @@ pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: 
         }
         return;
     }
-    // r − 1 = M − 1 would make n a multiple of M², so r − 1 ≤ M/2; and with r < B/M it is below 2^45.
-    let m = x * y;
-    let last = top.min(m * 0.5);
-    let first = (inverse - 1.0).add_where(inverse.at_most(q), lambda);
+    // r ≤ M and r < B/M, so it is below 2^45.
+    let (m, sign) = (x * y, f64::from(large.sign));
+    let last = (top - sign).min(m);
+    let first = (inverse - sign).add_where(inverse.at_most(q), lambda);
     let mut hits = Vec::new();
     if !(lanes & last.above(lambda * FEW_STEPS)).any() {
         all.divide(lanes, [first, lambda, last], |lane, t, _| hits.push((lane, t)));
     } else {
-        let g = simd::gcd(lambda, inverse - 1.0);
+        let g = simd::gcd(lambda, inverse - sign);
         let split = (g * m).sqrt().min(last);
         let steps = split / lambda;
         for lane in (lanes & steps.above(MOST_STEPS)).lanes() {
@@ -108,7 +108,7 @@ pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: 
         all.divide(lanes, [first, lambda, split], |lane, t, _| hits.push((lane, t)));
 
         let step = Modulus::new(lambda / g);
-        let first = step.value - step.least(step.mul(step.reduce(x), y));
+        let first = step.value - step.least(step.mul(step.reduce(x * sign), y));
         all.divide(lanes & split.less(last), [first, step.value, m / split * MARGIN], |lane, _, t| {
             hits.push((lane, t))
         });
@@ -118,16 +118,18 @@ pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: 
     }
     for (lane, t) in hits {
         let (Preproduct { m, q, lambda, inverse }, halves) = (all.lane(lane), all.halves(lane));
-        if t >= u128::from(q) && t % lambda + 1 == inverse {
-            large.offer(m, t + 1, || factor_halves::<R>(halves, large), sink);
+        let r = t + large.sign;
+        if r > u128::from(q) && r % lambda == inverse {
+            large.offer(m, r, || factor_halves::<R>(halves, large), sink);
         }
     }
 }
 
-/// The primes of M, which is squarefree and has at most one prime beyond the table.
+/// The primes of M/m, which is squarefree, prime to m, and has at most one prime beyond the table.
 pub fn factor_halves<R: Register>(halves: [u64; 2], large: &Large) -> Vec<u128> {
     let mut primes = Vec::with_capacity(16);
-    for mut rest in halves {
+    for half in halves {
+        let mut rest = large.primes_of_m().iter().map(|&p| p as u64).filter(|&p| half.is_multiple_of(p)).fold(half, |x, p| x / p);
         let mut untried = large.primes.within(0..rest.isqrt() + 1);
         while let Some(index) = vectorized!(R, simd::first_divisor::<R>(rest, untried, rest.isqrt())) {
             primes.push(untried[index].into());

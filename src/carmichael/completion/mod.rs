@@ -1,7 +1,7 @@
 //! The last prime (Shallue and Webster, 2024, section 5).
 //!
-//! M·r satisfies Korselt's criterion when r ≡ M⁻¹ (mod λ(M)) and r − 1 divides M − 1. So each kernel
-//! here finds the divisors t = r − 1 of M − 1 that lie in a residue class and a range.
+//! M·r satisfies Korselt's criterion when r ≡ ε/M (mod λ(M)) and r − ε divides M − 1. So each kernel
+//! here finds the divisors t = r − ε of M − 1 that lie in a residue class and a range.
 
 mod divisors;
 mod lanes;

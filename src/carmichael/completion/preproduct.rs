@@ -2,7 +2,6 @@
 
 use super::divisors::Divisors;
 use super::lenstra;
-use crate::arith::big;
 use crate::carmichael::kernels::Completion;
 use crate::carmichael::large::Large;
 use crate::search::Sink;
@@ -10,7 +9,7 @@ use crate::search::Sink;
 /// A progression this short is walked whatever the completion: it is the paper's easy case.
 const EASY_STEPS: u128 = 8;
 
-/// M = P·q, with λ = λ(M) and M·inverse ≡ 1 (mod λ).
+/// M = P·q, with λ = λ(M) and M·inverse ≡ ε (mod λ).
 #[derive(Clone, Copy, Debug)]
 pub struct Preproduct {
     pub m: u128,
@@ -21,15 +20,13 @@ pub struct Preproduct {
 }
 
 impl Preproduct {
-    /// Records every Carmichael number M·r of the large case.
+    /// Records every number M·r of the large case.
     pub fn complete(&self, large: &Large, sink: &mut Sink) {
         let Self { m, q, lambda, inverse } = *self;
-        let most = ((large.bound - 1) / m).saturating_sub(1);
-        let problem = Divisors { of: m - 1, residue: inverse - 1, modulus: lambda, least: q.into(), most };
-        large
-            .kernels
-            .completion
-            .solve(&problem, &mut |t| large.offer(m, t + 1, || big::factor_fully(m), sink));
+        let [residue, least, most] =
+            [inverse, u128::from(q) + 1, ((large.bound - 1) / m).max(1)].map(|r| r - large.sign);
+        let problem = Divisors { of: m - 1, residue: residue % lambda, modulus: lambda, least, most };
+        large.kernels.completion.solve(&problem, &mut |t| large.offer_unfactored(m, t + large.sign, sink));
     }
 }
 

@@ -17,6 +17,10 @@ const TRIAL: f64 = 1.2e-9;
 const TRIAL_PER_LIMIT: f64 = 0.025e-9;
 const EXPANSION: f64 = 30e-9;
 const ROOT: f64 = 100e-9;
+const DIVISOR_ROOT: f64 = 50e-9;
+
+/// Asking for more factors than a third of the digits of B leaves about this share of the work, for each one more.
+const SHARE_PER_FACTOR: f64 = 0.45;
 
 /// Level i stands for a typical g of 2^(1 + i/2). A child is [`ENRICHMENT`] levels above its parent.
 const LEVELS: usize = 14;
@@ -36,18 +40,22 @@ pub struct Model {
     children: Vec<Surface>,
     /// B^(1/8).
     deep_q: f64,
+    /// The share of the work that is left after pruning by the number of factors.
+    share: f64,
 }
 
 impl Model {
     pub fn new(large: &Large) -> Self {
+        let further_factors = large.factors.least.saturating_sub((large.bound.ilog10() / 3).max(3));
+        let share = libm::pow(SHARE_PER_FACTOR, further_factors.into());
         // Built from the top level down, so that each can use the levels above it.
-        let mut model = Self { children: Vec::new(), deep_q: arith::root(large.bound, 8) as f64 };
+        let mut model = Self { children: Vec::new(), deep_q: arith::root(large.bound / large.m(), 8) as f64, share };
         for level in (0..LEVELS + ENRICHMENT).rev() {
             let surface = Surface::new(large.bound as f64, |cofactors| {
                 let mut sum = 0.0;
                 let costs = Surface::grid(large.primes.limit() as f64).map(|(p, count)| {
                     let richer = model.children.get(ENRICHMENT - 1);
-                    sum += count * Self::child(richer, level, cofactors, p);
+                    sum += count * Self::child(richer, level, cofactors, [p; 2]);
                     sum
                 });
                 costs.collect()
@@ -59,13 +67,20 @@ impl Model {
 
     /// Passes the work of the roots in a window to the cutter.
     pub fn describe(&self, cutter: &mut Cutter<'_>, window: Window<'_>, large: &Large) {
-        let bound = large.bound as f64;
-        let cost = |q: f64| {
-            ROOT + self.weight(q)
-                * self.children[ROOT_LEVEL].at(bound / q / q, q.min(bound / q / q / FOURTH_PRIME))
+        let bound = (large.bound / large.m()) as f64;
+        let divisor = large.divisor.as_ref().map(|m| (level(&m.node), cofactors(&m.node)));
+        let limit = |q: f64| q.min(bound / q / q / FOURTH_PRIME);
+        let subtree = |q: f64| match divisor {
+            None => self.children[ROOT_LEVEL].at(bound / q / q, limit(q)),
+            Some((level, cofactors)) => {
+                DIVISOR_ROOT + Self::child(self.children.get(level + ENRICHMENT), level, cofactors, [q, limit(q)])
+            }
         };
+        let cost = |q: f64| ROOT + self.weight(q) * subtree(q);
         cutter.add_primes(&[DESCENDING], window.children_below(large.q_limit()), cost, |cutter, q| {
-            self.add(cutter, &mut vec![DESCENDING], (q, window), &plain::root(q, large), large);
+            if let Some(root) = plain::root(q, large) {
+                self.add(cutter, &mut vec![DESCENDING], (q, window), &root, large);
+            }
         });
     }
 
@@ -83,14 +98,14 @@ impl Model {
     /// Below a small q the tree is deep, and at 10^24 a few very rich nodes take 30 times their modelled
     /// cost. Weighting those q cuts their units smaller, so that none holds up a rank.
     fn weight(&self, q: f64) -> f64 {
-        (1.0 + self.deep_q * self.deep_q / (q * q)).min(8.0)
+        self.share * (1.0 + self.deep_q * self.deep_q / (q * q)).min(8.0)
     }
 
-    /// The cost of the child p of a node, with all below it.
-    fn child(richer: Option<&Surface>, level: usize, cofactors: f64, p: f64) -> f64 {
+    /// The cost of the child p of a node, with all below it, where its primes have a limit.
+    fn child(richer: Option<&Surface>, level: usize, cofactors: f64, [p, limit]: [f64; 2]) -> f64 {
         let g = (f64::from(2 << (level / 2)) * [1.0, std::f64::consts::SQRT_2][level % 2]).min(p / 2.0);
         let left = cofactors * g / (p * p);
-        let expanded = EXPANSION + richer.map_or(0.0, |children| children.at(left, p * 0.9));
+        let expanded = EXPANSION + richer.map_or(0.0, |children| children.at(left, limit * 0.9));
         let test = FERMAT_TEST.min(TRIAL + TRIAL_PER_LIMIT * p);
         CHILD + SOLVING * left.min(1.0) + expanded.min(test * left)
     }
@@ -105,7 +120,7 @@ impl Model {
         large: &Large,
     ) {
         let window = parent.child(prime).expect("the prime is a child");
-        let (level, cofactors) = (level(node), node.top as f64 / node.lambda as f64);
+        let (level, cofactors) = (level(node), cofactors(node));
         let limit = three_factors::limit_of_others(node, large);
         let weight = self.weight(node.q as f64);
         let cost = weight * self.children[level].at(cofactors, limit as f64);
@@ -115,7 +130,7 @@ impl Model {
         cutter.add(prefix, prime, ROOT);
         prefix.push(prime);
         let typical =
-            |p: f64| weight * Self::child(self.children.get(level + ENRICHMENT), level, cofactors, p);
+            |p: f64| weight * Self::child(self.children.get(level + ENRICHMENT), level, cofactors, [p; 2]);
         cutter.add_primes(&prefix.clone(), window.children_below(limit + 1), typical, |cutter, p| {
             if let Some(child) = plain::child(node, p, large) {
                 self.add(cutter, prefix, (p, window), &child, large);
@@ -123,6 +138,10 @@ impl Model {
         });
         prefix.pop();
     }
+}
+
+fn cofactors(node: &Node) -> f64 {
+    node.top as f64 / node.lambda as f64
 }
 
 /// The level of E[√g]², since a subtree's cost grows like the square root of its cofactors.

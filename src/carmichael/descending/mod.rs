@@ -3,6 +3,8 @@
 //! A row's key is its primes from q downward. `docs/algorithms.md` has the proofs.
 
 mod cost;
+mod factor_counts;
+mod lucas;
 mod plain;
 mod rule;
 mod three_factors;
@@ -19,6 +21,7 @@ use rule::Korselt;
 
 pub(super) fn run(large: &Large, sections: Window<'_>, path: Path, sink: &mut Sink) {
     let Some(window) = sections.child(DESCENDING) else { return };
+    plain::above_roots(window, large, sink);
     match path {
         Path::Fast => large.kernels.simd.run(Descent { large, window, sink }),
         Path::Plain => {
@@ -30,7 +33,7 @@ pub(super) fn run(large: &Large, sections: Window<'_>, path: Path, sink: &mut Si
 /// The roots that a window touches, each with what it shows of them.
 fn roots<'a>(window: Window<'a>, large: &Large) -> impl Iterator<Item = (Node, Window<'a>)> {
     let primes = OddPrimes::new(window.children_below(large.q_limit()));
-    primes.map(move |q| (plain::root(q, large), window.child(q).expect("q is a child")))
+    primes.filter_map(move |q| plain::root(q, large).zip(window.child(q)))
 }
 
 struct Descent<'a> {
@@ -43,9 +46,17 @@ impl Kernel for Descent<'_> {
     type Output = ();
 
     fn run<R: Register>(self) {
-        let least_q = self.window.children().start.max(3);
-        let mut flow = Flow::<R, _>::new(Korselt::new(self.large, least_q, self.sink), least_q);
-        roots(self.window, self.large).for_each(|(root, window)| flow.descend(&root, (), window));
+        let Self { large, window, sink } = self;
+        let least_q = window.children().start.max(3);
+        let mut flow = Flow::<R, _>::new(Korselt::new(large, least_q, sink), large.bound, least_q);
+        for (root, window) in roots(window, large) {
+            // Only with a divisor in it can a root have few cofactors.
+            if large.divisor.is_some() && window.is_whole() && root.fits_lanes() {
+                flow.scan_or_descend(&root, ());
+            } else {
+                flow.descend(&root, (), window);
+            }
+        }
         flow.finish();
     }
 }

@@ -1,20 +1,37 @@
 //! The descending engine in integers, one node at a time. It is the twin of the vector kernels.
 
-use crate::arith::{self, Progression, big};
+use super::{factor_counts, lucas};
+use crate::arith::{self, Progression, Sign, big};
 use crate::carmichael::completion::Preproduct;
 use crate::carmichael::large::Large;
 use crate::descent::Node;
-use crate::search::{Sink, Window};
+use crate::search::{Row, Sink, Window};
 
 /// A node is scanned if it has fewer cofactors than its limit divided by this.
 const SCAN_RATIO: u64 = 16;
 
-pub fn root(q: u64, large: &Large) -> Node {
-    Node::root(q, q - 1, q - 1, large.bound)
+/// The node of q, or of m·q, if it can hold a row.
+pub fn root(q: u64, large: &Large) -> Option<Node> {
+    let modulus = q - large.sign;
+    let root = match &large.divisor {
+        None => Node::root(q, modulus, q - 1, large.bound),
+        Some(m) if m.primes.contains(&q.into()) => return None,
+        Some(m) => Node { q, ..m.node }.child(q, modulus, q - 1)?,
+    };
+    factor_counts::prune(root, large.factors)
 }
 
 pub fn child(node: &Node, p: u64, large: &Large) -> Option<Node> {
-    node.child(p, p - 1, if node.halves[0] < large.last_parent() { p - 1 } else { 0 })
+    factor_counts::prune(node.child(p, p - large.sign, p - 1)?, large.factors)
+}
+
+/// Records the multiples of a divisor m that are under no root: m itself, and those with one more prime.
+pub fn above_roots(window: Window<'_>, large: &Large, sink: &mut Sink) {
+    let Some(m) = large.divisor.as_ref().filter(|_| window.holds_node()) else { return };
+    if m.node.cofactor == 1 && m.primes.len() > 1 {
+        large.record(Row::new(m.primes.iter().copied()), sink);
+    }
+    last_prime(&m.node, window, large, sink);
 }
 
 pub fn visit(node: &Node, window: Window<'_>, large: &Large, sink: &mut Sink) {
@@ -41,17 +58,16 @@ pub fn last_prime(node: &Node, window: Window<'_>, large: &Large, sink: &mut Sin
 }
 
 fn test_cofactor(node: &Node, c: u64, large: &Large, sink: &mut Sink) {
-    let minus_one = node.m() * u128::from(c) - 1;
-    if !big::power_is_one(2, minus_one, c.into()) {
+    let (n, sign) = (node.m() * u128::from(c), large.sign);
+    if !(if sign == Sign::Plus { big::power_is_one(2, n - 1, c.into()) } else { lucas::passes(c, n) }) {
         return;
     }
     let primes = arith::factor(c);
     let Some((&r, small)) = primes.split_last() else { return };
     if primes.is_sorted_by(|a, b| a < b)
         && small.iter().all(|&p| p <= node.limit)
-        && primes.iter().all(|&p| minus_one.is_multiple_of((p - 1).into()))
+        && primes.iter().all(|&p| (n - sign).is_multiple_of((p - sign).into()))
     {
-        let m = node.m() * u128::from(c / r);
-        large.offer(m, r.into(), || big::factor_fully(m), sink);
+        large.offer_unfactored(n / u128::from(r), r.into(), sink);
     }
 }

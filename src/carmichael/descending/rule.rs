@@ -1,24 +1,25 @@
-//! The descent's rule for Carmichael numbers: the modulus of each prime p is p − 1, and none repeats.
+//! The descent's rule for Carmichael and Lucas–Carmichael numbers: the modulus of each prime p is p − ε, and none repeats.
 
 use std::ops::Range;
 
-use super::{plain, three_factors, trial};
+use super::{factor_counts, lucas, plain, three_factors, trial};
+use crate::arith::Sign;
 use crate::carmichael::completion::{Preproducts, complete_lanes};
 use crate::carmichael::large::Large;
 use crate::descent::{self, Cofactors, Node, Nodes, Primes, Rule};
-use crate::search::{Sink, Window};
+use crate::search::{FactorCounts, Sink, Window};
 use crate::simd::{Lanes, Mask, POWERS, Register, vectorized};
 
 /// The most cofactors that are cheaper to scan than to expand: for each class of trial division, and
-/// for Fermat tests as a constant and a share of the limit. They minimise the time of sampled units at
+/// for Fermat and Lucas tests as a constant and a share of the limit. They minimise the time of sampled units at
 /// 10^21, and halving or doubling any one changes that by under 5%.
 const TRIAL_COFACTORS: [f64; trial::CLASSES] = [120.0, 120.0, 100.0, 40.0, 25.0, 18.0, 15.0];
 const FERMAT_COFACTORS: (f64, f64) = (8.0, 0.01);
+const LUCAS_COFACTORS: (f64, f64) = (4.0, 0.004);
 
 pub struct Korselt<'a> {
     large: &'a Large,
     least_q: u64,
-    last_parent: f64,
     sink: &'a mut Sink,
     trials: u64,
     tests: u64,
@@ -26,7 +27,7 @@ pub struct Korselt<'a> {
 
 impl<'a> Korselt<'a> {
     pub fn new(large: &'a Large, least_q: u64, sink: &'a mut Sink) -> Self {
-        Self { large, least_q, last_parent: large.last_parent() as f64, sink, trials: 0, tests: 0 }
+        Self { large, least_q, sink, trials: 0, tests: 0 }
     }
 }
 
@@ -35,13 +36,25 @@ impl<'a> Rule<'a> for Korselt<'a> {
     const HAS_MODULI: bool = false;
     const CLASSES: usize = trial::CLASSES + 1;
 
+    #[inline(always)]
+    fn sign(&self) -> Sign {
+        self.large.sign
+    }
+
     fn primes(&self, (): ()) -> [Primes<'a>; 2] {
-        [Primes { primes: self.large.primes.within(0..u64::MAX), moduli: None }, Primes::default()]
+        [Primes { primes: self.large.offered(), moduli: None }, Primes::default()]
     }
 
     #[inline(always)]
-    fn limit_after<R: Register>(&self, x: Lanes<R>, p: Lanes<R>) -> Lanes<R> {
-        x.less(self.last_parent).select(p - 2.0, 0.0)
+    fn limit_after<R: Register>(&self, p: Lanes<R>) -> Lanes<R> {
+        p - 2.0
+    }
+
+    #[inline(always)]
+    fn prune<R: Register>(&self, nodes: &mut Nodes<Lanes<R>>) {
+        if self.large.factors != FactorCounts::ANY {
+            factor_counts::prune_lanes(nodes, self.large.factors, self.least_q as f64);
+        }
     }
 
     fn sparse_children(&self, node: &Node, within: Range<u64>) -> (u64, Vec<u32>) {
@@ -51,16 +64,17 @@ impl<'a> Rule<'a> for Korselt<'a> {
     }
 
     #[inline(always)]
-    fn most_cofactors<R: Register>(class: usize, limit: Lanes<R>) -> Lanes<R> {
+    fn most_cofactors<R: Register>(&self, class: usize, limit: Lanes<R>) -> Lanes<R> {
+        let (constant, share) = if self.sign() == Sign::Plus { FERMAT_COFACTORS } else { LUCAS_COFACTORS };
         match TRIAL_COFACTORS.get(class) {
             Some(&cofactors) => Lanes::splat(cofactors),
-            None => limit.mul_add(FERMAT_COFACTORS.1, FERMAT_COFACTORS.0),
+            None => limit.mul_add(share, constant),
         }
     }
 
     #[inline(always)]
-    fn scanned_vectors(class: usize) -> usize {
-        if class < trial::CLASSES { 1 } else { POWERS }
+    fn scanned_vectors(&self, class: usize) -> usize {
+        if class < trial::CLASSES || self.sign() == Sign::Minus { 1 } else { POWERS }
     }
 
     #[inline(always)]
@@ -79,8 +93,10 @@ impl<'a> Rule<'a> for Korselt<'a> {
                     self.sink,
                 );
             };
-            self.tests +=
-                vectorized!(R, descent::by_fermat_test::<R>(nodes, 2, large.bound, least_q, settle));
+            self.tests += match large.sign {
+                Sign::Plus => vectorized!(R, descent::by_fermat_test::<R>(nodes, 2, large.bound, least_q, settle)),
+                Sign::Minus => vectorized!(R, lucas::scan::<R>(nodes, large.bound, settle)),
+            };
         }
     }
 
@@ -100,7 +116,8 @@ impl<'a> Rule<'a> for Korselt<'a> {
     }
 
     fn finish(self, counters: &[(&'static str, u64)]) {
-        let own = [("trial divisions", self.trials), ("Fermat tests", self.tests)];
+        let tests = if self.sign() == Sign::Plus { "Fermat tests" } else { "Lucas tests" };
+        let own = [("trial divisions", self.trials), (tests, self.tests)];
         counters.iter().chain(&own).for_each(|&(name, count)| self.sink.count(name, count));
     }
 }

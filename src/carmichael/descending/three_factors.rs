@@ -1,7 +1,7 @@
 //! The pairs p < q that leave no room for a fourth prime: over half of all pairs. Few need to be tried.
 //!
-//! If p·q·r is a Carmichael number, write (p − 1, q − 1, r − 1) = g·(a, b, c) with g the gcd. Then abc divides
-//! g(ab + bc + ca) + a + b + c, which with a < b < c gives a ≤ 3g. So p − 1 = g·a for a large divisor g of q − 1.
+//! If p·q·r is a row, write (p − ε, q − ε, r − ε) = g·(a, b, c) with g the gcd. Then abc divides
+//! g(ab + bc + ca) + ε(a + b + c), which with a < b < c gives a ≤ 3g. So p − ε = g·a for a large divisor g of q − ε.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use crate::arith;
 use crate::carmichael::large::Large;
 use crate::descent::Node;
 
-/// Below this limit, trying every p costs less than factoring q − 1.
+/// Below this limit, trying every p costs less than factoring q − ε.
 const LEAST_LIMIT: u64 = 30_000;
 
 /// Every child of a node with p above this stands only for numbers p·q·r.
@@ -17,22 +17,22 @@ pub fn limit_of_others(node: &Node, large: &Large) -> u64 {
     if !node.is_root() || node.limit < LEAST_LIMIT {
         return node.limit;
     }
-    // A further prime of n cannot divide q − 1.
+    // A further prime of n cannot divide q − ε.
     let q = node.q;
-    let least = (3..).step_by(2).find(|&s| !(q - 1).is_multiple_of(s)).expect("q − 1 has few divisors");
+    let least = (3..).step_by(2).find(|&s| !(q - large.sign).is_multiple_of(s)).expect("q − ε has few divisors");
     let room = if large.factors.most > 3 { node.top / u128::from(q * least) } else { 0 };
     room.min(node.limit.into()) as u64
 }
 
-/// The primes p of a range for which there can be a Carmichael number p·q·r, ascending.
+/// The primes p of a range for which there can be a row p·q·r, ascending.
 pub fn candidates(q: u64, range: Range<u64>, large: &Large) -> Vec<u32> {
-    let (mut halves, mut primes) = (Vec::new(), Vec::new());
+    let (sign, mut halves, mut primes) = (large.sign, Vec::new(), Vec::new());
     if !range.is_empty() {
-        arith::divisors(arith::prime_powers(&arith::factor(q / 2)), range.end / 2, &mut halves);
+        arith::divisors(arith::prime_powers(&arith::factor((q - sign) / 2)), range.end / 2, &mut halves);
     }
     for g in halves.into_iter().map(|half| 2 * half) {
         let (first, last) =
-            ((range.start.max(2) - 1).next_multiple_of(g) + 1, (range.end - 1).min(3 * g * g + 1));
+            ((range.start.max(3) - sign).next_multiple_of(g) + sign, (range.end - 1).min(3 * g * g + sign));
         primes.extend(
             (first..last + 1).step_by(g as usize).filter(|&p| large.primes.contains(p)).map(|p| p as u32),
         );

@@ -1,4 +1,4 @@
-//! Scanning by trial division, for nodes with small limits. It gives the S of a cofactor c = S·r, and r − 1
+//! Scanning by trial division, for nodes with small limits. It gives the S of a cofactor c = S·r, and r − ε
 //! must divide M·S − 1. Multiplications set its speed. Exact for c below 2^48.
 
 use std::sync::LazyLock;
@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use crate::arith::OddPrimes;
 use crate::carmichael::completion::factor_halves;
 use crate::carmichael::large::Large;
-use crate::descent::{Cofactors, MAX_COFACTOR, Nodes};
+use crate::descent::{Cofactors, MAX_COFACTOR, Nodes, put_back};
 use crate::search::Sink;
 use crate::simd::{self, Register, TrialPrime, vectorized};
 
@@ -19,7 +19,11 @@ static TRIAL_PRIMES: LazyLock<[Vec<TrialPrime>; CLASSES]> = LazyLock::new(|| {
     })
 });
 
-fn class_end(class: usize) -> u32 {
+pub fn primes(class: usize) -> &'static [TrialPrime] {
+    &TRIAL_PRIMES[class]
+}
+
+pub fn class_end(class: usize) -> u32 {
     8 << class
 }
 
@@ -34,15 +38,15 @@ pub fn scan<R: Register>(
 ) -> u64 {
     let (filled, columns) = cofactors.pop::<R>();
     let nodes = Nodes::from_columns(columns);
-    let Nodes { x, y, lambda, cofactor: mut c, top, limit } = nodes;
-    let (primes, m, top) = (&TRIAL_PRIMES[class][..], x * y, filled.select(top, 0.0));
+    let Nodes { x, y, lambda, cofactor: mut c, top, limit, .. } = nodes;
+    let (primes, m, top) = (primes(class), x * y, filled.select(top, 0.0));
     assert!(top.largest() <= MAX_COFACTOR);
     let (mut active, mut tests, half) = (filled, 0, filled.count() / 2);
     loop {
         tests += active.count();
-        // This asks whether (c − S)/S divides M·S − 1. A small r may be among the primes, so c = S passes.
+        // This asks whether (c − εS)/S divides M·S − 1. A small r may be among the primes, so c = S passes.
         let s = simd::smooth_part(c, primes);
-        let passed = active & simd::may_divide((c - s).max(1.0 / simd::EXACT), m.mul_add(s, -1.0) * s);
+        let passed = active & (simd::may_divide(c.sub_product(s, f64::from(large.sign)), m.mul_add(s, -1.0) * s) | c.equals(s));
         if passed.any() {
             let may_exceed_q =
                 (s * if least_q < u64::from(class_end(class)) { 0.0 } else { least_q as f64 }).less(c);
@@ -54,7 +58,7 @@ pub fn scan<R: Register>(
         c = c + lambda;
         active = c.at_most(top);
         if active.count() <= half {
-            cofactors.push(active, &Nodes { cofactor: c, top, ..nodes }.columns());
+            put_back(cofactors, active, Nodes { cofactor: c, top, ..nodes });
             return tests;
         }
     }
@@ -71,19 +75,20 @@ pub fn settle<R: Register>(
     sink: &mut Sink,
 ) {
     let m = u128::from(halves[0]) * u128::from(halves[1]);
-    let minus_one = m * u128::from(c) - 1;
+    let n = m * u128::from(c);
+    let passes = |p: u64| (n - large.sign).is_multiple_of((p - large.sign).into());
     let (mut r, mut untried) = (c, large.primes.within(0..limit + 1));
     let mut small = Vec::new();
     while let Some(index) = vectorized!(R, simd::first_divisor::<R>(r, untried, (r / least_q).min(r.isqrt())))
     {
         let p = u64::from(untried[index]);
-        if !minus_one.is_multiple_of((p - 1).into()) {
+        if !passes(p) {
             return;
         }
         small.push(u128::from(p));
         (r, untried) = (r / p, &untried[index + 1..]);
     }
-    if r > least_q && minus_one.is_multiple_of((r - 1).into()) {
+    if r > least_q && passes(r) {
         large.offer(
             m * u128::from(c / r),
             r.into(),

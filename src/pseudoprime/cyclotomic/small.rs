@@ -33,7 +33,7 @@ impl Kernel for Roots<'_> {
     fn run<R: Register>(self) {
         let Self { tables, window, is_shown, sink } = self;
         let screen = &tables.screen;
-        let mut flow = Flow::<R, _>::new(NoLastPrime { trials: Trials::new(tables, is_shown), sink }, 1);
+        let mut flow = Flow::<R, _>::new(NoLastPrime { trials: Trials::new(tables, is_shown), sink }, tables.bound, 1);
         screen.for_each_prime(
             window.children_below(tables.q_end()),
             |r, order| {
@@ -70,7 +70,7 @@ impl<'a> Rule<'a> for NoLastPrime<'a> {
     }
 
     #[inline(always)]
-    fn limit_after<R: Register>(&self, _x: Lanes<R>, p: Lanes<R>) -> Lanes<R> {
+    fn limit_after<R: Register>(&self, p: Lanes<R>) -> Lanes<R> {
         if self.trials.tables.factors.most > 2 {
             self.trials.tables.limits_below(p)
         } else {
@@ -79,11 +79,11 @@ impl<'a> Rule<'a> for NoLastPrime<'a> {
     }
 
     #[inline(always)]
-    fn most_cofactors<R: Register>(_class: usize, limit: Lanes<R>) -> Lanes<R> {
+    fn most_cofactors<R: Register>(&self, _class: usize, limit: Lanes<R>) -> Lanes<R> {
         limit.mul_add(SCANNED_COFACTORS.1, SCANNED_COFACTORS.0)
     }
 
-    fn scanned_vectors(_class: usize) -> usize {
+    fn scanned_vectors(&self, _class: usize) -> usize {
         POWERS
     }
 

@@ -30,7 +30,7 @@ impl<'a> Rule<'a> for Orders<'a> {
     }
 
     #[inline(always)]
-    fn limit_after<R: Register>(&self, _x: Lanes<R>, p: Lanes<R>) -> Lanes<R> {
+    fn limit_after<R: Register>(&self, p: Lanes<R>) -> Lanes<R> {
         if self.trials.tables.factors.most > 3 {
             self.trials.tables.limits_below(p)
         } else {
@@ -39,11 +39,11 @@ impl<'a> Rule<'a> for Orders<'a> {
     }
 
     #[inline(always)]
-    fn most_cofactors<R: Register>(_class: usize, limit: Lanes<R>) -> Lanes<R> {
+    fn most_cofactors<R: Register>(&self, _class: usize, limit: Lanes<R>) -> Lanes<R> {
         limit.mul_add(SCANNED_COFACTORS.1, SCANNED_COFACTORS.0)
     }
 
-    fn scanned_vectors(_class: usize) -> usize {
+    fn scanned_vectors(&self, _class: usize) -> usize {
         POWERS
     }
 

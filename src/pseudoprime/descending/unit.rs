@@ -31,7 +31,7 @@ impl Kernel for Run<'_> {
         }
         let is_shown = |row: &Row| span.contains(&keys::of(row));
         let rule = Orders { trials: Trials::new(tables, &is_shown), least_q: start, sink };
-        let (mut flow, screen, mut roots) = (Flow::<R, _>::new(rule, start), &tables.screen, 0);
+        let (mut flow, screen, mut roots) = (Flow::<R, _>::new(rule, tables.bound, start), &tables.screen, 0);
         let mut visit = |q: u64, order: u64| {
             roots += 1;
             visit_root(q, order, window.child(q).expect("q is a child"), &mut flow);
