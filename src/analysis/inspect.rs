@@ -237,7 +237,10 @@ fn why_not_carmichael(n: &Integer, primality: Primality, factors: &Factorization
     }
 }
 
-fn is_lucas_carmichael(n: &Integer, Factorization { primes, composites, .. }: &Factorization) -> Option<bool> {
+fn is_lucas_carmichael(
+    n: &Integer,
+    Factorization { primes, composites, .. }: &Factorization,
+) -> Option<bool> {
     let plus_one = (n + 1u8).complete();
     let passes = |p: &Integer| p != n && plus_one.is_divisible(&(p + 1u8).complete());
     let may_be = primes.is_sorted_by(|a, b| a < b) && primes.iter().all(passes);

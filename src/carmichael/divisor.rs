@@ -32,7 +32,8 @@ impl Divisor {
     /// The primes p of a table that can divide n′: no prime of m divides p or p − ε. The descent takes that for granted.
     pub fn companions(&self, table: &PrimeTable, sign: Sign) -> &[u32] {
         self.companions.get_or_init(|| {
-            let fits = |p: u64| self.primes.iter().all(|&s| p != s as u64 && !(p - sign).is_multiple_of(s as u64));
+            let fits =
+                |p: u64| self.primes.iter().all(|&s| p != s as u64 && !(p - sign).is_multiple_of(s as u64));
             table.within(0..u64::MAX).iter().copied().filter(|&p| fits(p.into())).collect()
         })
     }

@@ -34,7 +34,9 @@ impl Large {
 
     /// The primes that the descent offers to a node.
     pub fn offered(&self) -> &[u32] {
-        self.divisor.as_ref().map_or(self.primes.within(0..u64::MAX), |m| m.companions(&self.primes, self.sign))
+        self.divisor
+            .as_ref()
+            .map_or(self.primes.within(0..u64::MAX), |m| m.companions(&self.primes, self.sign))
     }
 
     /// q is less than this times P². For ε = 1 that is Theorem 4 of Shallue and Webster; otherwise q < 2P(P + 1).
@@ -45,7 +47,8 @@ impl Large {
     /// Every q is below this: P·q² < B, and q < k·P² gives q⁵ < k·B².
     pub fn q_limit(&self) -> u64 {
         let fewest_primes = (self.factors.least.max(3) as usize - 2).saturating_sub(self.primes_of_m().len());
-        let least_p = OddPrimes::new(0..2000).take(fewest_primes).fold(self.m(), |n, p| n.saturating_mul(p.into()));
+        let least_p =
+            OddPrimes::new(0..2000).take(fewest_primes).fold(self.m(), |n, p| n.saturating_mul(p.into()));
         let by_crossover = (self.bound / least_p.max(self.crossover.into())).isqrt();
         let by_theorem = (rug::Integer::from(self.bound).square() * self.q_over_p_squared()).root(5);
         by_crossover.min(by_theorem.to_u128_wrapping()) as u64 + 1
@@ -60,7 +63,10 @@ impl Large {
         }
         let primes = factor();
         if primes.iter().all(|&p| p < r) {
-            self.record(Row::new(primes.into_iter().chain([r]).chain(self.primes_of_m().iter().copied())), sink);
+            self.record(
+                Row::new(primes.into_iter().chain([r]).chain(self.primes_of_m().iter().copied())),
+                sink,
+            );
         }
     }
 

@@ -128,6 +128,8 @@ impl Search for Carmichael {
     }
 
     fn table_bytes(&self) -> u64 {
-        self.large.as_ref().map_or(0, |(_, large)| large.primes.bytes() * (1 + u64::from(large.divisor.is_some())))
+        self.large
+            .as_ref()
+            .map_or(0, |(_, large)| large.primes.bytes() * (1 + u64::from(large.divisor.is_some())))
     }
 }

@@ -67,7 +67,8 @@ impl Args {
             ..Spec::default()
         });
         for table in tables.iter_mut().filter(|table| table.is_text()) {
-            table.spec = self.text.spec(&like, Described { factors: self.factors, ..Described::default() })?;
+            table.spec =
+                self.text.spec(&like, Described { factors: self.factors, ..Described::default() })?;
         }
         for table in &tables {
             let end = if table.spec.end().is_none() { ", up to its last row" } else { "" };

@@ -69,8 +69,10 @@ impl Args {
                 svg.display()
             )));
         }
-        let table =
-            self.table.open(Described { crossover: self.crossover, factors: self.factors, divisible_by: None }, Check::Whole)?;
+        let table = self.table.open(
+            Described { crossover: self.crossover, factors: self.factors, divisible_by: None },
+            Check::Whole,
+        )?;
         let sylow_bases = self.sylow.then_some(self.sylow_bases.0);
         let options =
             StatsOptions { moduli: self.moduli, crossover: self.crossover.map(u128::from), sylow_bases };

@@ -96,7 +96,11 @@ impl TextArgs {
     }
 
     /// A definition, with what the flags say in its place.
-    pub fn spec(&self, known: &Spec, Described { crossover, factors, divisible_by }: Described) -> Result<Spec> {
+    pub fn spec(
+        &self,
+        known: &Spec,
+        Described { crossover, factors, divisible_by }: Described,
+    ) -> Result<Spec> {
         let (kind, bases) = (self.kind.unwrap_or(known.kind), self.bases.list());
         let spec = Spec {
             kind,

@@ -61,7 +61,8 @@ struct Audited {
 impl Args {
     pub fn run(self) -> Result<()> {
         let Self { crossover, factors, divisible_by, .. } = self;
-        let Table { source, spec } = self.table.open(Described { crossover, factors, divisible_by }, Check::Whole)?;
+        let Table { source, spec } =
+            self.table.open(Described { crossover, factors, divisible_by }, Check::Whole)?;
         let seed = self.seed.unwrap_or_else(|| fastrand::u32(..).into());
         let mut audit = self.audit.map(|count| Audit::new(&spec, count, seed)).transpose()?;
         let observe = audit.as_mut().map(|audit| |proven| audit.observe(proven));

@@ -162,11 +162,11 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
 
     fn empty_bucket(&mut self, bucket: usize) {
         vectorized!(R, {
-        let Some(nodes) = self.buckets[bucket].as_mut().filter(|nodes| nodes.len() > 0) else { return };
-        let (filled, columns) = nodes.pop::<R>();
-        let mut parents = Nodes::from_columns(columns);
-        parents.limit = filled.select(parents.limit, 0.0);
-        self.add_tasks(parents, parents.limit.largest(), false);
+            let Some(nodes) = self.buckets[bucket].as_mut().filter(|nodes| nodes.len() > 0) else { return };
+            let (filled, columns) = nodes.pop::<R>();
+            let mut parents = Nodes::from_columns(columns);
+            parents.limit = filled.select(parents.limit, 0.0);
+            self.add_tasks(parents, parents.limit.largest(), false);
         })
     }
 
@@ -187,16 +187,16 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     /// Runs tasks, the newest first so that few wait, and leaves less than a vector in each stack.
     fn work(&mut self) {
         vectorized!(R, {
-        while let Some(task) = self.tasks.last_mut() {
-            let length = if task.spread { CHUNK * Lanes::<R>::COUNT } else { CHUNK };
-            let (parents, spread, chunk);
-            (chunk, task.primes) = task.primes.split_at(task.primes.primes.len().min(length));
-            (parents, spread) = (task.parents, task.spread);
-            if task.primes.primes.is_empty() {
-                self.tasks.truncate(self.tasks.len() - 1);
+            while let Some(task) = self.tasks.last_mut() {
+                let length = if task.spread { CHUNK * Lanes::<R>::COUNT } else { CHUNK };
+                let (parents, spread, chunk);
+                (chunk, task.primes) = task.primes.split_at(task.primes.primes.len().min(length));
+                (parents, spread) = (task.parents, task.spread);
+                if task.primes.primes.is_empty() {
+                    self.tasks.truncate(self.tasks.len() - 1);
+                }
+                self.sift(&parents, chunk, spread);
             }
-            self.sift(&parents, chunk, spread);
-        }
         })
     }
 
@@ -242,9 +242,9 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     /// Turns a vector of sifted children into nodes.
     fn solve(&mut self, class: usize) {
         vectorized!(R, {
-        let (filled, children) = self.sifted[class].pop::<R>();
-        self.counters.solved += filled.count();
-        self.place(class, filled, children::solve(children, self.bound, self.least_q, &self.rule));
+            let (filled, children) = self.sifted[class].pop::<R>();
+            self.counters.solved += filled.count();
+            self.place(class, filled, children::solve(children, self.bound, self.least_q, &self.rule));
         })
     }
 
@@ -269,14 +269,14 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
 
     fn expand(&mut self) {
         vectorized!(R, {
-        let (filled, columns) = self.expanding.pop::<R>();
-        let nodes = Nodes::from_columns(columns);
-        self.counters.expanded += filled.count();
-        self.rule.last_primes(&nodes, filled, self.group.expect("a root has set the group"));
-        let node = nodes.by_lane();
-        for lane in (filled & nodes.limit.at_least(3.0)).lanes() {
-            self.schedule(node(lane));
-        }
+            let (filled, columns) = self.expanding.pop::<R>();
+            let nodes = Nodes::from_columns(columns);
+            self.counters.expanded += filled.count();
+            self.rule.last_primes(&nodes, filled, self.group.expect("a root has set the group"));
+            let node = nodes.by_lane();
+            for lane in (filled & nodes.limit.at_least(3.0)).lanes() {
+                self.schedule(node(lane));
+            }
         })
     }
 }

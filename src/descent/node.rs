@@ -35,7 +35,8 @@ impl Node {
     /// The node of a row's largest prime. Its cofactors have only smaller primes, and a half may reach B^(2/3).
     pub fn largest_prime(r: u64, modulus: u64, limit: u64, bound: u128) -> Self {
         let top = (bound - 1) / u128::from(r);
-        Self { halves: [1, r], depth: 1, q: 1, lambda: modulus.into(), cofactor: 1, top, limit }.leaving_room()
+        Self { halves: [1, r], depth: 1, q: 1, lambda: modulus.into(), cofactor: 1, top, limit }
+            .leaving_room()
     }
 
     /// The node of 2^`twos`·q, if it has a cofactor. Its moduli are odd, and L's factor 2 keeps the cofactors odd.

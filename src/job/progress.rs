@@ -11,7 +11,6 @@ use super::options::Part;
 use super::resolve::Job;
 use super::world::World;
 use crate::notation::counted;
-use crate::search::Kind;
 use crate::store::{Activity, Beacon, Stage};
 
 const YEAR: f64 = 365.25 * 86_400.0;

@@ -88,8 +88,7 @@ impl Job {
         let Identity { spec, engine, crossover } = &self.identity;
         let mut parts = vec![spec.name()];
         parts.extend((!self.auto_engine && *engine != Engine::default()).then(|| name_of(engine)));
-        parts
-            .extend((!self.auto_crossover && spec.has_crossover()).then(|| format!("x{crossover}")));
+        parts.extend((!self.auto_crossover && spec.has_crossover()).then(|| format!("x{crossover}")));
         parts.join("-")
     }
 

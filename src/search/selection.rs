@@ -38,7 +38,9 @@ impl Selection {
 
     /// The least number that all of `divisible_by` divide. It saturates at 2^128 − 1.
     pub fn divisor(&self) -> u128 {
-        self.divisible_by.iter().fold(1, |m: u128, &d| if d == 0 { u128::MAX } else { m.saturating_mul(d / gcd(m, d)) })
+        self.divisible_by
+            .iter()
+            .fold(1, |m: u128, &d| if d == 0 { u128::MAX } else { m.saturating_mul(d / gcd(m, d)) })
     }
 
     /// The multiples of m.

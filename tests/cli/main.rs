@@ -12,5 +12,6 @@ mod questions;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod reproduce;
+mod restricted;
 mod resume;
 mod support;

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use crate::pseudoprimes::{check_base_2, check_counts, check_psi};
 use crate::questions::check_sylow_counts;
+use crate::restricted::check_lucas_carmichael;
 use crate::support::{Sandbox, line, reference};
 
 /// Tabulates and verifies a shipped config into `run`, and prints what it took.
@@ -53,6 +54,12 @@ fn shallue_webster_2024() {
             assert!(cell.is_empty() || row[column] == cell.parse::<u64>().unwrap(), "{fields:?}");
         }
     }
+}
+
+#[test]
+#[ignore = "long"]
+fn lucas_carmichael_numbers() {
+    check_lucas_carmichael(18);
 }
 
 #[test]

@@ -65,7 +65,8 @@ impl Counts {
             let by_factors = if found.contains_key(&0) { &[][..] } else { &level.by_factors };
             let is_whole =
                 spec.factors.least as usize <= fewest && spec.factors.most == FactorCounts::ANY.most;
-            let total = level.total.filter(|_| is_whole).map(|total| (String::new(), found.values().sum(), total));
+            let total =
+                level.total.filter(|_| is_whole).map(|total| (String::new(), found.values().sum(), total));
             let cells = (fewest..).zip(by_factors).filter(|&(d, _)| spec.factors.contains(d));
             let cells = cells.filter_map(|(d, &published)| {
                 Some((format!(" with {d} factors"), *found.get(&d).unwrap_or(&0), published?))
@@ -80,7 +81,8 @@ impl Counts {
                     ));
                 }
             }
-            let has_all_cells = !by_factors.is_empty() && by_factors.iter().copied().sum::<Option<u64>>() == level.total;
+            let has_all_cells =
+                !by_factors.is_empty() && by_factors.iter().copied().sum::<Option<u64>>() == level.total;
             if verdict.fault_count == faults && level.total.is_some() && (is_whole || has_all_cells) {
                 verdict.add_completeness(level.bound.min(spec.limits().0), "the published counts");
             }

@@ -69,7 +69,9 @@ pub fn for_each_preproduct(large: &Large, sections: Window<'_>, visit: &mut dyn 
             return visit(prefix, prefix.next_primes(window.leaves(), large));
         }
         for &p in large.primes.within(prefix.next_primes(window.children(), large)) {
-            if let (Some(longer), Some(window)) = (prefix.extend(p.into(), large.sign), window.child(p.into())) {
+            if let (Some(longer), Some(window)) =
+                (prefix.extend(p.into(), large.sign), window.child(p.into()))
+            {
                 walk(&longer, window, large, visit);
             }
         }

@@ -129,7 +129,12 @@ pub fn complete_lanes<R: Register>(all: &Preproducts<R>, lanes: Mask<R>, large: 
 pub fn factor_halves<R: Register>(halves: [u64; 2], large: &Large) -> Vec<u128> {
     let mut primes = Vec::with_capacity(16);
     for half in halves {
-        let mut rest = large.primes_of_m().iter().map(|&p| p as u64).filter(|&p| half.is_multiple_of(p)).fold(half, |x, p| x / p);
+        let mut rest = large
+            .primes_of_m()
+            .iter()
+            .map(|&p| p as u64)
+            .filter(|&p| half.is_multiple_of(p))
+            .fold(half, |x, p| x / p);
         let mut untried = large.primes.within(0..rest.isqrt() + 1);
         while let Some(index) = vectorized!(R, simd::first_divisor::<R>(rest, untried, rest.isqrt())) {
             primes.push(untried[index].into());

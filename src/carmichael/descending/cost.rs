@@ -49,7 +49,8 @@ impl Model {
         let further_factors = large.factors.least.saturating_sub((large.bound.ilog10() / 3).max(3));
         let share = libm::pow(SHARE_PER_FACTOR, further_factors.into());
         // Built from the top level down, so that each can use the levels above it.
-        let mut model = Self { children: Vec::new(), deep_q: arith::root(large.bound / large.m(), 8) as f64, share };
+        let mut model =
+            Self { children: Vec::new(), deep_q: arith::root(large.bound / large.m(), 8) as f64, share };
         for level in (0..LEVELS + ENRICHMENT).rev() {
             let surface = Surface::new(large.bound as f64, |cofactors| {
                 let mut sum = 0.0;
@@ -73,7 +74,8 @@ impl Model {
         let subtree = |q: f64| match divisor {
             None => self.children[ROOT_LEVEL].at(bound / q / q, limit(q)),
             Some((level, cofactors)) => {
-                DIVISOR_ROOT + Self::child(self.children.get(level + ENRICHMENT), level, cofactors, [q, limit(q)])
+                DIVISOR_ROOT
+                    + Self::child(self.children.get(level + ENRICHMENT), level, cofactors, [q, limit(q)])
             }
         };
         let cost = |q: f64| ROOT + self.weight(q) * subtree(q);

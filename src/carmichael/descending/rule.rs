@@ -94,7 +94,9 @@ impl<'a> Rule<'a> for Korselt<'a> {
                 );
             };
             self.tests += match large.sign {
-                Sign::Plus => vectorized!(R, descent::by_fermat_test::<R>(nodes, 2, large.bound, least_q, settle)),
+                Sign::Plus => {
+                    vectorized!(R, descent::by_fermat_test::<R>(nodes, 2, large.bound, least_q, settle))
+                }
                 Sign::Minus => vectorized!(R, lucas::scan::<R>(nodes, large.bound, settle)),
             };
         }

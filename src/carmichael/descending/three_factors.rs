@@ -19,7 +19,8 @@ pub fn limit_of_others(node: &Node, large: &Large) -> u64 {
     }
     // A further prime of n cannot divide q − ε.
     let q = node.q;
-    let least = (3..).step_by(2).find(|&s| !(q - large.sign).is_multiple_of(s)).expect("q − ε has few divisors");
+    let least =
+        (3..).step_by(2).find(|&s| !(q - large.sign).is_multiple_of(s)).expect("q − ε has few divisors");
     let room = if large.factors.most > 3 { node.top / u128::from(q * least) } else { 0 };
     room.min(node.limit.into()) as u64
 }

@@ -46,7 +46,9 @@ pub fn scan<R: Register>(
         tests += active.count();
         // This asks whether (c − εS)/S divides M·S − 1. A small r may be among the primes, so c = S passes.
         let s = simd::smooth_part(c, primes);
-        let passed = active & (simd::may_divide(c.sub_product(s, f64::from(large.sign)), m.mul_add(s, -1.0) * s) | c.equals(s));
+        let passed = active
+            & (simd::may_divide(c.sub_product(s, f64::from(large.sign)), m.mul_add(s, -1.0) * s)
+                | c.equals(s));
         if passed.any() {
             let may_exceed_q =
                 (s * if least_q < u64::from(class_end(class)) { 0.0 } else { least_q as f64 }).less(c);

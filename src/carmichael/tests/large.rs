@@ -11,9 +11,10 @@ const EXPONENTS: [u32; 4] = [20, 22, 24, 27];
 /// The numbers of the large case under a window, in GMP's arithmetic. `primes` are those of M, descending.
 fn by_big_integers(large: &Large, primes: &mut Vec<u64>, window: Window<'_>, found: &mut Vec<Row>) {
     let m: Integer = primes.iter().map(|&p| Integer::from(p)).product();
-    let lambda = primes.iter().fold(Integer::from(1), |lambda, &p| lambda.lcm(&(p - 1).into()));
+    let sign = large.sign;
+    let lambda = primes.iter().fold(Integer::from(1), |lambda, &p| lambda.lcm(&(p - sign).into()));
     let top = Integer::from(large.bound - 1) / &m;
-    let Some(inverse) = m.clone().invert(&lambda).ok().filter(|inverse| *inverse <= top) else { return };
+    let Some(inverse) = (m.clone() * sign as i8).invert(&lambda).ok().filter(|inverse| *inverse <= top) else { return };
     let (q, smallest) = (primes[0], primes[primes.len() - 1]);
 
     let scan = window.is_whole() && top < lambda.clone() * (4 + smallest / 30);
@@ -27,19 +28,19 @@ fn by_big_integers(large: &Large, primes: &mut Vec<u64>, window: Window<'_>, fou
         arith::divisors(arith::prime_powers(&factors), top.to_u128().unwrap(), &mut divisors);
         divisors
             .into_iter()
-            .map(|t| Integer::from(t + 1))
+            .map(|t| Integer::from(t + sign))
             .filter(|r| *r <= top && r.is_congruent(&inverse, &lambda))
             .collect()
     } else {
         Vec::new()
     };
-    for c in cofactors.into_iter().filter(|c| *c > q && big::pow_mod(&2.into(), &(m.clone() * c), c) == 2) {
+    let may_pass = |c: &Integer| sign == Sign::Minus || big::pow_mod(&2.into(), &(m.clone() * c), c) == 2;
+    for c in cofactors.into_iter().filter(|c| *c > q && may_pass(c)) {
         let rest = big::factor_fully(c.to_u128().unwrap());
         let (&r, s) = rest.split_last().unwrap();
         let row = Row::new(primes.iter().map(|&p| u128::from(p)).chain(rest.iter().copied()));
         let has_shape = r > u128::from(q) && s.iter().all(|&p| scan && p < u128::from(smallest));
-        let passes = row.factors.is_sorted_by(|a, b| a < b)
-            && row.factors.iter().all(|&p| row.big().is_congruent(&1.into(), &(p - 1).into()));
+        let passes = is_korselt(&row, sign);
         found.extend((has_shape && passes && row.preproduct() >= u128::from(large.crossover)).then_some(row));
     }
     let end = if scan { 0 } else { smallest.min((top / q).to_u64().unwrap_or(u64::MAX - 1) + 1) };
@@ -68,20 +69,20 @@ fn check(searches: &mut Carmichael, span: &Span) -> Vec<Row> {
 }
 
 /// Numbers a little below the bound: Chernick's with 3 and 4 factors, and Erdős's with many.
-fn known_numbers(bound: u128) -> Vec<Row> {
+pub fn known_numbers(sign: Sign, bound: u128) -> Vec<Row> {
     let chernick = |multipliers: &[u64]| {
         let most = arith::root(
             bound / multipliers.iter().map(|&m| u128::from(m)).product::<u128>(),
             multipliers.len() as u32,
         );
         let mut candidates =
-            (1..most as u64).rev().map(|k| multipliers.iter().map(|m| m * k + 1).collect::<Vec<_>>());
+            (1..most as u64).rev().map(|k| multipliers.iter().map(|m| m * k + sign).collect::<Vec<_>>());
         Row::new(candidates.find(|primes| primes.iter().all(|&p| arith::is_prime(p))).unwrap())
     };
     const LAMBDA: u64 = 55_440;
     let (rng, mut primes) = (
         &mut rng(),
-        OddPrimes::new(13..LAMBDA + 2).filter(|p| LAMBDA.is_multiple_of(p - 1)).collect::<Vec<_>>(),
+        OddPrimes::new(13..LAMBDA + 2).filter(|p| LAMBDA.is_multiple_of(*p - sign)).collect::<Vec<_>>(),
     );
     let erdos = std::iter::repeat_with(|| {
         rng.shuffle(&mut primes);
@@ -91,19 +92,20 @@ fn known_numbers(bound: u128) -> Vec<Row> {
             n < bound
         }))
     });
-    let erdos = erdos.filter(|row| row.n % u128::from(LAMBDA) == 1).take(6);
-    let smallest = reference("carmichael_smallest.tsv").into_iter().map(|fields| row(&fields[2]));
-    let smallest = smallest.filter(|row| row.n < bound && row.n > bound / 1_000_000);
+    let erdos = erdos.filter(|row| (row.n.as_u128() - sign).is_multiple_of(LAMBDA.into())).take(6);
+    let file = if sign == Sign::Plus { "carmichael_smallest.tsv" } else { "lucas_carmichael_smallest.tsv" };
+    let smallest = reference(file).into_iter().filter_map(|fields| fields[1].parse().ok());
+    let smallest = smallest.filter(|n| (bound / 1_000_000..bound).contains(n)).map(|n| Row::new(big::factor_fully(n)));
     [chernick(&[6, 12, 18]), chernick(&[6, 12, 18, 36])].into_iter().chain(erdos).chain(smallest).collect()
 }
 
 /// Keys around a row's own: the siblings of its first ancestor with few cofactors, and all below them.
-fn neighbourhood(search: &Carmichael, row: &Row, bound: u128) -> Span {
-    let key = search.owner(row);
+fn neighbourhood(search: &Carmichael, row: &Row) -> Span {
+    let (key, Large { bound, sign, .. }) = (search.owner(row), &search.large.as_ref().unwrap().1);
     let is_light = |&length: &usize| {
         let (m, lambda) = key[1..length]
             .iter()
-            .fold((1, 1), |(m, l), &p| (m * u128::from(p), arith::lcm(l, (p - 1).into())));
+            .fold((1, 1), |(m, l), &p| (m * u128::from(p), arith::lcm(l, (p - *sign).into())));
         bound / m / lambda < 1_000_000
     };
     let length = (3..key.len()).find(is_light).unwrap_or(key.len());
@@ -116,11 +118,10 @@ fn neighbourhood(search: &Carmichael, row: &Row, bound: u128) -> Span {
 
 #[test]
 fn known_numbers_and_their_neighbours_agree_with_big_integers() {
-    for bound in EXPONENTS.map(|k| 10u128.pow(k)) {
-        let (mut descending, ascending) =
-            (search(bound, Engine::Descending, Simd::best()), search(bound, Engine::Ascending, Simd::best()));
-        for row in known_numbers(bound) {
-            let span = neighbourhood(&descending, &row, bound);
+    for (sign, bound) in SIGNS.into_iter().flat_map(|sign| EXPONENTS.map(|k| (sign, 10u128.pow(k)))) {
+        let [mut descending, ascending] = ENGINES.map(|engine| search(&signed(sign, bound), engine, Simd::best()));
+        for row in known_numbers(sign, bound) {
+            let span = neighbourhood(&descending, &row);
             assert!(check(&mut descending, &span).contains(&row), "{row}");
 
             let start = ascending.owner(&row);
@@ -132,11 +133,11 @@ fn known_numbers_and_their_neighbours_agree_with_big_integers() {
 }
 
 /// Checks that the units which own some known numbers find them, and can compare the lightest of them whole.
-fn check_units(exponent: u32, count: usize, compare: bool) {
+fn check_units(sign: Sign, exponent: u32, count: usize, compare: bool) {
     let bound = 10u128.pow(exponent);
-    let (mut search, mut owners) = (search(bound, Engine::Descending, Simd::best()), Vec::new());
+    let (mut search, mut owners) = (search(&signed(sign, bound), Engine::Descending, Simd::best()), Vec::new());
     let known: Vec<(Key, Row)> =
-        known_numbers(bound).into_iter().take(count).map(|row| (search.owner(&row), row)).collect();
+        known_numbers(sign, bound).into_iter().take(count).map(|row| (search.owner(&row), row)).collect();
     search.units(&mut |unit| {
         owners.extend(
             known.iter().filter(|(key, _)| unit.span.contains(key)).map(|(_, row)| (unit.clone(), row)),
@@ -158,21 +159,40 @@ fn check_units(exponent: u32, count: usize, compare: bool) {
 fn units_find_the_known_numbers_that_they_own() {
     for exponent in EXPONENTS {
         // At 10^27 only Chernick's numbers, whose units take seconds.
-        check_units(exponent, if exponent < 27 { 3 } else { 2 }, exponent == 20);
+        check_units(Sign::Plus, exponent, if exponent < 27 { 3 } else { 2 }, exponent == 20);
     }
+    check_units(Sign::Minus, 20, 3, true);
 }
 
 #[test]
-#[ignore = "a unit at 10^27 takes twenty minutes in big integers"]
+#[ignore = "long"]
 fn whole_units_agree_with_big_integers() {
-    for exponent in EXPONENTS {
-        check_units(exponent, 3, true);
+    for (sign, exponent) in SIGNS.into_iter().flat_map(|sign| [(sign, 22), (sign, 24)]) {
+        check_units(sign, exponent, 3, true);
+    }
+}
+
+/// A whole unit at 10^27 takes twenty minutes or more in big integers, so each sample is the first piece of one.
+#[test]
+#[ignore = "long"]
+fn sampled_units_at_the_largest_bound_agree_with_big_integers() {
+    for sign in SIGNS {
+        let (mut search, mut units) = (search(&signed(sign, MAX_BOUND), Engine::Descending, Simd::best()), vec![]);
+        search.units(&mut |unit| units.extend((unit.span.section() == DESCENDING).then_some(unit)));
+        let mut rows = 0;
+        for unit in units.iter().step_by(units.len() / 12) {
+            let (large, window) = (&search.large.as_ref().unwrap().1, unit.span.window().child(DESCENDING));
+            let pieces = Cutter::cut_finely(unit, |cutter| search.model(large).describe(cutter, window.unwrap(), large));
+            rows += check(&mut search, &pieces[0].span).len();
+        }
+        println!("{sign:?}: {rows} rows");
+        assert!(rows > 0);
     }
 }
 
 #[test]
 fn long_units_at_small_q_fall_into_pieces_that_tile_them() {
-    let (search, mut count, mut cut) = (search(MAX_BOUND, Engine::Descending, Simd::best()), 0, 0);
+    let (search, mut count, mut cut) = (search(&below(MAX_BOUND), Engine::Descending, Simd::best()), 0, 0);
     search.units(&mut |unit| {
         count += 1;
         if count % 499 == 0 || count < 3 {

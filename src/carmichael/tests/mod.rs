@@ -1,12 +1,13 @@
 //! Whole tables against a naive search. `large` has the bounds at which no test can finish a table.
 
 mod large;
+mod restricted;
 
 use super::*;
 use crate::arith::OddPrimes;
 use crate::search::{FactorCounts, Kind};
 use crate::simd::Simd;
-use crate::testing::{reference, rng, row, rows_of, table_of};
+use crate::testing::{any_size, reference, rng, row, rows_of, table_of};
 use clap::ValueEnum;
 
 fn kernels(simd: Simd) -> Kernels {
@@ -17,35 +18,46 @@ fn below(bound: u128) -> Spec {
     Spec { bound: Some(bound), ..Spec::default() }
 }
 
-fn search(bound: u128, engine: Engine, simd: Simd) -> Carmichael {
-    Carmichael::new(&below(bound), engine, best_crossover(engine, bound), kernels(simd))
+fn signed(sign: Sign, bound: u128) -> Spec {
+    Spec { kind: if sign == Sign::Plus { Kind::Carmichael } else { Kind::LucasCarmichael }, ..below(bound) }
 }
 
+fn search(spec: &Spec, engine: Engine, simd: Simd) -> Carmichael {
+    let has_crossover = spec.kind == Kind::Carmichael && spec.selection.is_all();
+    let crossover = if has_crossover { best_crossover(engine, spec.bound.unwrap()) } else { 0 };
+    Carmichael::new(spec, engine, crossover, kernels(simd))
+}
+
+fn fast_table(spec: &Spec) -> Vec<Row> {
+    table_of(&search(spec, Engine::Descending, Simd::best()), Path::Fast)
+}
+
+fn is_korselt(row: &Row, sign: Sign) -> bool {
+    row.factors.len() > 1
+        && row.factors.is_sorted_by(|a, b| a < b)
+        && row.factors.iter().all(|&p| (row.n.as_u128() - sign).is_multiple_of(p - sign))
+}
+
+const SIGNS: [Sign; 2] = [Sign::Plus, Sign::Minus];
 const ENGINES: [Engine; 2] = [Engine::Descending, Engine::Ascending];
 
 #[test]
 fn random_bounds_equal_a_naive_search() {
-    let is_carmichael = |row: &Row| {
-        row.factors.len() > 1
-            && row.factors.is_sorted_by(|a, b| a < b)
-            && row.factors.iter().all(|p| (row.n - 1) % (p - 1) == 0)
-    };
-    let naive: Vec<Row> =
-        (3..3_000_000).step_by(2).map(|n| Row::new(arith::factor(n))).filter(is_carmichael).collect();
     let rng = &mut rng();
-    let edges = naive.iter().flat_map(|row| [row.n.as_u128(), row.n.as_u128() + 1]);
-    for bound in (1..30).chain(edges).chain([(); 30].map(|()| rng.u128(1..3_000_000))) {
-        let expected: Vec<Row> = naive.iter().filter(|row| row.n < bound).cloned().collect();
-        for engine in ENGINES {
-            let crossover = crate::testing::any_size(rng, 300);
-            let simd = rng.choice(Simd::available().collect::<Vec<_>>()).unwrap();
-            let search = Carmichael::new(&below(bound), engine, crossover, kernels(simd));
-            for path in [Path::Fast, Path::Plain] {
-                assert_eq!(
-                    table_of(&search, path),
-                    expected,
-                    "{bound} {engine:?} {crossover} {simd:?} {path:?}"
-                );
+    for sign in SIGNS {
+        let odd_numbers = (3..3_000_000).step_by(2).map(|n| Row::new(arith::factor(n)));
+        let naive: Vec<Row> = odd_numbers.filter(|row| is_korselt(row, sign)).collect();
+        let edges = naive.iter().flat_map(|row| [row.n.as_u128(), row.n.as_u128() + 1]);
+        for bound in (1..30).chain(edges).chain([(); 30].map(|()| rng.u128(1..3_000_000))) {
+            let expected: Vec<Row> = naive.iter().filter(|row| row.n < bound).cloned().collect();
+            for engine in ENGINES {
+                let crossover = if sign == Sign::Plus { any_size(rng, 300) } else { 0 };
+                let simd = rng.choice(Simd::available().collect::<Vec<_>>()).unwrap();
+                let search = Carmichael::new(&signed(sign, bound), engine, crossover, kernels(simd));
+                for path in [Path::Fast, Path::Plain] {
+                    let case = format!("{sign:?} {bound} {engine:?} {crossover} {simd:?} {path:?}");
+                    assert_eq!(table_of(&search, path), expected, "{case}");
+                }
             }
         }
     }
@@ -53,12 +65,15 @@ fn random_bounds_equal_a_naive_search() {
 
 #[test]
 fn the_fast_kernels_equal_the_plain_ones_on_every_level() {
-    for engine in ENGINES {
-        let expected = table_of(&search(10u128.pow(11), engine, Simd::best()), Path::Plain);
-        assert_eq!(expected.len(), 3605);
-        for simd in Simd::available() {
-            assert_eq!(table_of(&search(10u128.pow(11), engine, simd), Path::Fast), expected);
+    for (sign, count) in SIGNS.into_iter().zip([3605, 4216]) {
+        let (spec, odd) = (signed(sign, 10u128.pow(11)), signed(sign, 77_777_777_777));
+        let expected = table_of(&search(&spec, Engine::Descending, Simd::best()), Path::Plain);
+        assert_eq!(expected.len(), count);
+        assert_eq!(table_of(&search(&spec, Engine::Ascending, Simd::best()), Path::Plain), expected);
+        for (engine, simd) in ENGINES.into_iter().flat_map(|e| Simd::available().map(move |simd| (e, simd))) {
+            assert_eq!(table_of(&search(&spec, engine, simd), Path::Fast), expected);
         }
+        assert_eq!(fast_table(&odd), expected[..expected.partition_point(|row| row.n < odd.bound.unwrap())]);
     }
 }
 
@@ -71,19 +86,10 @@ fn the_shortcut_for_three_factors_finds_the_published_count() {
 }
 
 #[test]
-fn a_restriction_on_the_factors_is_a_filter() {
-    let all = table_of(&search(10u128.pow(11), Engine::Descending, Simd::best()), Path::Fast);
-    for (least, most) in [(1, 2), (3, 3), (4, 4), (3, 4), (5, 5), (4, 6), (7, 255), (200, 255)] {
-        let spec = Spec { factors: FactorCounts { least, most }, ..below(10u128.pow(11)) };
-        let expected: Vec<Row> =
-            all.iter().filter(|row| spec.factors.contains(row.factors.len())).cloned().collect();
-        for (engine, crossover) in ENGINES.into_iter().flat_map(|engine| [(engine, 1), (engine, 500)]) {
-            assert_eq!(
-                table_of(&Carmichael::new(&spec, engine, crossover, kernels(Simd::best())), Path::Fast),
-                expected
-            );
-        }
-    }
+fn the_shortcut_for_three_factors_finds_the_published_count_of_lucas_carmichael_numbers() {
+    let spec = Spec { factors: FactorCounts { least: 3, most: 3 }, ..signed(Sign::Minus, 10u128.pow(15)) };
+    let published = reference("lucas_carmichael_counts.tsv").into_iter().find(|fields| fields[0] == "10^15");
+    assert_eq!(fast_table(&spec).len().to_string(), published.unwrap()[2]);
 }
 
 fn unbounded(crossover: u64, method: Method, simd: Simd) -> Carmichael {

@@ -33,24 +33,21 @@ impl Kernel for Roots<'_> {
     fn run<R: Register>(self) {
         let Self { tables, window, is_shown, sink } = self;
         let screen = &tables.screen;
-        let mut flow = Flow::<R, _>::new(NoLastPrime { trials: Trials::new(tables, is_shown), sink }, tables.bound, 1);
-        screen.for_each_prime(
-            window.children_below(tables.q_end()),
-            |r, order| {
-                let root = Node::largest_prime(r, order, tables.limit_below(r), tables.bound);
-                let signature = screen.characters.signature(r, &screen.bases);
-                if is_scanned(tables, root.top as f64 / order as f64, r.min(root.top.try_into().unwrap_or(r)))
-                {
-                    flow.rule.trials.try_all(
-                        r.into(),
-                        root.cofactors(),
-                        screen.bases.strong.then_some(signature),
-                    );
-                } else {
-                    flow.descend(&root, signature, window.child(r).expect("r is a child"));
-                }
-            },
-        );
+        let mut flow =
+            Flow::<R, _>::new(NoLastPrime { trials: Trials::new(tables, is_shown), sink }, tables.bound, 1);
+        screen.for_each_prime(window.children_below(tables.q_end()), |r, order| {
+            let root = Node::largest_prime(r, order, tables.limit_below(r), tables.bound);
+            let signature = screen.characters.signature(r, &screen.bases);
+            if is_scanned(tables, root.top as f64 / order as f64, r.min(root.top.try_into().unwrap_or(r))) {
+                flow.rule.trials.try_all(
+                    r.into(),
+                    root.cofactors(),
+                    screen.bases.strong.then_some(signature),
+                );
+            } else {
+                flow.descend(&root, signature, window.child(r).expect("r is a child"));
+            }
+        });
         flow.finish();
     }
 }

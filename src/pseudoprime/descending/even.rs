@@ -33,8 +33,11 @@ impl Kernel for EvenRows<'_> {
         let Self { tables, roots, sink } = self;
         let (bases, least_q) = (&tables.screen.bases, roots.start.max(3));
         let is_shown = |row: &Row| roots.contains(&(row.second_largest() as u64));
-        let mut flow =
-            Flow::<R, _>::new(Orders { trials: Trials::new(tables, &is_shown), least_q, sink }, tables.bound, least_q);
+        let mut flow = Flow::<R, _>::new(
+            Orders { trials: Trials::new(tables, &is_shown), least_q, sink },
+            tables.bound,
+            least_q,
+        );
         for m in (1..=bases.most_twos()).map(|twos| 1 << twos).filter(|_| roots.contains(&2)) {
             let odd = Progression { start: 3, step: 2, last: (tables.bound - 1) / m };
             last_prime::find(m, odd, Signature::default(), &mut flow.rule.trials);
