@@ -2,64 +2,74 @@
 //!
 //! Exact for halves of M and L below 2^50, and p below 2^31.
 
-use crate::simd::{EXACT, Fractions, Lanes, Mask, Modulus, Register};
+use super::node::{Nodes, ROUND_UP};
+use super::quotients::Slot;
+use super::rule::Rule;
+use super::steps::{CHUNK, Steps};
+use crate::simd::{EXACT, Fractions, Lanes, MAX_LANES, Mask, Register, Terms, unswitched};
 
 /// Testing more values of j than this costs more than solving for j.
-const MOST_J: u32 = 255;
+const MOST_J: u32 = 400;
 
 /// While L·j² is below 2 to this power, under 1% of children pass in error if c₀ and L are not reduced.
 const UNREDUCED_BITS: u32 = 39;
 
-/// The test for the children of a vector of parents.
-pub struct Filter<R> {
-    halves: [Lanes<R>; 2],
-    /// M, if it is exact in every lane.
-    m: Option<Lanes<R>>,
-    lambda: Lanes<R>,
-    most_cofactors: f64,
-    /// For c₀ and L as they are, which serves while j is below `unreduced_end`.
-    unreduced: Fractions,
-    unreduced_end: u32,
-    /// For their residues.
-    reduced: Fractions,
+pub struct Filter<R: Register> {
+    terms: [Terms<R>; CHUNK],
 }
 
 impl<R: Register> Filter<R> {
-    /// No parent may have more cofactors than `most_cofactors`.
-    #[inline(always)]
-    pub fn new([x, y]: [Lanes<R>; 2], lambda: Lanes<R>, most_cofactors: f64, largest_p: u32) -> Self {
-        let (m, bits) = (x * y, (lambda.largest() as u64).ilog2() + 1);
-        let unreduced_end =
-            if bits > Fractions::MAX_BITS { 0 } else { (1 << ((UNREDUCED_BITS - bits) / 2)).min(MOST_J + 1) };
-        Self {
-            halves: [x, y],
-            m: (m.largest() < EXACT).then_some(m),
-            lambda,
-            most_cofactors,
-            unreduced: Fractions::new(bits.min(Fractions::MAX_BITS), unreduced_end.saturating_sub(1)),
-            unreduced_end,
-            reduced: Fractions::new(largest_p.ilog2() + 1, MOST_J),
-        }
+    pub fn new() -> Self {
+        Self { terms: [Terms::default(); CHUNK] }
     }
 
-    /// Keeps every child that has a cofactor, given a loose c₀. Unless `SPREAD`, all lanes have the same
-    /// modulus. A lane whose modulus is 0 gets nonsense.
+    /// Lists the steps and lanes that are kept, and returns the number of steps. Every child with a cofactor is among them.
     #[inline(always)]
-    pub fn test<const SPREAD: bool>(&self, modulus: Lanes<R>, least_p: u32, c: Lanes<R>) -> Mask<R> {
-        // A loose c₀ can be as low as −7L/8.
-        let last_j = (self.most_cofactors / f64::from(least_p) + 0.875) as u32;
-        if last_j > MOST_J.min(least_p / 2 - 1) {
-            return modulus.at_least(0.0);
+    pub fn apply<'a, T: Rule<'a>, const SPREAD: bool>(
+        &mut self,
+        &Nodes { x, y, lambda, top, .. }: &Nodes<Lanes<R>>,
+        steps: Steps<'_, SPREAD>,
+        slots: &[Slot<R>],
+        survivors: &mut [(usize, Mask<R>); CHUNK],
+    ) -> usize {
+        // A loose c₀ can be as low as −7L/8, so the last j of the child p is below most_cofactors/p + 1.
+        let most_cofactors = ((top / lambda).largest() * ROUND_UP).min(EXACT) as u64 + 1;
+        let last_j = |p: u32| (most_cofactors + u64::from(p - p / 8)) / u64::from(p);
+        // The steps in which it may be above j, or above p/4, come first.
+        let least_tested = 2.0 * (most_cofactors as f64).sqrt();
+        let beyond =
+            |j: u32| steps.starting_below::<R>((most_cofactors / u64::from(j)).max(least_tested as u64) + 1);
+
+        let bits = (lambda.largest() as u64).ilog2() + 1;
+        let (untested, unreduced_j) =
+            (beyond(MOST_J), (1 << (UNREDUCED_BITS.saturating_sub(bits) / 2)).min(MOST_J));
+        let reduced = if bits > Fractions::MAX_BITS { slots.len() } else { beyond(unreduced_j) };
+        for step in 0..untested {
+            survivors[step] = (step, Mask::first(MAX_LANES));
         }
-        let modulus = if SPREAD { Modulus::new(modulus) } else { Modulus::splat(modulus.lane(0)) };
-        let m = match self.m {
-            Some(m) => modulus.reduce(m),
-            None => modulus.mul(modulus.reduce(self.halves[0]), self.halves[1]),
-        };
-        if last_j < self.unreduced_end {
-            self.unreduced.may_invert(m, [c, self.lambda], last_j, &modulus)
-        } else {
-            self.reduced.may_invert(m, [modulus.reduce(c), modulus.reduce(self.lambda)], last_j, &modulus)
+        let (m, mut count) = (x * y, untested);
+        let is_m_exact = m.largest() < EXACT;
+        for (range, is_reduced) in [(untested..reduced, true), (reduced..slots.len(), false)] {
+            if range.is_empty() {
+                continue;
+            }
+            let bits = if is_reduced { steps.largest::<R>(range.end - 1).ilog2() + 1 } else { bits };
+            let fractions = Fractions::new(bits, last_j(steps.least::<R>(range.start)) as u32);
+            unswitched!(is_reduced, is_m_exact => for step in range.clone() {
+                // A lane whose modulus is 0 gets nonsense.
+                let (Slot { p, c }, terms) = (slots[step], &mut self.terms[step]);
+                let modulus = steps.moduli::<R, T>(step, p);
+                let m = if is_m_exact { modulus.reduce(m) } else { modulus.mul(modulus.reduce(x), y) };
+                let progression = if is_reduced { [modulus.reduce(c), modulus.reduce(lambda)] } else { [c, lambda] };
+                *terms = fractions.terms(m, progression, &modulus);
+            });
+            // Survivors are only noted here, since a branch on them would be mispredicted.
+            for step in range {
+                let passed = fractions.may_invert(&self.terms[step], last_j(steps.least::<R>(step)) as u32);
+                survivors[count] = (step, passed);
+                count += usize::from(passed.any());
+            }
         }
+        count
     }
 }

@@ -1,24 +1,21 @@
 //! The flow of nodes between the kernels.
 //!
 //! ```text
-//! tasks → children::sift → sifted → children::solve → scanning  → Rule::scan
+//! tasks → Sifter::sift   → sifted → Solver::solve   → scanning  → Rule::scan
 //!   ↑                                               → expanding → Rule::last_primes
 //!   └───────────────────── buckets ←────────────────────┘
 //! ```
 
-use super::children::{self, CHUNK, Scratch, Sifted};
+use super::buckets::{self, Buckets};
+use super::children::{Sifted, Sifter};
 use super::node::{COLUMNS, Node, Nodes};
 use super::primes::Primes;
 use super::rule::{Rule, class};
-use super::scan::{Cofactors, MAX_COFACTOR, put_back};
+use super::scan::{Cofactors, MAX_COFACTOR};
+use super::solve::{self, Solver};
+use super::steps::{CHUNK, Steps};
 use crate::search::Window;
 use crate::simd::{Lanes, MAX_LANES, Mask, Register, Stack, vectorized};
-
-/// A node with a limit above this fills the lanes with its own children. Smaller ones wait in buckets
-/// for nodes with about as many children and cofactors, and take a lane each.
-const SPREAD_LIMIT: f64 = 4096.0;
-const LIMIT_STEPS: usize = 4 * 12 + 1;
-const ROOM_STEPS: usize = 6;
 
 /// Nodes with the primes that they have yet to try.
 struct Task<'a, R> {
@@ -27,6 +24,8 @@ struct Task<'a, R> {
     /// Whether the lanes hold one node and many primes, or many nodes and one prime.
     spread: bool,
 }
+
+type Expanding = Stack<COLUMNS, { (solve::VECTORS + 2) * MAX_LANES + 8 }>;
 
 #[derive(Default)]
 struct Counters {
@@ -39,20 +38,16 @@ struct Counters {
 /// A descent from some roots. Nodes wait until they fill a vector, so it must end with [`Self::finish`].
 pub struct Flow<'a, R: Register, T: Rule<'a>> {
     pub rule: T,
-    bound: f64,
-    /// No root's prime is below this. A unit's differ so little that lanes need no better limit.
-    least_q: f64,
     /// The group of all nodes that may still get children, and its primes.
     group: Option<T::Group>,
     offered: [Primes<'a>; 2],
     tasks: Vec<Task<'a, R>>,
-    scratch: Scratch<R>,
+    sifter: Box<Sifter<R>>,
+    solver: Solver<R>,
     sifted: Vec<Box<Sifted>>,
     scanning: Vec<Box<Cofactors>>,
-    expanding: Box<Stack<COLUMNS, { 3 * MAX_LANES }>>,
-    buckets: Vec<Option<Box<Stack<COLUMNS, MAX_LANES>>>>,
-    /// A bit for each step of the limit whose buckets may hold a node.
-    waiting: u64,
+    expanding: Box<Expanding>,
+    buckets: Buckets,
     counters: Counters,
 }
 
@@ -60,17 +55,15 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     pub fn new(rule: T, bound: u128, least_q: u64) -> Self {
         Self {
             rule,
-            bound: bound as f64,
-            least_q: least_q as f64,
             group: None,
             offered: Default::default(),
             tasks: Vec::new(),
-            scratch: Scratch::new(),
-            sifted: (0..T::CLASSES).map(|_| Stack::new()).collect(),
-            scanning: (0..T::CLASSES).map(|_| Stack::new()).collect(),
+            sifter: Sifter::new(),
+            solver: Solver::new(bound, least_q),
+            sifted: (0..=T::CLASS_ENDS.len()).map(|_| Stack::new()).collect(),
+            scanning: (0..=T::CLASS_ENDS.len()).map(|_| Stack::new()).collect(),
             expanding: Stack::new(),
-            buckets: (0..LIMIT_STEPS * ROOM_STEPS).map(|_| None).collect(),
-            waiting: 0,
+            buckets: Buckets::new(),
             counters: Counters::default(),
         }
     }
@@ -86,7 +79,19 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     pub fn scan_or_descend(&mut self, node: &Node, group: T::Group) {
         self.join(group);
         let class = class::<T>(node.limit.try_into().unwrap_or(u32::MAX));
-        vectorized!(R, self.place(class, Mask::first(1), Nodes::splat(node.in_doubles())));
+        let Self { rule, scanning, expanding, .. } = self;
+        vectorized!(
+            R,
+            Self::place(
+                rule,
+                class,
+                Mask::first(1),
+                Nodes::splat(node.in_doubles()),
+                &mut scanning[class],
+                expanding
+            )
+        );
+        self.finish_whole_vectors(class);
         self.work();
     }
 
@@ -125,7 +130,7 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
             return vectorized!(R, self.schedule(parent));
         }
         for primes in sparse.chunks(CHUNK * Lanes::<R>::COUNT) {
-            vectorized!(R, self.sift(&Nodes::splat(parent), Primes { primes, moduli: None }, true));
+            vectorized!(R, self.sift::<true>(&Nodes::splat(parent), Primes { primes, moduli: None }));
         }
         for primes in self.offered {
             let primes = primes.within(whole.start..whole.end.min(dense + 1));
@@ -143,29 +148,16 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     /// Arranges for a node to get all its children.
     #[inline(always)]
     fn schedule(&mut self, node: Nodes<f64>) {
-        let Nodes { lambda, top, limit, .. } = node;
-        if limit >= SPREAD_LIMIT {
-            return self.add_tasks(Nodes::splat(node), limit, true);
-        }
-        // The leading bits of a double are a logarithm.
-        let quarter_octaves =
-            |x: f64| (x.max(1.0).to_bits() >> 50) as usize - (1.0f64.to_bits() >> 50) as usize;
-        let room = quarter_octaves(top).saturating_sub(quarter_octaves(lambda * limit)) / 8;
-        let bucket = quarter_octaves(limit) * ROOM_STEPS + room.min(ROOM_STEPS - 1);
-        self.waiting |= 1 << quarter_octaves(limit);
-        let nodes = self.buckets[bucket].get_or_insert_with(Stack::new);
-        nodes.push_one(node.columns());
-        if nodes.len() == Lanes::<R>::COUNT {
+        if node.limit >= buckets::LIMIT_END {
+            self.add_tasks(Nodes::splat(node), node.limit, true);
+        } else if let Some(bucket) = self.buckets.add::<R>(node) {
             self.empty_bucket(bucket);
         }
     }
 
     fn empty_bucket(&mut self, bucket: usize) {
         vectorized!(R, {
-            let Some(nodes) = self.buckets[bucket].as_mut().filter(|nodes| nodes.len() > 0) else { return };
-            let (filled, columns) = nodes.pop::<R>();
-            let mut parents = Nodes::from_columns(columns);
-            parents.limit = filled.select(parents.limit, 0.0);
+            let parents = self.buckets.take(bucket);
             self.add_tasks(parents, parents.limit.largest(), false);
         })
     }
@@ -184,38 +176,40 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
         }
     }
 
-    /// Runs tasks, the newest first so that few wait, and leaves less than a vector in each stack.
+    /// Runs tasks, the newest first so that few wait.
     fn work(&mut self) {
-        vectorized!(R, {
-            while let Some(task) = self.tasks.last_mut() {
-                let length = if task.spread { CHUNK * Lanes::<R>::COUNT } else { CHUNK };
-                let (parents, spread, chunk);
-                (chunk, task.primes) = task.primes.split_at(task.primes.primes.len().min(length));
-                (parents, spread) = (task.parents, task.spread);
-                if task.primes.primes.is_empty() {
-                    self.tasks.truncate(self.tasks.len() - 1);
-                }
-                self.sift(&parents, chunk, spread);
-            }
-        })
+        if !self.tasks.is_empty() {
+            vectorized!(R, self.run_tasks());
+        }
     }
 
-    /// Sifts the children for a chunk of primes, and solves all whole vectors of those that pass.
     #[inline(always)]
-    fn sift(&mut self, parents: &Nodes<Lanes<R>>, chunk: Primes<'_>, spread: bool) {
-        let (sign, scratch, sifted) = (self.rule.sign().into(), &mut self.scratch, &mut self.sifted[..]);
-        match spread {
-            true => children::sift::<R, T, true>(parents, chunk, sign, scratch, sifted),
-            false => children::sift::<R, T, false>(parents, chunk, sign, scratch, sifted),
+    fn run_tasks(&mut self) {
+        while let Some(task) = self.tasks.last_mut() {
+            let length = if task.spread { CHUNK * Lanes::<R>::COUNT } else { CHUNK };
+            let (parents, spread, chunk);
+            (chunk, task.primes) = task.primes.split_at(task.primes.primes.len().min(length));
+            (parents, spread) = (task.parents, task.spread);
+            if task.primes.primes.is_empty() {
+                self.tasks.truncate(self.tasks.len() - 1);
+            }
+            if spread { self.sift::<true>(&parents, chunk) } else { self.sift::<false>(&parents, chunk) }
+        }
+    }
+
+    /// Sifts the children for a chunk of primes, and solves those that pass once there are enough.
+    #[inline(always)]
+    fn sift<const SPREAD: bool>(&mut self, parents: &Nodes<Lanes<R>>, chunk: Primes<'_>) {
+        let steps = Steps::<SPREAD> { chunk, sign: self.rule.sign().into() };
+        vectorized!(R, self.sifter.sift::<T, SPREAD>(parents, steps));
+        while let Some(class) =
+            vectorized!(R, self.sifter.push::<T, SPREAD>(parents, steps, &mut self.sifted))
+        {
+            self.solve(class);
         }
         let counter =
             if parents.depth.lane(0) == 1.0 { &mut self.counters.pairs } else { &mut self.counters.children };
-        *counter += (chunk.primes.len() * if spread { 1 } else { Lanes::<R>::COUNT }) as u64;
-        for class in 0..T::CLASSES {
-            while self.sifted[class].len() >= Lanes::<R>::COUNT {
-                self.solve(class);
-            }
-        }
+        *counter += (chunk.primes.len() * if SPREAD { 1 } else { Lanes::<R>::COUNT }) as u64;
     }
 
     /// Goes on until the only nodes left are waiting to be scanned.
@@ -227,42 +221,53 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
                 self.solve(class);
             } else if self.expanding.len() > 0 {
                 self.expand();
-            } else if let Some(step) = self.waiting.checked_ilog2() {
-                // The largest limits go first, since their children may fill the other buckets.
-                self.waiting ^= 1 << step;
-                for bucket in step as usize * ROOM_STEPS..(step as usize + 1) * ROOM_STEPS {
-                    self.empty_bucket(bucket);
-                }
+            } else if let Some(bucket) = self.buckets.any() {
+                self.empty_bucket(bucket);
             } else {
                 return;
             }
         }
     }
 
-    /// Turns a vector of sifted children into nodes.
+    /// Turns some sifted children into nodes.
     fn solve(&mut self, class: usize) {
-        vectorized!(R, {
-            let (filled, children) = self.sifted[class].pop::<R>();
-            self.counters.solved += filled.count();
-            self.place(class, filled, children::solve(children, self.bound, self.least_q, &self.rule));
-        })
+        let Self { solver, sifted, rule, scanning, expanding, .. } = self;
+        self.counters.solved += vectorized!(R, {
+            let (scanning, expanding) = (&mut *scanning[class], &mut **expanding);
+            solver.solve(
+                &mut sifted[class],
+                rule,
+                #[inline(always)]
+                |filled, nodes| Self::place(rule, class, filled, nodes, scanning, expanding),
+            )
+        });
+        self.finish_whole_vectors(class);
     }
 
     /// Chooses how to finish each node.
     #[inline(always)]
-    fn place(&mut self, class: usize, filled: Mask<R>, nodes: Nodes<Lanes<R>>) {
+    fn place(
+        rule: &T,
+        class: usize,
+        filled: Mask<R>,
+        nodes: Nodes<Lanes<R>>,
+        scanning: &mut Cofactors,
+        expanding: &mut Expanding,
+    ) {
         let alive = filled & nodes.cofactor.at_most(nodes.top);
-        let most_top = (nodes.lambda * self.rule.most_cofactors(class, nodes.limit)).min(MAX_COFACTOR);
-        let scanning = &mut *self.scanning[class];
-        put_back(scanning, alive & nodes.top.at_most(most_top), nodes);
+        let most_top = (nodes.lambda * rule.most_cofactors(class, nodes.limit)).min(MAX_COFACTOR);
+        scanning.push(alive & nodes.top.at_most(most_top), &nodes.columns()[..COLUMNS - 1]);
         let too_long = alive & nodes.top.above(most_top);
         if too_long.any() {
-            self.expanding.push(too_long, &nodes.columns());
+            expanding.push(too_long, &nodes.columns());
         }
-        while scanning.len() >= self.rule.scanned_vectors(class) * Lanes::<R>::COUNT {
-            self.rule.scan::<R>(class, scanning);
+    }
+
+    fn finish_whole_vectors(&mut self, class: usize) {
+        while self.scanning[class].len() >= self.rule.scanned_vectors(class) * Lanes::<R>::COUNT {
+            self.rule.scan::<R>(class, &mut self.scanning[class]);
         }
-        if self.expanding.len() >= Lanes::<R>::COUNT {
+        while self.expanding.len() >= Lanes::<R>::COUNT {
             self.expand();
         }
     }

@@ -10,16 +10,20 @@
 //!
 //! What differs between tables is a [`Rule`]. `docs/algorithms.md` has the proofs.
 
+mod buckets;
 mod children;
 mod filter;
 mod flow;
 mod node;
 mod primes;
+mod quotients;
 mod rule;
 mod scan;
+mod solve;
+mod steps;
 
 pub use flow::Flow;
 pub use node::{Node, Nodes};
 pub use primes::Primes;
 pub use rule::Rule;
-pub use scan::{Cofactors, MAX_COFACTOR, by_fermat_test, put_back};
+pub use scan::{Cofactors, MAX_COFACTOR, MOST_SCANNED, PoppedCofactors, advance, by_fermat_test};

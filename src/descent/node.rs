@@ -8,6 +8,9 @@
 use crate::arith::{self, Progression};
 use crate::simd::{EXACT, Lanes, MAX_LANES, MAX_TRIAL_DIVIDEND, Register};
 
+/// Makes up for seven roundings.
+pub const ROUND_UP: f64 = 1.0 + 1.0 / (1u64 << 50) as f64;
+
 /// It stands for the rows M·S·r below B, where S has no prime above `limit` and r is a prime from `q` up.
 #[derive(Clone, Copy, Debug)]
 pub struct Node {

@@ -17,8 +17,8 @@ pub trait Rule<'a> {
     /// Whether some [`Primes`] come with their moduli.
     const HAS_MODULI: bool;
 
-    /// Nodes are scanned with others of their *class*. Class i has limits below 2^(i + 3), but the last has any.
-    const CLASSES: usize;
+    /// Nodes are scanned with others of their *class*. Each but the last has limits below one of these.
+    const CLASS_ENDS: &'static [u32] = &[];
 
     fn sign(&self) -> Sign {
         Sign::Plus
@@ -43,10 +43,10 @@ pub trait Rule<'a> {
     /// The most cofactors that are cheaper to scan than to expand.
     fn most_cofactors<R: Register>(&self, class: usize, limit: Lanes<R>) -> Lanes<R>;
 
-    /// The vectors of nodes that one call of [`Self::scan`] takes.
+    /// The vectors of nodes that one call of [`Self::scan`] takes: at most [`super::MOST_SCANNED`].
     fn scanned_vectors(&self, class: usize) -> usize;
 
-    /// Tests the next cofactors of some nodes, and puts back those that have more.
+    /// Tests cofactors of some nodes, and puts back those that have more.
     fn scan<R: Register>(&mut self, class: usize, nodes: &mut Cofactors);
 
     /// Records the rows M·r of the nodes in the lanes that are set.
@@ -64,5 +64,5 @@ pub trait Rule<'a> {
 
 #[inline(always)]
 pub(super) fn class<'a, T: Rule<'a>>(limit: u32) -> usize {
-    (((limit | 4).ilog2() - 2) as usize).min(T::CLASSES - 1)
+    T::CLASS_ENDS.iter().map(|&end| usize::from(end <= limit)).sum()
 }

@@ -2,18 +2,18 @@
 //! Multiplications set its speed. Exact for c below 2^48.
 
 use super::node::{COLUMNS, Nodes};
-use crate::simd::{self, Exponent, Lanes, MAX_LANES, Mask, POWERS, Power, Register, Stack, vectorized};
+use super::solve;
+use crate::simd::{self, Exponent, Lanes, MAX_LANES, POWERS, Popped, Power, Register, Stack, vectorized};
 
 pub const MAX_COFACTOR: f64 = simd::MAX_POWER_MODULUS.min(simd::MAX_TRIAL_DIVIDEND) - 1.0;
 
-/// Nodes being scanned.
-pub type Cofactors = Stack<COLUMNS, { (POWERS + 2) * MAX_LANES }>;
+/// Nodes being scanned, without their depth.
+pub type Cofactors = Stack<COLUMNS, CAPACITY>;
+pub type PoppedCofactors<'a> = Popped<'a, COLUMNS, CAPACITY>;
 
-/// Pushes the nodes in the lanes that are set, without their depth.
-#[inline(always)]
-pub fn put_back<R: Register>(cofactors: &mut Cofactors, lanes: Mask<R>, nodes: Nodes<Lanes<R>>) {
-    cofactors.push(lanes, &nodes.columns()[..COLUMNS - 1]);
-}
+/// The most vectors that a rule may scan at once.
+pub const MOST_SCANNED: usize = 4;
+const CAPACITY: usize = (MOST_SCANNED + solve::VECTORS + 1) * MAX_LANES + 8;
 
 /// Tests the next cofactor of [`POWERS`] vectors of nodes, and calls `passes` with each node whose cofactor
 /// passes and can hold a prime from `least_q` up. Returns the number of tests.
@@ -25,29 +25,38 @@ pub fn by_fermat_test<R: Register>(
     least_q: u64,
     mut passes: impl FnMut(Nodes<f64>),
 ) -> u64 {
-    let mut vectors = [cofactors.pop::<R>(); POWERS];
-    for vector in &mut vectors[1..] {
-        *vector = cofactors.pop();
-    }
+    let popped = cofactors.pop_vectors::<R>(POWERS);
     let mut powers = [Power::default(); POWERS];
-    for (power, &(_, columns)) in powers.iter_mut().zip(&vectors) {
-        let Nodes { x, y, cofactor, .. } = Nodes::from_columns(columns);
+    for (index, power) in powers.iter_mut().enumerate() {
+        let Nodes { x, y, cofactor, .. } = Nodes::from_columns(popped.vector::<R>(index));
         *power = Power::new(Exponent::product(x, y).times(cofactor).less_one(), cofactor);
     }
     // An n that the margin lets past B may lose its leading bit. It does not belong to the table anyway.
     let residues = vectorized!(R, simd::powers(base, &powers, bound.ilog2() + 1));
-    let mut tests = 0;
-    for (residue, &(filled, columns)) in residues.iter().zip(&vectors) {
-        let nodes = Nodes::from_columns(columns);
-        let passed = filled
-            & (residue.equals(1.0) | nodes.cofactor.equals(1.0))
-            & nodes.cofactor.at_least(least_q as f64);
+    for (index, (residue, power)) in residues.iter().zip(&powers).enumerate() {
+        let passed = residue.equals(1.0) | power.modulus().equals(1.0);
         if passed.any() {
-            passed.lanes().map(nodes.by_lane()).for_each(&mut passes);
+            for lane in (passed & popped.filled(index) & power.modulus().at_least(least_q as f64)).lanes() {
+                passes(Nodes::from_columns(
+                    popped.columns().map(|column| column[index * Lanes::<R>::COUNT + lane]),
+                ));
+            }
         }
-        let cofactor = nodes.cofactor + nodes.lambda;
-        put_back(cofactors, filled & cofactor.at_most(nodes.top), Nodes { cofactor, ..nodes });
-        tests += filled.count();
     }
-    tests
+    let count = popped.count;
+    advance::<R>(cofactors, count);
+    count as u64
+}
+
+/// Puts back those of the nodes just popped that have another cofactor.
+#[inline(always)]
+pub fn advance<R: Register>(cofactors: &mut Cofactors, count: usize) {
+    cofactors.push_back::<R, { COLUMNS - 1 }>(
+        count,
+        #[inline(always)]
+        |[x, y, lambda, cofactor, top, limit, _]| {
+            let next = cofactor + lambda;
+            (next.at_most(top), [x, y, lambda, next, top, limit])
+        },
+    );
 }

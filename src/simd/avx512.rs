@@ -13,7 +13,6 @@ pub(super) fn detected() -> bool {
     is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq") && super::avx2::detected()
 }
 
-#[inline(never)]
 #[target_feature(enable = "avx512f,avx512dq,avx2,fma,popcnt,bmi1,bmi2")]
 fn with_features<T>(body: impl FnOnce() -> T) -> T {
     super::register::align_stack();
@@ -31,7 +30,7 @@ impl Register for Avx512 {
     type Mask = __mmask8;
     type Words = __m512i;
 
-    #[inline(always)]
+    #[inline(never)]
     fn enter<T>(body: impl FnOnce() -> T) -> T {
         // SAFETY: only `Simd::run` names this type, and only when `detected` has returned true.
         unsafe { with_features(body) }
@@ -83,6 +82,12 @@ impl Register for Avx512 {
             high.sub_product(q, m).add(Self(_mm512_fmsub_pd(self.0, b.0, high.0)))
         }
 
+        fn times_power_of_two(self, word: Self, position: u32, width: u32) -> Self {
+            let moved = _mm512_sllv_epi64(_mm512_castpd_si512(word.0), _mm512_set1_epi64((52 - i64::from(position)) & 63));
+            let k = _mm512_and_si512(moved, _mm512_set1_epi64(((1 << width) - 1) << 52));
+            Self(_mm512_castsi512_pd(_mm512_add_epi64(_mm512_castpd_si512(self.0), k)))
+        }
+
         fn less(self, other: Self) -> __mmask8 { _mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0) }
         fn at_most(self, other: Self) -> __mmask8 { _mm512_cmp_pd_mask::<_CMP_LE_OQ>(self.0, other.0) }
         fn equals(self, other: Self) -> __mmask8 { _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(self.0, other.0) }
@@ -100,13 +105,26 @@ impl Register for Avx512 {
 
         fn low_words(self, other: Self, shift: u32) -> __m512i {
             let words = _mm512_mask_moveldup_ps(_mm512_castpd_ps(self.0), 0xAAAA, _mm512_castpd_ps(other.0));
-            _mm512_sllv_epi32(_mm512_castps_si512(words), _mm512_set1_epi32(shift as i32))
+            _mm512_sllv_epi32(_mm512_castps_si512(words), _mm512_set1_epi32(shift as i32 & 31))
         }
+        fn from_words(words: __m512i) -> [Self; 2] {
+            let low = _mm512_and_si512(words, _mm512_set1_epi64(u32::MAX.into()));
+            [Self(_mm512_cvtepi64_pd(low)), Self(_mm512_cvtepi64_pd(_mm512_srli_epi64::<32>(words)))]
+        }
+        fn splat_word(word: i32) -> __m512i { _mm512_set1_epi32(word) }
+        fn word_or_one(words: __m512i, limit: i32, word: i32) -> __m512i {
+            let below = _mm512_cmplt_epi32_mask(words, Self::splat_word(limit));
+            _mm512_mask_blend_epi32(below, Self::splat_word(1), Self::splat_word(word))
+        }
+        fn mul_words(a: __m512i, b: __m512i) -> __m512i { _mm512_mullo_epi32(a, b) }
         fn add_words(a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi32(a, b) }
         fn min_words(a: __m512i, b: __m512i) -> __m512i { _mm512_min_epu32(a, b) }
-        fn any_word_below(words: __m512i, bits: u32) -> __mmask8 {
-            let least = _mm512_min_epu32(words, _mm512_srli_epi64::<32>(words));
-            _mm512_cmplt_epu64_mask(least, _mm512_set1_epi64(1 << bits))
+        fn words_below(words: __m512i, bits: u32) -> [__mmask8; 2] {
+            let high = i64::from(u32::MAX << bits);
+            [
+                _mm512_testn_epi64_mask(words, _mm512_set1_epi64(high)),
+                _mm512_testn_epi64_mask(words, _mm512_set1_epi64(high << 32)),
+            ]
         }
     }
 }

@@ -4,11 +4,11 @@ use super::lanes::each;
 use super::{EXACT, Lanes, Mask, Modulus, Register};
 
 /// A filter that keeps every lane where t divides x, and others with a chance of about x/t/2^48.
-/// It takes positive numbers of any size, and x may be off by four roundings.
+/// It takes positive numbers of any size, and x may be off by four roundings. It also keeps t = 0.
 #[inline(always)]
 pub fn may_divide<R: Register>(t: Lanes<R>, x: Lanes<R>) -> Mask<R> {
     let quotient = x / t;
-    quotient.excess().abs().at_most(quotient * (2.0 / EXACT))
+    !quotient.excess().abs().above(quotient * (2.0 / EXACT))
 }
 
 /// [`TrialPrime`] is exact below this.
@@ -45,16 +45,6 @@ impl TrialPrime {
         let quotient = x.mul_add(self.reciprocal, self.fixed_point);
         Mask(each!(i => quotient.0[i].lacks_bits(self.places)))
     }
-}
-
-/// The product of those of the primes that divide c.
-#[inline(always)]
-pub fn smooth_part<R: Register>(c: Lanes<R>, primes: &[TrialPrime]) -> Lanes<R> {
-    let mut part = Lanes::splat(1.0);
-    for prime in primes {
-        part = prime.divides(c).select(part * prime.p, part);
-    }
-    part
 }
 
 /// The index of the first of the ascending `divisors` (below 2^31) that divides n < 2^50 and is at most `limit`.

@@ -1,7 +1,7 @@
 //! The vector type of the kernels: four registers side by side, so that each operation has three
 //! independent ones to hide its latency.
 
-use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Not, Sub};
 
 use super::Register;
 
@@ -12,6 +12,9 @@ pub const MAX_LANES: usize = 8 * REGISTERS;
 
 /// Adding and subtracting 1.5·2^52 rounds a double below 2^51 to the nearest integer.
 pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
+
+/// Adding 2^52 to an integer puts its bits at the low end of the representation.
+pub const BIAS: f64 = (1u64 << 52) as f64;
 
 #[derive(Clone, Copy)]
 pub struct Lanes<R>(pub(super) [R; REGISTERS]);
@@ -107,6 +110,15 @@ impl<R: Register> Lanes<R> {
         }
     }
 
+    /// Stores first, first + step, ... for a number of terms that every register's width divides.
+    #[inline(always)]
+    pub fn store_progression<const TERMS: usize>(first: f64, step: f64, to: &mut [f64]) {
+        let indices: [f64; TERMS] = std::array::from_fn(|i| i as f64);
+        for (indices, to) in indices.chunks_exact(R::WIDTH).zip(to[..TERMS].chunks_exact_mut(R::WIDTH)) {
+            R::load(indices).mul_add(R::splat(step), R::splat(first)).store(to);
+        }
+    }
+
     #[inline(always)]
     pub fn lane(self, index: usize) -> f64 {
         let mut register = [0.0; MAX_LANES / REGISTERS];
@@ -135,6 +147,12 @@ impl<R: Register> Lanes<R> {
     pub fn add_where(self, mask: Mask<R>, other: impl Into<Self>) -> Self {
         let other: Self = other.into();
         Self(each!(i => self.0[i].add_where(mask.0[i], other.0[i])))
+    }
+
+    /// See [`Register::times_power_of_two`].
+    #[inline(always)]
+    pub(super) fn times_power_of_two(self, word: Self, position: u32, width: u32) -> Self {
+        Self(each!(i => self.0[i].times_power_of_two(word.0[i], position, width)))
     }
 
     #[inline(always)]
@@ -232,3 +250,12 @@ macro_rules! mask_operators {
     )*};
 }
 mask_operators!(BitAnd bitand and BitOr bitor or BitXor bitxor xor);
+
+impl<R: Register> Not for Mask<R> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Lanes::splat(0.0).equals(0.0)
+    }
+}

@@ -10,6 +10,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx512;
+mod bezouts;
 mod divisors;
 mod euclid;
 mod fractions;
@@ -19,21 +20,24 @@ mod portable;
 mod power;
 mod register;
 mod same_power;
+mod smooth;
 mod stack;
 #[cfg(test)]
 mod tests;
 mod wieferich;
 mod words;
 
-pub use divisors::{MAX_TRIAL_DIVIDEND, TrialPrime, first_divisor, may_divide, smooth_part};
+pub use bezouts::{BEZOUTS, Bezouts};
+pub use divisors::{MAX_TRIAL_DIVIDEND, TrialPrime, first_divisor, may_divide};
 pub use euclid::{bezout, gcd};
-pub use fractions::Fractions;
-pub use lanes::{Lanes, MAX_LANES, Mask};
+pub use fractions::{Fractions, Terms};
+pub use lanes::{BIAS, Lanes, MAX_LANES, Mask};
 pub use modular::{EXACT, Modulus, SHORT};
 pub use power::{Exponent, MAX_POWER_MODULUS, POWERS, Power, bit_length, powers};
 pub use register::Register;
 pub use same_power::SamePower;
-pub use stack::Stack;
+pub use smooth::SmallPrimes;
+pub use stack::{Popped, Stack};
 pub use wieferich::is_wieferich;
 pub use words::{MAX_WORD_MODULUS, WORDS};
 
@@ -139,3 +143,21 @@ macro_rules! vectorized {
     };
 }
 pub(crate) use vectorized;
+
+/// Compiles an expression once for each value of some flags, so that no loop in it tests them. A branch
+/// in a loop would make the compiler keep its vectors in memory.
+macro_rules! unswitched {
+    ($flag:ident $(, $others:ident)* => $body:expr) => {
+        if $flag {
+            let $flag = true;
+            unswitched!($($others),* => $body)
+        } else {
+            let $flag = false;
+            unswitched!($($others),* => $body)
+        }
+    };
+    (=> $body:expr) => {
+        $body
+    };
+}
+pub(crate) use unswitched;

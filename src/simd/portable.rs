@@ -46,6 +46,10 @@ impl Register for Portable {
             Self(product(self, b).wrapping_sub(product(q, m)) as f64)
         }
 
+        fn times_power_of_two(self, word: Self, position: u32, width: u32) -> Self {
+            Self(f64::from_bits(self.0.to_bits() + ((word.0.to_bits() >> position & ((1 << width) - 1)) << 52)))
+        }
+
         fn less(self, other: Self) -> bool { self.0 < other.0 }
         fn at_most(self, other: Self) -> bool { self.0 <= other.0 }
         fn equals(self, other: Self) -> bool { self.0 == other.0 }
@@ -66,8 +70,14 @@ impl Register for Portable {
         fn low_words(self, other: Self, shift: u32) -> [u32; 2] {
             [(self.0.to_bits() as u32) << shift, (other.0.to_bits() as u32) << shift]
         }
+        fn from_words(words: [u32; 2]) -> [Self; 2] { words.map(|word| Self(word.into())) }
+        fn splat_word(word: i32) -> [u32; 2] { [word as u32; 2] }
+        fn word_or_one(words: [u32; 2], limit: i32, word: i32) -> [u32; 2] {
+            words.map(|x| std::hint::select_unpredictable((x as i32) < limit, word as u32, 1))
+        }
+        fn mul_words(a: [u32; 2], b: [u32; 2]) -> [u32; 2] { [a[0].wrapping_mul(b[0]), a[1].wrapping_mul(b[1])] }
         fn add_words(a: [u32; 2], b: [u32; 2]) -> [u32; 2] { [a[0].wrapping_add(b[0]), a[1].wrapping_add(b[1])] }
         fn min_words(a: [u32; 2], b: [u32; 2]) -> [u32; 2] { [a[0].min(b[0]), a[1].min(b[1])] }
-        fn any_word_below(words: [u32; 2], bits: u32) -> bool { words[0].min(words[1]) >> bits == 0 }
+        fn words_below(words: [u32; 2], bits: u32) -> [bool; 2] { words.map(|word| word >> bits == 0) }
     }
 }

@@ -1,10 +1,10 @@
 //! Modular powers in lanes: four multiplications for each bit, in a chain that leaves the multiplier
 //! idle unless many run side by side.
 
-use super::lanes::each;
+use super::lanes::{BIAS, each};
 use super::{EXACT, Lanes, Mask, Modulus, Register};
 
-/// A doubled loose residue is below 7m/4, so its square has a quotient below 2^50 if m is below this.
+/// Below this, a product of two loose residues can still be doubled.
 pub const MAX_POWER_MODULUS: f64 = (1u64 << 48) as f64;
 
 /// The vectors that [`powers`] takes at once. On an idle Zen 5 core that halves the time for each.
@@ -12,9 +12,6 @@ pub const POWERS: usize = 3;
 
 const WORD_BITS: u32 = 48;
 const WORD: f64 = (1u64 << WORD_BITS) as f64;
-
-/// Adding 2^52 to an integer puts its bits at the low end of the representation.
-const BIAS: f64 = (1u64 << 52) as f64;
 
 /// An integer below 2^96 in each lane: high·2^48 + low.
 #[derive(Clone, Copy)]
@@ -89,9 +86,14 @@ impl<R: Register> Power<R> {
 
     #[inline(always)]
     pub(super) fn has_bit(&self, position: u32) -> Mask<R> {
-        let high = position >= WORD_BITS;
-        let (word, bit) = (&self.words[usize::from(high)], position - if high { WORD_BITS } else { 0 });
+        let (word, bit) = self.locate(position);
         Mask(each!(i => word.0[i].bit(bit)))
+    }
+
+    #[inline(always)]
+    fn locate(&self, position: u32) -> (&Lanes<R>, u32) {
+        let high = position >= WORD_BITS;
+        (&self.words[usize::from(high)], position - if high { WORD_BITS } else { 0 })
     }
 }
 
@@ -119,12 +121,40 @@ pub fn powers<R: Register>(base: u64, powers: &[Power<R>; POWERS], bits: u32) ->
         largest = largest.max(power.modulus.value);
     }
     let mut residues = match base as f64 {
-        2.0 => of_small_base(2.0, powers, bits),
+        2.0 => of_two(powers, bits, bit_length(largest)),
         small if small * small * largest.largest() <= EXACT => of_small_base(small, powers, bits),
         _ => of_any_base(base, powers, bits),
     };
     for (x, Power { modulus, .. }) in residues.iter_mut().zip(powers) {
         *x = modulus.least(modulus.reduce(*x));
+    }
+    residues
+}
+
+/// For moduli of up to `modulus_bits`. A window of the exponent with the value k takes one squaring for each bit, the
+/// last of them x·(2^k·x), whose quotient is below 2^k·m. So windows are as wide as the moduli allow.
+#[inline(always)]
+fn of_two<R: Register>(powers: &[Power<R>; POWERS], bits: u32, modulus_bits: u32) -> [Lanes<R>; POWERS] {
+    // Each width divides the length of a word. The leading five bits give a power that needs no squaring.
+    let width = (51 - modulus_bits).ilog2().min(4);
+    let rest =
+        bits.saturating_sub(5).max(if bits > WORD_BITS { WORD_BITS } else { 0 }).next_multiple_of(width);
+    let mut residues = [Lanes::splat(1.0); POWERS];
+    for (x, power) in residues.iter_mut().zip(powers) {
+        let (&word, position) = power.locate(rest);
+        *x = power.modulus.reduce(x.times_power_of_two(word, position, bits.saturating_sub(rest)));
+    }
+    for (word, bits) in [(1, rest.saturating_sub(WORD_BITS)), (0, rest.min(WORD_BITS))] {
+        for window in (0..bits / width).rev() {
+            for _ in 1..width {
+                for (x, power) in residues.iter_mut().zip(powers) {
+                    *x = power.modulus.mul(*x, *x);
+                }
+            }
+            for (x, power) in residues.iter_mut().zip(powers) {
+                *x = power.modulus.mul(*x, x.times_power_of_two(power.words[word], window * width, width));
+            }
+        }
     }
     residues
 }
@@ -138,22 +168,17 @@ fn of_small_base<R: Register>(base: f64, powers: &[Power<R>; POWERS], bits: u32)
     for (x, power) in residues.iter_mut().zip(powers) {
         for position in (reduced_bits..bits).rev() {
             *x = *x * *x;
-            *x = times_base(*x, power.has_bit(position), base);
+            *x = power.has_bit(position).select(*x * base, *x);
         }
         *x = power.modulus.reduce(*x);
     }
     for position in (0..reduced_bits).rev() {
         for (x, power) in residues.iter_mut().zip(powers) {
             let square = power.modulus.mul(*x, *x);
-            *x = times_base(square, power.has_bit(position), base);
+            *x = power.has_bit(position).select(square * base, square);
         }
     }
     residues
-}
-
-#[inline(always)]
-fn times_base<R: Register>(x: Lanes<R>, lanes: Mask<R>, base: f64) -> Lanes<R> {
-    if base == 2.0 { x.add_where(lanes, x) } else { lanes.select(x * base, x) }
 }
 
 #[inline(always)]

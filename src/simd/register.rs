@@ -6,10 +6,11 @@ pub trait Register: Copy {
     const WIDTH: usize;
     /// One truth value for each double.
     type Mask: Copy;
-    /// Two wrapping 32-bit words in the place of each double.
+    /// A wrapping 32-bit word for each double of two registers, in any order.
     type Words: Copy;
 
-    /// Calls `body` from a function that is compiled for these instructions.
+    /// Calls `body` from a function that is compiled for these instructions. It must never be inlined: the
+    /// compiler would merge the kernels, keep more of their vectors in memory, and hide them from a profile.
     fn enter<T>(body: impl FnOnce() -> T) -> T;
 
     fn splat(value: f64) -> Self;
@@ -39,6 +40,10 @@ pub trait Register: Copy {
     /// self·b − q·m exactly, for integers with |self·b| < 2^104 and a result below 2^52.
     fn product_difference(self, b: Self, q: Self, m: Self) -> Self;
 
+    /// self·2^k, where k is the `width` bits of the representation of `word` from `position` up, all below bit 52.
+    /// The result must be finite. For 0 it is anything tiny.
+    fn times_power_of_two(self, word: Self, position: u32, width: u32) -> Self;
+
     fn less(self, other: Self) -> Self::Mask;
     fn at_most(self, other: Self) -> Self::Mask;
     fn equals(self, other: Self) -> Self::Mask;
@@ -58,10 +63,16 @@ pub trait Register: Copy {
 
     /// The low 32 bits of the representations of `self` and `other`, each shifted left.
     fn low_words(self, other: Self, shift: u32) -> Self::Words;
+    /// The two registers of words that are below 2^31.
+    fn from_words(words: Self::Words) -> [Self; 2];
+    fn splat_word(word: i32) -> Self::Words;
+    /// `word` where a signed word is below the limit, and 1 elsewhere.
+    fn word_or_one(words: Self::Words, limit: i32, word: i32) -> Self::Words;
+    fn mul_words(a: Self::Words, b: Self::Words) -> Self::Words;
     fn add_words(a: Self::Words, b: Self::Words) -> Self::Words;
     fn min_words(a: Self::Words, b: Self::Words) -> Self::Words;
-    /// Whether either word is below 2^`bits`.
-    fn any_word_below(words: Self::Words, bits: u32) -> Self::Mask;
+    /// For each of the two registers, whether its words are below 2^`bits`.
+    fn words_below(words: Self::Words, bits: u32) -> [Self::Mask; 2];
 }
 
 /// Makes the compiler align the caller's frame. Otherwise each spilled register may straddle two cache lines.

@@ -4,6 +4,7 @@ use super::lanes::REGISTERS;
 use super::{Lanes, MAX_LANES, Mask, Register};
 
 /// A stack of up to `CAPACITY` − [`MAX_LANES`] records of `N` doubles.
+#[repr(C, align(64))]
 pub struct Stack<const N: usize, const CAPACITY: usize> {
     columns: [[f64; CAPACITY]; N],
     len: usize,
@@ -31,40 +32,94 @@ impl<const N: usize, const CAPACITY: usize> Stack<N, CAPACITY> {
     /// Pushes the records of the lanes that are set. Columns that are not given hold nothing of use.
     #[inline(always)]
     pub fn push<R: Register>(&mut self, mask: Mask<R>, records: &[Lanes<R>]) {
+        self.push_alike(mask, records, [false; N]);
+    }
+
+    /// Like [`Self::push`], but quicker where a column has the same value in all lanes.
+    #[inline(always)]
+    pub fn push_alike<R: Register>(&mut self, mask: Mask<R>, records: &[Lanes<R>], is_alike: [bool; N]) {
         let mut at = self.len;
+        assert!(at <= CAPACITY - Lanes::<R>::COUNT);
         for i in 0..REGISTERS {
-            let bits = R::mask_bits(mask.0[i]);
-            assert!(at <= CAPACITY - R::WIDTH);
-            for (column, values) in self.columns.iter_mut().zip(records) {
-                values.0[i].compress(bits).store(&mut column[at..]);
+            let bits = R::mask_bits(mask.0[i]) % (1 << R::WIDTH);
+            for ((column, values), is_alike) in self.columns.iter_mut().zip(records).zip(is_alike) {
+                (if is_alike { values.0[0] } else { values.0[i].compress(bits) }).store(&mut column[at..]);
             }
             at += bits.count_ones() as usize;
         }
         self.len = at;
     }
 
-    /// Pops a vector of records and tells which lanes hold one. The other lanes hold copies of a
-    /// record pushed earlier, so that a kernel stays within its range on them.
+    /// Pops a vector of records and tells which lanes hold one.
     #[inline(always)]
     pub fn pop<R: Register>(&mut self) -> (Mask<R>, [Lanes<R>; N]) {
-        const { assert!(CAPACITY >= MAX_LANES) };
-        let count = self.len.min(Lanes::<R>::COUNT);
-        if count < Lanes::<R>::COUNT {
-            self.pad();
+        let popped = self.pop_vectors::<R>(1);
+        (popped.filled(0), popped.vector(0))
+    }
+
+    /// Pops as many records as some vectors hold, or all, and leaves them in place.
+    #[inline(always)]
+    pub fn pop_vectors<R: Register>(&mut self, vectors: usize) -> Popped<'_, N, CAPACITY> {
+        let count = self.len.min(vectors * Lanes::<R>::COUNT);
+        if count < vectors * Lanes::<R>::COUNT {
+            self.pad(vectors * Lanes::<R>::COUNT);
         }
         self.len -= count;
-        let mut records = [Lanes::splat(0.0); N];
-        for (values, column) in records.iter_mut().zip(&self.columns) {
-            *values = Lanes::load(&column[self.len..]);
+        Popped { columns: &self.columns, start: self.len, count }
+    }
+
+    /// Undoes [`Self::pop_vectors`] of `count` records, but for the lanes that `update` leaves out. It may change the others.
+    #[inline(always)]
+    pub fn push_back<R: Register, const KEPT: usize>(
+        &mut self,
+        count: usize,
+        mut update: impl FnMut([Lanes<R>; N]) -> (Mask<R>, [Lanes<R>; KEPT]),
+    ) {
+        let start = self.len;
+        for index in 0..count.div_ceil(Lanes::<R>::COUNT) {
+            let popped = Popped { columns: &self.columns, start, count };
+            let (filled, (kept, records)) = (popped.filled(index), update(popped.vector(index)));
+            self.push(filled & kept, &records);
         }
-        (Mask::first(count), records)
     }
 
     #[cold]
-    fn pad(&mut self) {
+    fn pad(&mut self, end: usize) {
         for column in &mut self.columns {
             let first = column[0];
-            column[self.len..MAX_LANES].fill(first);
+            column[self.len..end].fill(first);
         }
+    }
+}
+
+/// Vectors from the top of a stack. Lanes without a record hold copies of one that was pushed
+/// earlier, so that a kernel stays within its range on them.
+#[derive(Clone, Copy)]
+pub struct Popped<'a, const N: usize, const CAPACITY: usize> {
+    columns: &'a [[f64; CAPACITY]; N],
+    start: usize,
+    /// The number of records.
+    pub count: usize,
+}
+
+impl<'a, const N: usize, const CAPACITY: usize> Popped<'a, N, CAPACITY> {
+    #[inline(always)]
+    pub fn vector<R: Register>(self, index: usize) -> [Lanes<R>; N] {
+        let (at, mut records) = (self.start + index * Lanes::<R>::COUNT, [Lanes::splat(0.0); N]);
+        for (values, column) in records.iter_mut().zip(self.columns) {
+            *values = Lanes::load(&column[at..]);
+        }
+        records
+    }
+
+    /// The lanes of a vector that hold a record.
+    #[inline(always)]
+    pub fn filled<R: Register>(self, index: usize) -> Mask<R> {
+        Mask::first(self.count.saturating_sub(index * Lanes::<R>::COUNT))
+    }
+
+    #[inline(always)]
+    pub fn columns(self) -> [&'a [f64]; N] {
+        self.columns.each_ref().map(|column| &column[self.start..][..self.count])
     }
 }

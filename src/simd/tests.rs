@@ -52,21 +52,24 @@ property! {
         let (ms, m) = draw::<R>(|_| any_size(rng, EDGE));
         let (xs, x) = draw::<R>(|i| any_size(rng, ms[i] as u64 + 1) - 1);
         for sign in [1, -1] {
-            let (g, cofactor) = bezout(m, x * sign as f64);
-            for i in 0..ms.len() {
-                let (g, cofactor) = (g.lane(i) as i128, cofactor.lane(i) as i128);
-                assert_eq!(g as u128, arith::gcd(ms[i], xs[i]));
-                assert_eq!((sign * xs[i] as i128 * cofactor - g) % ms[i] as i128, 0);
-                assert!(cofactor.abs() * g <= ms[i] as i128);
-            }
+            check_bezout(&ms, &xs, sign, bezout(m, x * sign as f64));
         }
+    }
+}
+
+fn check_bezout<R: Register>(ms: &[u128], xs: &[u128], sign: i128, (g, cofactor): (Lanes<R>, Lanes<R>)) {
+    for i in 0..ms.len() {
+        let (g, cofactor) = (g.lane(i) as i128, cofactor.lane(i) as i128);
+        assert_eq!(g as u128, arith::gcd(ms[i], xs[i]));
+        assert_eq!((sign * xs[i] as i128 * cofactor - g) % ms[i] as i128, 0);
+        assert!(cofactor.abs() * g <= ms[i] as i128);
     }
 }
 
 property! {
     fn powers_are_exact<R>(rng) {
         let (size, any) = (rng.u32(2..=30), any_size(rng, u64::MAX) + 1);
-        let narrowing = rng.u32(..12);
+        let narrowing = rng.u32(..24);
         let cases = [(); POWERS].map(|()| {
             [MAX_POWER_MODULUS as u64 >> narrowing, 1 << size, 1 << (size + 20), 1 << (size / 2)]
                 .map(|limit| draw::<R>(|_| any_size(rng, limit)))
@@ -104,10 +107,40 @@ property! {
         let p = any_size(rng, 1 << 31).max(3);
         let (xs, x) = draw::<R>(|i| (any_size(rng, MAX_TRIAL_DIVIDEND as u64 - 1) / p * p + i as u64 % 3).saturating_sub(1));
         let divides = TrialPrime::new(p as u32).divides(x).bits();
-        let part = smooth_part(x, &[3, 5, 7, 509].map(TrialPrime::new));
         for (i, &x) in xs.iter().enumerate() {
             assert_eq!(divides >> i & 1 == 1, x % u128::from(p) == 0);
-            assert_eq!(part.lane(i), arith::gcd(x, 3 * 5 * 7 * 509) as f64);
+        }
+    }
+}
+
+property! {
+    fn the_small_part_is_exact<R>(rng) {
+        let most = [8, 50, 480, 1 << 16][rng.usize(..4)];
+        let primes: Vec<u64> = arith::OddPrimes::new(0..most).filter(|&p| p == 3 || rng.u64(..most) < 300).collect();
+        let numbers: Vec<u64> = (0..4 * MAX_LANES as u64).map(|i| {
+            let factor = (0..rng.u8(..3)).map(|_| primes[rng.usize(..primes.len())]).product::<u64>();
+            (any_size(rng, MAX_TRIAL_DIVIDEND as u64 - 1) / factor * factor + i % 3).max(2) - 1
+        }).collect();
+        let (doubles, mut parts): (Vec<f64>, _) = (numbers.iter().map(|&c| c as f64).collect(), [0.0; 4 * MAX_LANES]);
+        SmallPrimes::new(primes.iter().map(|&p| p as i32)).parts_of::<R>(&doubles, &mut parts);
+        for (c, part) in numbers.into_iter().zip(parts) {
+            assert_eq!(part, primes.iter().filter(|&&p| c % p == 0).product::<u64>() as f64, "{c}");
+        }
+    }
+}
+
+property! {
+    fn several_bezouts_are_exact_at_each_size<R>(rng) {
+        let (mut bezouts, end) = (Bezouts::new(), [256, 257, 1 << 22, EDGE][rng.usize(..4)]);
+        let cases: Vec<_> = (0..rng.usize(1..=BEZOUTS)).map(|vector| {
+            let (ms, m) = draw::<R>(|_| any_size(rng, end));
+            let ((xs, x), sign) = (draw::<R>(|i| any_size(rng, ms[i] as u64 + 1) - 1), [1, -1][vector % 2]);
+            bezouts.set(vector, (m, x * sign as f64));
+            (ms, xs, sign)
+        }).collect();
+        bezouts.solve::<R>(cases.len(), (end - 1) as f64);
+        for (vector, (ms, xs, sign)) in cases.into_iter().enumerate() {
+            check_bezout(&ms, &xs, sign, bezouts.get::<R>(vector));
         }
     }
 }
@@ -117,6 +150,7 @@ property! {
         let (_, t) = draw::<R>(|_| any_size(rng, EDGE));
         let [a, b] = [(); 2].map(|()| draw::<R>(|_| any_size(rng, 1 << 40)).1);
         assert_eq!(may_divide(t, t * a * b).count(), Lanes::<R>::COUNT as u64);
+        assert_eq!(may_divide(Lanes::splat(0.0), a).count(), Lanes::<R>::COUNT as u64);
         assert!(!may_divide(Lanes::splat(2.0), a.mul_add(2.0, 1.0)).any());
     }
 }
@@ -137,12 +171,13 @@ property! {
         });
         let (_, a) = draw::<R>(|i| inverses[i]);
         for (a, sign) in [(a, 1.0), (a - m, 1.0), (m - a, -1.0)] {
-            let kept = fractions.may_invert(a, [c * sign, d * sign], last as u32, &Modulus::new(m));
+            let kept = fractions.may_invert(&fractions.terms(a, [c * sign, d * sign], &Modulus::new(m)), last as u32);
             assert_eq!(kept.count(), ms.len() as u64);
         }
 
         let (_, even) = draw::<R>(|_| 2 * rng.u64(..500));
-        assert!(!Fractions::new(bits, 7).may_invert(even, [c, d], 7, &Modulus::splat(1000.0)).any());
+        let short = Fractions::new(bits, 7);
+        assert!(!short.may_invert(&short.terms(even, [c, d], &Modulus::splat(1000.0)), 7).any());
     }
 }
 

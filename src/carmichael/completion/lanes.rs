@@ -19,6 +19,9 @@ const MOST_STEPS: f64 = 1000.0;
 /// Up to this many candidates r, trying them all costs less than the gcd.
 const FEW_STEPS: f64 = 12.0;
 
+/// Once only one lane in this many has candidates left, those lanes go one by one.
+const LONG_SHARE: u64 = 3;
+
 /// Covers the roundings in any one limit.
 const MARGIN: f64 = 1.0 + 1.0 / (1u64 << 40) as f64;
 
@@ -60,21 +63,32 @@ impl<R: Register> Preproducts<R> {
         mut hit: impl FnMut(usize, u128, u128),
     ) {
         let (mut t, minus_one) = (start, self.halves[0].mul_add(self.halves[1], -1.0));
-        loop {
-            let active = lanes & t.at_most(last);
-            if !active.any() {
-                return;
+        let mut confirm = |lane: usize, t: f64| {
+            let (minus_one, t) = (self.lane(lane).m - 1, u128::from(t as u64));
+            if minus_one.is_multiple_of(t) {
+                hit(lane, t, minus_one / t);
             }
-            let hits = simd::may_divide(t, minus_one) & active;
-            if hits.any() {
-                for lane in hits.lanes() {
-                    let (minus_one, t) = (self.lane(lane).m - 1, u128::from(t.lane(lane) as u64));
-                    if minus_one.is_multiple_of(t) {
-                        hit(lane, t, minus_one / t);
-                    }
-                }
+        };
+        let mut active = lanes & t.at_most(last);
+        while active.count() > Lanes::<R>::COUNT as u64 / LONG_SHARE {
+            for lane in (simd::may_divide(t, minus_one) & active).lanes() {
+                confirm(lane, t.lane(lane));
             }
             t = t + step;
+            active = lanes & t.at_most(last);
+        }
+        // A few progressions are far longer than the others. Each of those gets all the lanes.
+        for lane in active.lanes() {
+            let (step, last, minus_one) =
+                (step.lane(lane), last.lane(lane), Lanes::splat(minus_one.lane(lane)));
+            let mut first = t.lane(lane);
+            while first <= last {
+                let t = Lanes::<R>::indices().mul_add(step, first);
+                for index in (simd::may_divide(t, minus_one) & t.at_most(last)).lanes() {
+                    confirm(lane, t.lane(index));
+                }
+                first += step * Lanes::<R>::COUNT as f64;
+            }
         }
     }
 }

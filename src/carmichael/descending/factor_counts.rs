@@ -49,7 +49,7 @@ pub fn prune_lanes<R: Register>(nodes: &mut Nodes<Lanes<R>>, factors: FactorCoun
         if !wanting.any() {
             break;
         }
-        let takes = wanting ^ (wanting & prime.divides(lambda));
+        let takes = wanting & !prime.divides(lambda);
         product = takes.select(product * last, product);
         (last, needed) = (takes.select(*p as f64, last), needed.add_where(takes, -1.0));
     }

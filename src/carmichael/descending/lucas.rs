@@ -9,11 +9,11 @@ use std::sync::LazyLock;
 
 use super::trial;
 use crate::arith::{self, Montgomery, jacobi};
-use crate::descent::{Cofactors, Nodes, put_back};
-use crate::simd::{self, Exponent, Lanes, Power, Register};
+use crate::descent::{Cofactors, Nodes, advance};
+use crate::simd::{self, Exponent, Lanes, MAX_LANES, Power, Register};
 
 /// Small primes would often pass by chance, so those of this class of trial division are first taken out of c.
-const SMALL_CLASS: usize = 4;
+const SMALL_CLASS: usize = 7;
 
 /// For each residue of c, one of the t whose symbol depends only on that; or 0, for one odd residue in 64.
 static PARAMETERS: LazyLock<Vec<u8>> = LazyLock::new(|| {
@@ -45,39 +45,51 @@ fn all_primes_pass(c: u64, n: u128) -> bool {
     arith::factor(c).into_iter().all(|p| (n + 1).is_multiple_of((p + 1).into()))
 }
 
-/// Tests the next cofactor of a vector of nodes whose q is beyond trial division, and calls `settle` with each
+/// The vectors of nodes that one scan takes.
+pub const VECTORS: usize = 2;
+
+/// Tests the next cofactor of some nodes whose q is beyond trial division, and calls `settle` with each
 /// node whose cofactor passes. Returns the number of tests.
 #[inline(always)]
 pub fn scan<R: Register>(cofactors: &mut Cofactors, bound: u128, mut settle: impl FnMut(Nodes<f64>)) -> u64 {
-    let (filled, columns) = cofactors.pop::<R>();
-    let nodes = Nodes::from_columns(columns);
-    let Nodes { x, y, lambda, cofactor: c, top, .. } = nodes;
-    let rest = c / simd::smooth_part(c, trial::primes(SMALL_CLASS));
-
-    let (mut parameters, table) = (rest.to_array(), &*PARAMETERS);
-    for value in &mut parameters[..Lanes::<R>::COUNT] {
-        let rest = *value as i64 as u64;
-        *value = match table[(rest % PERIOD) as usize] {
-            0 => least_parameter(rest).unwrap_or(0) as f64,
-            t => t.into(),
-        };
+    let (popped, [mut all, mut parts]) =
+        (cofactors.pop_vectors::<R>(VECTORS), [[0.0; VECTORS * MAX_LANES]; 2]);
+    for index in 0..VECTORS {
+        Nodes::from_columns(popped.vector::<R>(index)).cofactor.store(&mut all[index * Lanes::<R>::COUNT..]);
     }
-    let t = Lanes::load(&parameters);
-    assert!(t.largest() < f64::from(1 << 20));
-    let power = Power::new(Exponent::product(x, y).times(c), rest);
-    let shared = simd::gcd(rest, power.lucas_less_two(t, bound.ilog2() + 1));
+    trial::primes(SMALL_CLASS).parts_of::<R>(&all[..VECTORS * Lanes::<R>::COUNT], &mut parts);
+    for index in 0..VECTORS {
+        let nodes @ Nodes { x, y, cofactor: c, .. } = Nodes::from_columns(popped.vector::<R>(index));
+        let rest = c / Lanes::load(&parts[index * Lanes::<R>::COUNT..]);
+        let power = Power::new(Exponent::product(x, y).times(c), rest);
+        let shared = simd::gcd(rest, power.lucas_less_two(parameters(rest), bound.ilog2() + 1));
 
-    let passed = filled & shared.above(f64::from(trial::class_end(SMALL_CLASS)));
-    if passed.any() {
-        let node = nodes.by_lane();
+        let passed = popped.filled(index) & shared.above(f64::from(trial::CLASS_ENDS[SMALL_CLASS]));
         for lane in passed.lanes() {
             let [x, y, c, rest, shared] = [x, y, c, rest, shared].map(|value| value.lane(lane) as u64);
             let n = u128::from(x) * u128::from(y) * u128::from(c);
             if all_primes_pass(shared, n) && passes(rest / shared, n) {
-                settle(node(lane));
+                settle(nodes.by_lane()(lane));
             }
         }
     }
-    put_back(cofactors, filled & (c + lambda).at_most(top), Nodes { cofactor: c + lambda, ..nodes });
-    filled.count()
+    let count = popped.count;
+    advance::<R>(cofactors, count);
+    count as u64
+}
+
+/// A t for each odd c, or 0 for a square.
+#[inline(always)]
+fn parameters<R: Register>(c: Lanes<R>) -> Lanes<R> {
+    let (mut values, table) = (c.to_array(), &*PARAMETERS);
+    for value in &mut values[..Lanes::<R>::COUNT] {
+        let c = *value as i64 as u64;
+        *value = match table[(c % PERIOD) as usize] {
+            0 => least_parameter(c).unwrap_or(0) as f64,
+            t => t.into(),
+        };
+    }
+    let t = Lanes::load(&values);
+    assert!(t.largest() < f64::from(1 << 20));
+    t
 }

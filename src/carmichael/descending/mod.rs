@@ -4,6 +4,7 @@
 
 mod cost;
 mod factor_counts;
+mod list;
 mod lucas;
 mod plain;
 mod rule;

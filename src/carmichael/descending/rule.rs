@@ -2,39 +2,42 @@
 
 use std::ops::Range;
 
+use super::list::List;
 use super::{factor_counts, lucas, plain, three_factors, trial};
 use crate::arith::Sign;
 use crate::carmichael::completion::{Preproducts, complete_lanes};
 use crate::carmichael::large::Large;
-use crate::descent::{self, Cofactors, Node, Nodes, Primes, Rule};
+use crate::descent::{self, Cofactors, MOST_SCANNED, Node, Nodes, Primes, Rule};
 use crate::search::{FactorCounts, Sink, Window};
 use crate::simd::{Lanes, Mask, POWERS, Register, vectorized};
 
 /// The most cofactors that are cheaper to scan than to expand: for each class of trial division, and
 /// for Fermat and Lucas tests as a constant and a share of the limit. They minimise the time of sampled units at
-/// 10^21, and halving or doubling any one changes that by under 5%.
-const TRIAL_COFACTORS: [f64; trial::CLASSES] = [120.0, 120.0, 100.0, 40.0, 25.0, 18.0, 15.0];
-const FERMAT_COFACTORS: (f64, f64) = (8.0, 0.01);
-const LUCAS_COFACTORS: (f64, f64) = (4.0, 0.004);
+/// 10^22, and a change of 40% in any one changes that by under 5%.
+const TRIAL_COFACTORS: [f64; trial::CLASSES] =
+    [64.0, 88.0, 104.0, 100.0, 80.0, 40.0, 32.0, 26.0, 20.0, 18.0, 16.0];
+const FERMAT_COFACTORS: (f64, f64) = (8.0, 0.012);
+const LUCAS_COFACTORS: (f64, f64) = (4.0, 0.005);
 
 pub struct Korselt<'a> {
     large: &'a Large,
     least_q: u64,
     sink: &'a mut Sink,
+    list: List,
     trials: u64,
     tests: u64,
 }
 
 impl<'a> Korselt<'a> {
     pub fn new(large: &'a Large, least_q: u64, sink: &'a mut Sink) -> Self {
-        Self { large, least_q, sink, trials: 0, tests: 0 }
+        Self { large, least_q, sink, list: List::new(), trials: 0, tests: 0 }
     }
 }
 
 impl<'a> Rule<'a> for Korselt<'a> {
     type Group = ();
     const HAS_MODULI: bool = false;
-    const CLASSES: usize = trial::CLASSES + 1;
+    const CLASS_ENDS: &'static [u32] = &trial::CLASS_ENDS;
 
     #[inline(always)]
     fn sign(&self) -> Sign {
@@ -74,14 +77,19 @@ impl<'a> Rule<'a> for Korselt<'a> {
 
     #[inline(always)]
     fn scanned_vectors(&self, class: usize) -> usize {
-        if class < trial::CLASSES || self.sign() == Sign::Minus { 1 } else { POWERS }
+        match self.sign() {
+            _ if class < trial::CLASSES => MOST_SCANNED,
+            Sign::Plus => POWERS,
+            Sign::Minus => lucas::VECTORS,
+        }
     }
 
     #[inline(always)]
     fn scan<R: Register>(&mut self, class: usize, nodes: &mut Cofactors) {
         let Self { large, least_q, .. } = *self;
         if class < trial::CLASSES {
-            self.trials += vectorized!(R, trial::scan::<R>(class, nodes, least_q, large, self.sink));
+            self.trials +=
+                vectorized!(R, trial::scan::<R>(class, nodes, &mut self.list, least_q, large, self.sink));
         } else {
             let settle = |Nodes { x, y, cofactor, limit, .. }| {
                 trial::settle::<R>(

@@ -3,67 +3,61 @@
 
 use std::sync::LazyLock;
 
+use super::list::{List, Listed};
 use crate::arith::OddPrimes;
 use crate::carmichael::completion::factor_halves;
 use crate::carmichael::large::Large;
-use crate::descent::{Cofactors, MAX_COFACTOR, Nodes, put_back};
+use crate::descent::{Cofactors, MOST_SCANNED, Nodes};
 use crate::search::Sink;
-use crate::simd::{self, Register, TrialPrime, vectorized};
+use crate::simd::{self, Lanes, Register, SmallPrimes, vectorized};
 
-/// The classes of nodes that are scanned in this way.
-pub const CLASSES: usize = 7;
+/// The ends of the classes of nodes that are scanned in this way. Most end a group of [`SmallPrimes`].
+pub const CLASS_ENDS: [u32; CLASSES] = [6, 12, 18, 24, 44, 68, 104, 150, 230, 338, 480];
+pub const CLASSES: usize = 11;
 
-static TRIAL_PRIMES: LazyLock<[Vec<TrialPrime>; CLASSES]> = LazyLock::new(|| {
+static PRIMES: LazyLock<[SmallPrimes; CLASSES]> = LazyLock::new(|| {
     std::array::from_fn(|class| {
-        OddPrimes::new(0..class_end(class).into()).map(|p| TrialPrime::new(p as u32)).collect()
+        SmallPrimes::new(OddPrimes::new(0..CLASS_ENDS[class].into()).map(|p| p as i32))
     })
 });
 
-pub fn primes(class: usize) -> &'static [TrialPrime] {
-    &TRIAL_PRIMES[class]
+pub fn primes(class: usize) -> &'static SmallPrimes {
+    &PRIMES[class]
 }
 
-pub fn class_end(class: usize) -> u32 {
-    8 << class
-}
-
-/// Tests the cofactors of a vector of nodes until half have no more, and returns the number of tests.
+/// Tests all cofactors of up to [`MOST_SCANNED`] vectors of nodes, and returns their number.
 #[inline(always)]
 pub fn scan<R: Register>(
     class: usize,
-    cofactors: &mut Cofactors,
+    nodes: &mut Cofactors,
+    list: &mut List,
     least_q: u64,
     large: &Large,
     sink: &mut Sink,
 ) -> u64 {
-    let (filled, columns) = cofactors.pop::<R>();
-    let nodes = Nodes::from_columns(columns);
-    let Nodes { x, y, lambda, cofactor: mut c, top, limit, .. } = nodes;
-    let (primes, m, top) = (primes(class), x * y, filled.select(top, 0.0));
-    assert!(top.largest() <= MAX_COFACTOR);
-    let (mut active, mut tests, half) = (filled, 0, filled.count() / 2);
-    loop {
-        tests += active.count();
-        // This asks whether (c − εS)/S divides M·S − 1. A small r may be among the primes, so c = S passes.
-        let s = simd::smooth_part(c, primes);
-        let passed = active
-            & (simd::may_divide(c.sub_product(s, f64::from(large.sign)), m.mul_add(s, -1.0) * s)
-                | c.equals(s));
+    let nodes = nodes.pop_vectors::<R>(MOST_SCANNED);
+    let Listed { cofactors, products, spare: parts, count, ends } = list.fill::<R>(nodes);
+    primes(class).parts_of::<R>(cofactors, parts);
+
+    // A small r may be among the primes. Then c = S, which passes.
+    let least_r = if least_q < u64::from(CLASS_ENDS[class]) { 0.0 } else { least_q as f64 };
+    let columns = cofactors.chunks_exact(Lanes::<R>::COUNT).zip(products.chunks_exact(Lanes::<R>::COUNT));
+    for (index, ((c, m), s)) in columns.zip(parts.chunks_exact(Lanes::<R>::COUNT)).enumerate() {
+        let (c, m, s) = (Lanes::<R>::load(c), Lanes::load(m), Lanes::load(s));
+        // This asks whether (c − εS)/S divides M·S − 1.
+        let passed = simd::may_divide(c.sub_product(s, f64::from(large.sign)), m.mul_add(s, -1.0) * s);
         if passed.any() {
-            let may_exceed_q =
-                (s * if least_q < u64::from(class_end(class)) { 0.0 } else { least_q as f64 }).less(c);
-            for lane in (passed & may_exceed_q).lanes() {
-                let halves = [x.lane(lane) as u64, y.lane(lane) as u64];
-                settle::<R>(halves, c.lane(lane) as u64, limit.lane(lane) as u64, least_q, large, sink);
+            let places =
+                (passed & (s * least_r).less(c)).lanes().map(|lane| index * Lanes::<R>::COUNT + lane);
+            for place in places.filter(|&place| place < count) {
+                let node = ends.partition_point(|&end| end <= place);
+                let Nodes { x, y, limit, .. } =
+                    Nodes::from_columns(nodes.columns().map(|column| column[node] as u64));
+                settle::<R>([x, y], cofactors[place] as u64, limit, least_q, large, sink);
             }
         }
-        c = c + lambda;
-        active = c.at_most(top);
-        if active.count() <= half {
-            put_back(cofactors, active, Nodes { cofactor: c, top, ..nodes });
-            return tests;
-        }
     }
+    count as u64
 }
 
 /// Records M·c if c is S·r with no prime of S above the limit, and Korselt's criterion holds for c's primes.

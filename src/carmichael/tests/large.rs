@@ -14,7 +14,10 @@ fn by_big_integers(large: &Large, primes: &mut Vec<u64>, window: Window<'_>, fou
     let sign = large.sign;
     let lambda = primes.iter().fold(Integer::from(1), |lambda, &p| lambda.lcm(&(p - sign).into()));
     let top = Integer::from(large.bound - 1) / &m;
-    let Some(inverse) = (m.clone() * sign as i8).invert(&lambda).ok().filter(|inverse| *inverse <= top) else { return };
+    let Some(inverse) = (m.clone() * sign as i8).invert(&lambda).ok().filter(|inverse| *inverse <= top)
+    else {
+        return;
+    };
     let (q, smallest) = (primes[0], primes[primes.len() - 1]);
 
     let scan = window.is_whole() && top < lambda.clone() * (4 + smallest / 30);
@@ -95,7 +98,8 @@ pub fn known_numbers(sign: Sign, bound: u128) -> Vec<Row> {
     let erdos = erdos.filter(|row| (row.n.as_u128() - sign).is_multiple_of(LAMBDA.into())).take(6);
     let file = if sign == Sign::Plus { "carmichael_smallest.tsv" } else { "lucas_carmichael_smallest.tsv" };
     let smallest = reference(file).into_iter().filter_map(|fields| fields[1].parse().ok());
-    let smallest = smallest.filter(|n| (bound / 1_000_000..bound).contains(n)).map(|n| Row::new(big::factor_fully(n)));
+    let smallest =
+        smallest.filter(|n| (bound / 1_000_000..bound).contains(n)).map(|n| Row::new(big::factor_fully(n)));
     [chernick(&[6, 12, 18]), chernick(&[6, 12, 18, 36])].into_iter().chain(erdos).chain(smallest).collect()
 }
 
@@ -119,7 +123,8 @@ fn neighbourhood(search: &Carmichael, row: &Row) -> Span {
 #[test]
 fn known_numbers_and_their_neighbours_agree_with_big_integers() {
     for (sign, bound) in SIGNS.into_iter().flat_map(|sign| EXPONENTS.map(|k| (sign, 10u128.pow(k)))) {
-        let [mut descending, ascending] = ENGINES.map(|engine| search(&signed(sign, bound), engine, Simd::best()));
+        let [mut descending, ascending] =
+            ENGINES.map(|engine| search(&signed(sign, bound), engine, Simd::best()));
         for row in known_numbers(sign, bound) {
             let span = neighbourhood(&descending, &row);
             assert!(check(&mut descending, &span).contains(&row), "{row}");
@@ -135,7 +140,8 @@ fn known_numbers_and_their_neighbours_agree_with_big_integers() {
 /// Checks that the units which own some known numbers find them, and can compare the lightest of them whole.
 fn check_units(sign: Sign, exponent: u32, count: usize, compare: bool) {
     let bound = 10u128.pow(exponent);
-    let (mut search, mut owners) = (search(&signed(sign, bound), Engine::Descending, Simd::best()), Vec::new());
+    let (mut search, mut owners) =
+        (search(&signed(sign, bound), Engine::Descending, Simd::best()), Vec::new());
     let known: Vec<(Key, Row)> =
         known_numbers(sign, bound).into_iter().take(count).map(|row| (search.owner(&row), row)).collect();
     search.units(&mut |unit| {
@@ -177,12 +183,15 @@ fn whole_units_agree_with_big_integers() {
 #[ignore = "long"]
 fn sampled_units_at_the_largest_bound_agree_with_big_integers() {
     for sign in SIGNS {
-        let (mut search, mut units) = (search(&signed(sign, MAX_BOUND), Engine::Descending, Simd::best()), vec![]);
+        let (mut search, mut units) =
+            (search(&signed(sign, MAX_BOUND), Engine::Descending, Simd::best()), vec![]);
         search.units(&mut |unit| units.extend((unit.span.section() == DESCENDING).then_some(unit)));
         let mut rows = 0;
         for unit in units.iter().step_by(units.len() / 12) {
             let (large, window) = (&search.large.as_ref().unwrap().1, unit.span.window().child(DESCENDING));
-            let pieces = Cutter::cut_finely(unit, |cutter| search.model(large).describe(cutter, window.unwrap(), large));
+            let pieces = Cutter::cut_finely(unit, |cutter| {
+                search.model(large).describe(cutter, window.unwrap(), large)
+            });
             rows += check(&mut search, &pieces[0].span).len();
         }
         println!("{sign:?}: {rows} rows");

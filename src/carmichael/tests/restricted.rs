@@ -55,7 +55,8 @@ fn a_divisor_is_a_filter() {
             row.factors.iter().filter(|_| rng.bool()).product::<u128>().max(101)
         });
         for m in [3, 5, 7, 41_041, 1729, first, last].into_iter().chain(impossible).chain(parts_of_rows) {
-            let factors = if rng.u8(..4) > 0 { FactorCounts::ANY } else { FactorCounts { least: 5, most: 6 } };
+            let factors =
+                if rng.u8(..4) > 0 { FactorCounts::ANY } else { FactorCounts { least: 5, most: 6 } };
             let spec = Spec { factors, ..multiples(m, &whole) };
             let simd = rng.choice(Simd::available().collect::<Vec<_>>()).unwrap();
             for path in if m > 100 { &[Path::Fast, Path::Plain][..] } else { &[Path::Fast] } {
@@ -72,7 +73,8 @@ fn large_divisors_find_known_numbers_at_the_largest_bound() {
         for row in known_numbers(sign, MAX_BOUND) {
             for primes in [row.factors.to_vec(), row.factors.iter().copied().rev().collect()] {
                 let m = primes.into_iter().fold(1, |m, p| if m < 10u128.pow(15) { m * p } else { m });
-                let search = search(&multiples(m, &signed(sign, MAX_BOUND)), Engine::Descending, Simd::best());
+                let search =
+                    search(&multiples(m, &signed(sign, MAX_BOUND)), Engine::Descending, Simd::best());
                 let table = table_of(&search, Path::Fast);
                 assert!(table.contains(&row), "{row} {m}");
                 assert!(table.iter().all(|row| row.n % m == 0 && is_korselt(row, sign)));

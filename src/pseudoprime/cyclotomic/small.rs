@@ -60,7 +60,6 @@ struct NoLastPrime<'a> {
 impl<'a> Rule<'a> for NoLastPrime<'a> {
     type Group = Signature;
     const HAS_MODULI: bool = true;
-    const CLASSES: usize = 1;
 
     fn primes(&self, signature: Signature) -> [Primes<'a>; 2] {
         self.trials.tables.groups().primes(signature)

@@ -23,7 +23,6 @@ pub struct Orders<'a> {
 impl<'a> Rule<'a> for Orders<'a> {
     type Group = Signature;
     const HAS_MODULI: bool = true;
-    const CLASSES: usize = 1;
 
     fn primes(&self, signature: Signature) -> [Primes<'a>; 2] {
         self.trials.tables.groups().primes(signature)
