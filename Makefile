@@ -6,6 +6,7 @@ HDF5 ?= system
 FLAGS := --release --locked $(if $(filter no,$(MPI)),--no-default-features) $(if $(filter bundled,$(HDF5)),--features bundled-hdf5)
 NEEDS := scripts/install-packages build $(if $(filter no,$(MPI)),,mpi) $(if $(filter bundled,$(HDF5)),cmake,hdf5)
 KORSELT := $(or $(CARGO_TARGET_DIR),target)/release/korselt
+export PATH := $(CURDIR)/target/tools/cmake/data/bin:$(PATH)
 SCRIPTS := .ci/run scripts/* slurm/* tests/*.sh
 
 .PHONY: build run install test test-builds lint bench reproduce

@@ -12,8 +12,9 @@ use serde_json::Value;
 
 type Group = fn(&Bench);
 
-const GROUPS: [(&str, Group); 8] = [
+const GROUPS: [(&str, Group); 9] = [
     ("main", main_job),
+    ("restricted", restricted),
     ("scaling", scaling),
     ("simd", simd),
     ("paper", paper),
@@ -104,6 +105,19 @@ fn main_job(bench: &Bench) {
     let summary = json(&bench.report("tabulate --bound 1e16", "$K tabulate --bound 1e16 --threads 1 --json"));
     for (name, count) in summary["counters"].as_object().into_iter().flatten() {
         println!("    {name}: {count}");
+    }
+}
+
+/// Lucas–Carmichael numbers, multiples, and many factors.
+fn restricted(bench: &Bench) {
+    for job in [
+        "--kind lucas-carmichael --bound 1e16",
+        "--bound 1e22 --divisible-by 41041",
+        "--kind lucas-carmichael --bound 1e22 --divisible-by 20705",
+        "--bound 1e27 --divisible-by 100000000000031",
+        "--bound 1e22 --factors 13..",
+    ] {
+        bench.list(job);
     }
 }
 

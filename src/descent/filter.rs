@@ -44,8 +44,8 @@ impl<R: Register> Filter<R> {
         let (untested, unreduced_j) =
             (beyond(MOST_J), (1 << (UNREDUCED_BITS.saturating_sub(bits) / 2)).min(MOST_J));
         let reduced = if bits > Fractions::MAX_BITS { slots.len() } else { beyond(unreduced_j) };
-        for step in 0..untested {
-            survivors[step] = (step, Mask::first(MAX_LANES));
+        for (step, survivor) in survivors[..untested].iter_mut().enumerate() {
+            *survivor = (step, Mask::first(MAX_LANES));
         }
         let (m, mut count) = (x * y, untested);
         let is_m_exact = m.largest() < EXACT;

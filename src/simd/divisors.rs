@@ -17,7 +17,6 @@ pub const MAX_TRIAL_DIVIDEND: f64 = (1u64 << 48) as f64;
 /// A prime, ready for trial division.
 #[derive(Clone, Copy)]
 pub struct TrialPrime {
-    p: f64,
     reciprocal: f64,
     /// Adding this leaves as many binary places as p has bits, in these bits of the sum.
     fixed_point: f64,
@@ -29,7 +28,6 @@ impl TrialPrime {
     pub fn new(p: u32) -> Self {
         let bits = p.ilog2() + 1;
         Self {
-            p: p.into(),
             reciprocal: 1.0 / f64::from(p),
             places: (1 << bits) - 1,
             fixed_point: (3i64 << (51 - bits)) as f64,

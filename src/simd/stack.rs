@@ -1,9 +1,9 @@
 //! Records waiting for a kernel, kept as columns, so that sparse survivors fill whole vectors again.
 
 use super::lanes::REGISTERS;
-use super::{Lanes, MAX_LANES, Mask, Register};
+use super::{Lanes, Mask, Register};
 
-/// A stack of up to `CAPACITY` − [`MAX_LANES`] records of `N` doubles.
+/// A stack of records of `N` doubles. A push needs room for a whole vector.
 #[repr(C, align(64))]
 pub struct Stack<const N: usize, const CAPACITY: usize> {
     columns: [[f64; CAPACITY]; N],
