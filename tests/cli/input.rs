@@ -116,6 +116,6 @@ fn every_shipped_config_is_a_valid_job() {
 #[test]
 fn a_job_of_years_says_so_at_its_start() {
     let sandbox = Sandbox::new();
-    sandbox.write("script", "korselt list --kind fermat --bases 2 --bound 1e25 2>log & until [ -s log ]; do sleep 0.1; done; kill $!");
+    sandbox.write("script", "korselt list --count --kind fermat --bases 2 --bound 1e25 2>log & until [ -s log ]; do sleep 0.1; done; kill $!");
     assert!(sandbox.ok("timeout 300 bash script; cat log").contains(" years on "));
 }

@@ -44,7 +44,7 @@ fn lookups_in_a_stored_table_equal_those_in_its_text() {
 #[test]
 fn a_lookup_in_a_large_table_never_gives_a_damaged_row() {
     let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(2821));
-    sandbox.ok("korselt tabulate --kind fermat --bases 4096 --bound 3e11 --out run");
+    sandbox.ok("korselt tabulate --kind fermat --bases 4096 --bound 3.3e11 --out run");
     let (bytes, lookup) =
         (sandbox.read("run/table.h5"), "korselt export damaged.h5 --nth 100000..300000 | sha256sum");
     sandbox.write("damaged.h5", &bytes);

@@ -35,7 +35,7 @@ fn every_command_knows_lucas_carmichael_numbers() {
     sandbox.ok(&format!("korselt verify text {LUCAS} --bound 1e10 --audit 5"));
     sandbox.fails(&format!("sed 2d text | korselt verify - {LUCAS} --bound 1e10"), 1, "but 2 is published");
     sandbox.fails(&format!("echo 561 3 11 17 | korselt verify - {LUCAS}"), 1, "561");
-    assert_eq!(sandbox.json("korselt status run")["state"], "complete");
+    assert_eq!(sandbox.json("korselt status run")["complete"], true);
     assert_eq!(sandbox.json("korselt inspect 399")["lucas_carmichael"], true);
     assert_eq!(sandbox.json("korselt inspect 561")["lucas_carmichael"], false);
     let plan = sandbox.json(&format!("korselt plan {LUCAS} --bound 1e18 --sample-time 2s"));

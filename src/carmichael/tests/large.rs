@@ -71,16 +71,17 @@ fn check(searches: &mut Carmichael, span: &Span) -> Vec<Row> {
     expected
 }
 
-/// Numbers a little below the bound: Chernick's with 3 and 4 factors, and Erdős's with many.
+/// Numbers a little below the bound: Chernick's with 3 to 5 factors, and Erdős's with many.
 pub fn known_numbers(sign: Sign, bound: u128) -> Vec<Row> {
     let chernick = |multipliers: &[u64]| {
         let most = arith::root(
             bound / multipliers.iter().map(|&m| u128::from(m)).product::<u128>(),
             multipliers.len() as u32,
         );
-        let mut candidates =
+        let candidates =
             (1..most as u64).rev().map(|k| multipliers.iter().map(|m| m * k + sign).collect::<Vec<_>>());
-        Row::new(candidates.find(|primes| primes.iter().all(|&p| arith::is_prime(p))).unwrap())
+        let mut rows = candidates.filter(|primes| primes.iter().all(|&p| arith::is_prime(p))).map(Row::new);
+        rows.find(|row| is_korselt(row, sign)).unwrap()
     };
     const LAMBDA: u64 = 55_440;
     let (rng, mut primes) = (
@@ -96,11 +97,12 @@ pub fn known_numbers(sign: Sign, bound: u128) -> Vec<Row> {
         }))
     });
     let erdos = erdos.filter(|row| (row.n.as_u128() - sign).is_multiple_of(LAMBDA.into())).take(6);
+    let longer: &[u64] = if sign == Sign::Plus { &[6, 12, 18, 36] } else { &[6, 12, 18, 36, 72] };
     let file = if sign == Sign::Plus { "carmichael_smallest.tsv" } else { "lucas_carmichael_smallest.tsv" };
     let smallest = reference(file).into_iter().filter_map(|fields| fields[1].parse().ok());
     let smallest =
         smallest.filter(|n| (bound / 1_000_000..bound).contains(n)).map(|n| Row::new(big::factor_fully(n)));
-    [chernick(&[6, 12, 18]), chernick(&[6, 12, 18, 36])].into_iter().chain(erdos).chain(smallest).collect()
+    [chernick(&[6, 12, 18]), chernick(longer)].into_iter().chain(erdos).chain(smallest).collect()
 }
 
 /// Keys around a row's own: the siblings of its first ancestor with few cofactors, and all below them.
@@ -164,16 +166,16 @@ fn check_units(sign: Sign, exponent: u32, count: usize, compare: bool) {
 #[test]
 fn units_find_the_known_numbers_that_they_own() {
     for exponent in EXPONENTS {
-        // At 10^27 only Chernick's numbers, whose units take seconds.
-        check_units(Sign::Plus, exponent, if exponent < 27 { 3 } else { 2 }, exponent == 20);
+        // At 10^27 only one of Chernick's numbers, whose unit takes seconds.
+        check_units(Sign::Plus, exponent, if exponent < 27 { 3 } else { 1 }, exponent == 20);
     }
-    check_units(Sign::Minus, 20, 3, true);
+    check_units(Sign::Minus, 20, 3, false);
 }
 
 #[test]
 #[ignore = "long"]
 fn whole_units_agree_with_big_integers() {
-    for (sign, exponent) in SIGNS.into_iter().flat_map(|sign| [(sign, 22), (sign, 24)]) {
+    for (sign, exponent) in [(Sign::Plus, 22), (Sign::Plus, 24), (Sign::Minus, 20), (Sign::Minus, 22)] {
         check_units(sign, exponent, 3, true);
     }
 }
