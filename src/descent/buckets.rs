@@ -35,10 +35,15 @@ impl Buckets {
         (nodes.len() == Lanes::<R>::COUNT).then_some(step * ROOM_STEPS + room)
     }
 
-    /// A bucket that holds a node. The largest limits go first, since their children may fill the other buckets.
-    pub fn any(&self) -> Option<usize> {
-        let step = self.used.iter().rposition(|&rooms| rooms != 0)?;
-        Some(step * ROOM_STEPS + self.used[step].ilog2() as usize)
+    /// The buckets that hold a node, in the highest octave of limits that has any. Their children may fill the others.
+    pub fn highest(&self) -> Option<Vec<usize>> {
+        let last = self.used.iter().rposition(|&rooms| rooms != 0)?;
+        let buckets = last.saturating_sub(3) * ROOM_STEPS..(last + 1) * ROOM_STEPS;
+        Some(
+            buckets
+                .filter(|bucket| self.used[bucket / ROOM_STEPS] >> (bucket % ROOM_STEPS) & 1 == 1)
+                .collect(),
+        )
     }
 
     /// Empties a bucket that holds a node. The idle lanes get the limit 0.

@@ -66,6 +66,9 @@ impl<R: Register> Sifter<R> {
             let Slot { p, c } = self.slots[step];
             let c = c.add_where(c.less(0.0), lambda);
             let alive = passed & p.above(1.0) & p.at_most(limit) & (c * p).at_most(top);
+            if !alive.any() {
+                continue;
+            }
             let p = if SPREAD { p } else { Lanes::splat(steps.least::<R>(step).into()) };
             let columns = [x, y, lambda, c, depth, p, steps.moduli::<R, T>(step, p).value];
             while T::CLASS_ENDS.get(class).is_some_and(|&end| end + 2 <= steps.largest::<R>(step)) {

@@ -9,7 +9,7 @@ use super::steps::{CHUNK, Steps};
 use crate::simd::{EXACT, Fractions, Lanes, MAX_LANES, Mask, Register, Terms, unswitched};
 
 /// Testing more values of j than this costs more than solving for j.
-const MOST_J: u32 = 400;
+const MOST_J: u32 = 300;
 
 /// While L·j² is below 2 to this power, under 1% of children pass in error if c₀ and L are not reduced.
 const UNREDUCED_BITS: u32 = 39;

@@ -13,7 +13,7 @@ use super::primes::Primes;
 use super::rule::{Rule, class};
 use super::scan::{Cofactors, MAX_COFACTOR};
 use super::solve::{self, Solver};
-use super::steps::{CHUNK, Steps};
+use super::steps::{Steps, chunk_steps};
 use crate::search::Window;
 use crate::simd::{Lanes, MAX_LANES, Mask, Register, Stack, vectorized};
 
@@ -129,7 +129,7 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
         if window.is_whole() && dense == node.limit {
             return vectorized!(R, self.schedule(parent));
         }
-        for primes in sparse.chunks(CHUNK * Lanes::<R>::COUNT) {
+        for primes in sparse.chunks(chunk_steps::<R>() * Lanes::<R>::COUNT) {
             vectorized!(R, self.sift::<true>(&Nodes::splat(parent), Primes { primes, moduli: None }));
         }
         for primes in self.offered {
@@ -186,7 +186,7 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     #[inline(always)]
     fn run_tasks(&mut self) {
         while let Some(task) = self.tasks.last_mut() {
-            let length = if task.spread { CHUNK * Lanes::<R>::COUNT } else { CHUNK };
+            let length = chunk_steps::<R>() * if task.spread { Lanes::<R>::COUNT } else { 1 };
             let (parents, spread, chunk);
             (chunk, task.primes) = task.primes.split_at(task.primes.primes.len().min(length));
             (parents, spread) = (task.parents, task.spread);
@@ -221,8 +221,8 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
                 self.solve(class);
             } else if self.expanding.len() > 0 {
                 self.expand();
-            } else if let Some(bucket) = self.buckets.any() {
-                self.empty_bucket(bucket);
+            } else if let Some(buckets) = self.buckets.highest() {
+                buckets.into_iter().for_each(|bucket| self.empty_bucket(bucket));
             } else {
                 return;
             }

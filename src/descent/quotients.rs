@@ -2,7 +2,7 @@
 //!
 //! Exact for L below 2^48 and p below 2^31.
 
-use super::steps::{CHUNK, Steps, of_parents};
+use super::steps::{Steps, chunk_steps, of_parents};
 use crate::simd::{self, Lanes, Modulus, Register, SHORT, TrialPrime, unswitched, vectorized};
 
 /// A chunk of primes above this seldom holds a divisor of L.
@@ -63,7 +63,7 @@ fn multiply<R: Register, const SPREAD: bool>(
     let steps = primes.chunks(Steps::<SPREAD>::width::<R>()).zip(slots);
     unswitched!(is_short, is_careful => for (step, slot) in steps {
         if SPREAD {
-            Lanes::<R>::prefetch_integers(step.as_ptr().wrapping_add(CHUNK * Lanes::<R>::COUNT));
+            Lanes::<R>::prefetch_integers(step.as_ptr().wrapping_add(chunk_steps::<R>() * Lanes::<R>::COUNT));
         }
         let mut p = if SPREAD { Lanes::load_integers(step, 1) } else { Lanes::splat(step[0].into()) };
         if is_careful {

@@ -5,7 +5,7 @@
 use super::children::Sifted;
 use super::node::{Nodes, ROUND_UP};
 use super::rule::Rule;
-use crate::simd::{BEZOUTS, Bezouts, Lanes, Mask, Modulus, Register};
+use crate::simd::{BEZOUTS, Bezouts, Lanes, Mask, Modulus, Register, SHORT, unswitched};
 
 /// The vectors that are solved at once.
 pub const VECTORS: usize = BEZOUTS;
@@ -39,9 +39,12 @@ impl<R: Register> Solver<R> {
         for index in 0..vectors {
             let [x, y, lambda, c, _, p, modulus] = children.vector::<R>(index);
             let modulus = Modulus::new(if T::HAS_MODULI { modulus } else { p - sign });
-            let m = modulus.mul(modulus.reduce(x), y);
-            self.bezouts.set(index, (modulus.value, modulus.mul(m, lambda)));
-            self.congruences[index] = (modulus, Lanes::splat(1.0) - modulus.mul(m, c));
+            let is_short = !(modulus.value * y.max(lambda)).at_least(SHORT).any();
+            unswitched!(is_short => {
+                let m = modulus.mul_as(is_short, modulus.reduce(x), y);
+                self.bezouts.set(index, (modulus.value, modulus.mul_as(is_short, m, lambda)));
+                self.congruences[index] = (modulus, Lanes::splat(1.0) - modulus.mul_as(is_short, m, c));
+            });
             largest = largest.max(modulus.value);
         }
         self.bezouts.solve::<R>(vectors, largest.largest());

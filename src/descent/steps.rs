@@ -2,10 +2,15 @@
 
 use super::primes::Primes;
 use super::rule::Rule;
-use crate::simd::{Lanes, Modulus, Register};
+use crate::simd::{Lanes, MAX_LANES, Modulus, Register};
 
-/// The steps that share one inversion. Their scratch space fits the first-level cache.
-pub const CHUNK: usize = 64;
+/// The most steps that share one inversion.
+pub const CHUNK: usize = 96;
+
+/// The steps of a chunk. Wider vectors take fewer, so that their slots fit the first-level cache.
+pub const fn chunk_steps<R: Register>() -> usize {
+    if Lanes::<R>::COUNT < MAX_LANES { CHUNK } else { 64 }
+}
 
 /// If `SPREAD`, all lanes hold the same node and a step is a vector of primes. Otherwise it is one prime for all lanes.
 #[derive(Clone, Copy)]

@@ -14,7 +14,7 @@ pub fn gcd<R: Register>(m: Lanes<R>, a: Lanes<R>) -> Lanes<R> {
 /// An integer near a/b, or 0 where b is 0.
 #[inline(always)]
 fn rough_quotient<R: Register>(a: Lanes<R>, b: Lanes<R>) -> Lanes<R> {
-    b.equals(0.0).select(0.0, a.nearest_product(b.rough_inverse()))
+    a.nearest_product(b.equals(0.0).select(0.0, b.rough_inverse()))
 }
 
 /// g = gcd(m, a), and an x with a·x ≡ g (mod m), for |a| ≤ m. The size of x is at most m/g.

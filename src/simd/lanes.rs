@@ -16,6 +16,15 @@ pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
 /// Adding 2^52 to an integer puts its bits at the low end of the representation.
 pub const BIAS: f64 = (1u64 << 52) as f64;
 
+const INDICES: [f64; MAX_LANES] = {
+    let (mut indices, mut i) = ([0.0; MAX_LANES], 0);
+    while i < MAX_LANES {
+        indices[i] = i as f64;
+        i += 1;
+    }
+    indices
+};
+
 #[derive(Clone, Copy)]
 pub struct Lanes<R>(pub(super) [R; REGISTERS]);
 
@@ -60,7 +69,7 @@ impl<R: Register> Lanes<R> {
     /// 0, 1, 2, ...
     #[inline(always)]
     pub fn indices() -> Self {
-        Self::load(&std::array::from_fn::<f64, MAX_LANES, _>(|i| i as f64))
+        Self::load(&INDICES)
     }
 
     #[inline(always)]
@@ -110,11 +119,10 @@ impl<R: Register> Lanes<R> {
         }
     }
 
-    /// Stores first, first + step, ... for a number of terms that every register's width divides.
+    /// Fills whole registers of a slice, up to [`MAX_LANES`] long, with first, first + step, ...
     #[inline(always)]
-    pub fn store_progression<const TERMS: usize>(first: f64, step: f64, to: &mut [f64]) {
-        let indices: [f64; TERMS] = std::array::from_fn(|i| i as f64);
-        for (indices, to) in indices.chunks_exact(R::WIDTH).zip(to[..TERMS].chunks_exact_mut(R::WIDTH)) {
+    pub fn store_progression(first: f64, step: f64, to: &mut [f64]) {
+        for (indices, to) in INDICES.chunks_exact(R::WIDTH).zip(to.chunks_exact_mut(R::WIDTH)) {
             R::load(indices).mul_add(R::splat(step), R::splat(first)).store(to);
         }
     }

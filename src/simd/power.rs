@@ -13,7 +13,7 @@ pub const POWERS: usize = 3;
 const WORD_BITS: u32 = 48;
 const WORD: f64 = (1u64 << WORD_BITS) as f64;
 
-/// An integer below 2^96 in each lane: high·2^48 + low.
+/// An integer below 2^96 in each lane: high·2^48 + low, where low may be negative.
 #[derive(Clone, Copy)]
 pub struct Exponent<R> {
     high: Lanes<R>,
@@ -30,17 +30,14 @@ impl<R: Register> Exponent<R> {
     /// A positive exponent less one.
     #[inline(always)]
     pub fn less_one(self) -> Self {
-        let borrow = self.low.less(1.0);
-        Self { high: self.high.add_where(borrow, -1.0), low: (self.low - 1.0).add_where(borrow, WORD) }
+        Self { low: self.low - 1.0, ..self }
     }
 
     /// a·b, for a, b < 2^50 with a product below 2^96.
     #[inline(always)]
     pub fn product(a: Lanes<R>, b: Lanes<R>) -> Self {
         let high = (a * b).nearest_product(1.0 / WORD);
-        let low = a.product_difference(b, high, WORD);
-        let borrow = low.less(0.0);
-        Self { high: high.add_where(borrow, -1.0), low: low.add_where(borrow, WORD) }
+        Self { high, low: a.product_difference(b, high, WORD) }
     }
 
     /// self·c, for c < 2^50 and a product below 2^96.
@@ -76,7 +73,12 @@ impl<R: Register> Power<R> {
     #[inline(always)]
     pub fn new(exponent: Exponent<R>, modulus: Lanes<R>) -> Self {
         assert!(modulus.at_most(MAX_POWER_MODULUS - 1.0).count() == Lanes::<R>::COUNT as u64);
-        Self { words: [exponent.low + BIAS, exponent.high + BIAS], modulus: Modulus::new(modulus) }
+        let borrow = exponent.low.less(0.0);
+        let words = [
+            exponent.low + borrow.select(BIAS + WORD, BIAS),
+            exponent.high + borrow.select(BIAS - 1.0, BIAS),
+        ];
+        Self { words, modulus: Modulus::new(modulus) }
     }
 
     #[inline(always)]

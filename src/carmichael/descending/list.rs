@@ -4,7 +4,7 @@ use crate::descent::{MAX_COFACTOR, MOST_SCANNED, Nodes, PoppedCofactors};
 use crate::simd::{BIAS, Lanes, MAX_LANES, Register};
 
 /// The cofactors of a node that are written at once, whether it has them or not. Most have fewer.
-const RUN: usize = 8;
+const LEAST_RUN: usize = 12;
 
 const NODES: usize = MOST_SCANNED * MAX_LANES;
 
@@ -14,6 +14,9 @@ const OVER_HALF: f64 = 0.5 + 1e-9;
 pub struct List {
     /// Room for the three columns of a [`Listed`].
     space: Vec<f64>,
+    /// For each node: its number of cofactors plus [`BIAS`], its M, and where its cofactors end.
+    counts: [f64; NODES],
+    ms: [f64; NODES],
     ends: [usize; NODES],
 }
 
@@ -30,13 +33,13 @@ pub struct Listed<'a> {
 
 impl List {
     pub fn new() -> Self {
-        Self { space: Vec::new(), ends: [0; NODES] }
+        Self { space: Vec::new(), counts: [0.0; NODES], ms: [0.0; NODES], ends: [0; NODES] }
     }
 
     /// Takes [`MOST_SCANNED`] vectors of nodes, each with a cofactor and no more than some thousands.
     #[inline(always)]
     pub fn fill<R: Register>(&mut self, nodes: PoppedCofactors<'_>) -> Listed<'_> {
-        let (mut counts, mut ms) = ([0.0; NODES], [0.0; NODES]);
+        let Self { counts, ms, .. } = self;
         for index in 0..MOST_SCANNED {
             let Nodes { x, y, lambda, cofactor, top, .. } = Nodes::from_columns(nodes.vector::<R>(index));
             assert!(top.largest() <= MAX_COFACTOR);
@@ -46,17 +49,18 @@ impl List {
         let counts = counts[..nodes.count].iter().map(|count| count.to_bits() as u32);
         let count = counts.clone().fold(0, u32::wrapping_add) as usize;
 
-        let [cofactors, products, spare] = columns(&mut self.space, count + RUN);
+        let run = const { LEAST_RUN.next_multiple_of(R::WIDTH) };
+        let [cofactors, products, spare] = columns(&mut self.space, count + run);
         let (Nodes { lambda, cofactor, .. }, mut end) = (Nodes::from_columns(nodes.columns()), 0);
         let progressions = cofactor.iter().zip(lambda).zip(counts);
-        for ((((&first, &lambda), count), m), own_end) in progressions.zip(&ms).zip(&mut self.ends) {
+        for ((((&first, &lambda), count), m), own_end) in progressions.zip(&*ms).zip(&mut self.ends) {
             let (mut at, mut first) = (end, first);
             end += count as usize;
             *own_end = end;
             loop {
-                Lanes::<R>::store_progression::<RUN>(first, lambda, &mut cofactors[at..]);
-                products[at..][..RUN].fill(*m);
-                (at, first) = (at + RUN, first + lambda * RUN as f64);
+                Lanes::<R>::store_progression(first, lambda, &mut cofactors[at..][..run]);
+                products[at..][..run].fill(*m);
+                (at, first) = (at + run, first + lambda * run as f64);
                 if at >= end {
                     break;
                 }
