@@ -1,9 +1,9 @@
 //! The flow of nodes between the kernels.
 //!
 //! ```text
-//! tasks → Sifter::sift   → sifted → Solver::solve   → scanning  → Rule::scan
-//!   ↑                                               → expanding → Rule::last_primes
-//!   └───────────────────── buckets ←────────────────────┘
+//! tasks → Sifter → sifted → Solver → scanning  → Rule::scan
+//!   ↑                              → expanding → Rule::last_primes
+//!   └────────── buckets ←──────────────┘
 //! ```
 
 use super::buckets::{self, Buckets};
@@ -79,18 +79,9 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     pub fn scan_or_descend(&mut self, node: &Node, group: T::Group) {
         self.join(group);
         let class = class::<T>(node.limit.try_into().unwrap_or(u32::MAX));
-        let Self { rule, scanning, expanding, .. } = self;
-        vectorized!(
-            R,
-            Self::place(
-                rule,
-                class,
-                Mask::first(1),
-                Nodes::splat(node.in_doubles()),
-                &mut scanning[class],
-                expanding
-            )
-        );
+        let (rule, node) = (&self.rule, node.in_doubles());
+        let stacks = (&mut *self.scanning[class], &mut *self.expanding);
+        vectorized!(R, Self::place(rule, class, Mask::first(1), Nodes::splat(node), stacks));
         self.finish_whole_vectors(class);
         self.work();
     }
@@ -238,7 +229,7 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
                 &mut sifted[class],
                 rule,
                 #[inline(always)]
-                |filled, nodes| Self::place(rule, class, filled, nodes, scanning, expanding),
+                |filled, nodes| Self::place(rule, class, filled, nodes, (scanning, expanding)),
             )
         });
         self.finish_whole_vectors(class);
@@ -251,8 +242,7 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
         class: usize,
         filled: Mask<R>,
         nodes: Nodes<Lanes<R>>,
-        scanning: &mut Cofactors,
-        expanding: &mut Expanding,
+        (scanning, expanding): (&mut Cofactors, &mut Expanding),
     ) {
         let alive = filled & nodes.cofactor.at_most(nodes.top);
         let most_top = (nodes.lambda * rule.most_cofactors(class, nodes.limit)).min(MAX_COFACTOR);

@@ -36,10 +36,11 @@ impl Surface {
 }
 
 fn interpolate(position: f64, length: usize, value: impl Fn(usize) -> f64) -> f64 {
-    let position = position.max(0.0).min((length - 1) as f64);
-    let index = (position as usize).min(length - 2);
-    let weight = position - index as f64;
-    value(index) * (1.0 - weight) + value(index + 1) * weight
+    // Signed words convert to and from doubles in one instruction.
+    let position = position.max(0.0).min(f64::from(length as i32 - 1));
+    let index = (position as i32).min(length as i32 - 2);
+    let weight = position - f64::from(index);
+    value(index as usize) * (1.0 - weight) + value(index as usize + 1) * weight
 }
 
 /// The share of primes among the integers near x.
