@@ -12,8 +12,9 @@ use crate::search::{Engine, FactorCounts, Kind, Path, Sink, Span, Spec};
 /// The table from which the length of larger ones is extrapolated. It takes a tenth of a second.
 const PILOT_BOUND: u128 = 10u128.pow(11);
 
-/// The seconds of a Zen 4 core for a row, and the shares of those that only one thread can do, measured at 10^20.
-const MERGE_SECONDS: (f64, f64) = (0.8e-6, 0.1);
+/// The seconds of a Zen 3 core for a row, and the shares of those that only one thread can do. They are rounded up
+/// from 10^18, since larger rows take longer.
+const MERGE_SECONDS: (f64, f64) = (1.2e-6, 0.1);
 const VERIFY_SECONDS: (f64, f64) = (1.6e-6, 0.1);
 
 /// The units that the merge job audits, and how much longer than usual the slowest of them may take there.
