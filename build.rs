@@ -20,9 +20,12 @@ fn main() {
 
     // The call came with 1.10.7, and reached the next series only with 1.12.1.
     let is_at_least = |version: &str| env::var_os(format!("DEP_HDF5_VERSION_{version}")).is_some();
-    println!("cargo::rustc-check-cfg=cfg(hdf5_can_unlock)");
+    println!("cargo::rustc-check-cfg=cfg(hdf5_can_unlock, hdf5_2)");
     if is_at_least("1_12_1") || is_at_least("1_10_7") && !is_at_least("1_12_0") {
         println!("cargo::rustc-cfg=hdf5_can_unlock");
+    }
+    if is_at_least("2_0_0") {
+        println!("cargo::rustc-cfg=hdf5_2");
     }
 }
 

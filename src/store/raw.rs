@@ -5,7 +5,7 @@
 use hdf5::sync::sync;
 use hdf5::{Dataset, h5check};
 use hdf5_metno_sys::h5::{herr_t, hsize_t};
-use hdf5_metno_sys::h5d::{H5Dread_chunk1, H5Dwrite_chunk};
+use hdf5_metno_sys::h5d::{H5Dread_chunk, H5Dwrite_chunk};
 use hdf5_metno_sys::h5i::hid_t;
 use hdf5_metno_sys::h5p::H5P_DEFAULT;
 
@@ -22,9 +22,18 @@ pub fn read_chunk(dataset: &Dataset, start: [u64; 2]) -> hdf5::Result<(Vec<u8>, 
         // SAFETY: the library's lock is held, the dataset is open, and `start` has an entry for each dimension.
         h5check(unsafe { H5Dget_chunk_storage_size(id, start.as_ptr(), &mut size) })?;
         let mut bytes = vec![0u8; size as usize];
+        let (start, data) = (start.as_ptr(), bytes.as_mut_ptr().cast());
         // SAFETY: as above, and `bytes` has the size that the library gave under the same hold of its lock.
         h5check(unsafe {
-            H5Dread_chunk1(id, H5P_DEFAULT, start.as_ptr(), &mut skipped, bytes.as_mut_ptr().cast())
+            H5Dread_chunk(
+                id,
+                H5P_DEFAULT,
+                start,
+                &mut skipped,
+                data,
+                #[cfg(hdf5_2)]
+                &mut bytes.len(),
+            )
         })?;
         Ok((bytes, skipped))
     })
