@@ -139,65 +139,48 @@ fn known_numbers_and_their_neighbours_agree_with_big_integers() {
     }
 }
 
-/// Checks that the units which own some known numbers find them, and can compare the lightest of them whole.
-fn check_units(sign: Sign, exponent: u32, count: usize, compare: bool) {
-    let bound = 10u128.pow(exponent);
-    let (mut search, mut owners) =
-        (search(&signed(sign, bound), Engine::Descending, Simd::best()), Vec::new());
-    let known: Vec<(Key, Row)> =
-        known_numbers(sign, bound).into_iter().take(count).map(|row| (search.owner(&row), row)).collect();
+/// The units that own some known numbers, each cut down to the piece with the number.
+fn owners(search: &Carmichael, count: usize) -> Vec<(Span, Row)> {
+    let (large, mut owners) = (&search.large.as_ref().unwrap().1, Vec::new());
+    let known = known_numbers(large.sign, large.bound).into_iter().take(count);
+    let known: Vec<(Key, Row)> = known.map(|row| (search.owner(&row), row)).collect();
     search.units(&mut |unit| {
-        owners.extend(
-            known.iter().filter(|(key, _)| unit.span.contains(key)).map(|(_, row)| (unit.clone(), row)),
-        )
+        for (key, row) in known.iter().filter(|(key, _)| unit.span.contains(key)) {
+            let window = unit.span.window().child(DESCENDING).unwrap();
+            let pieces =
+                Cutter::cut_finely(&unit, |cutter| search.model(large).describe(cutter, window, large));
+            owners.extend(
+                pieces
+                    .into_iter()
+                    .filter(|piece| piece.span.contains(key))
+                    .map(|piece| (piece.span, row.clone())),
+            );
+        }
     });
     assert_eq!(owners.len(), known.len());
-    owners.sort_by(|a, b| a.0.cost.total_cmp(&b.0.cost));
-    for (index, (unit, row)) in owners.into_iter().enumerate() {
-        let rows = if compare && index == 0 {
-            check(&mut search, &unit.span)
-        } else {
-            rows_of(&search, &unit.span, Path::Fast)
-        };
-        assert!(rows.contains(row), "{row}");
-    }
+    owners
 }
 
 #[test]
 fn units_find_the_known_numbers_that_they_own() {
-    for exponent in EXPONENTS {
-        // At 10^27 only one of Chernick's numbers, whose unit takes seconds.
-        check_units(Sign::Plus, exponent, if exponent < 27 { 3 } else { 1 }, exponent == 20);
-    }
-    check_units(Sign::Minus, 20, 3, false);
-}
-
-#[test]
-#[ignore = "long"]
-fn whole_units_agree_with_big_integers() {
-    for (sign, exponent) in [(Sign::Plus, 22), (Sign::Plus, 24), (Sign::Minus, 20), (Sign::Minus, 22)] {
-        check_units(sign, exponent, 3, true);
-    }
-}
-
-/// A whole unit at 10^27 takes twenty minutes or more in big integers, so each sample is the first piece of one.
-#[test]
-#[ignore = "long"]
-fn sampled_units_at_the_largest_bound_agree_with_big_integers() {
-    for sign in SIGNS {
-        let (mut search, mut units) =
-            (search(&signed(sign, MAX_BOUND), Engine::Descending, Simd::best()), vec![]);
-        search.units(&mut |unit| units.extend((unit.span.section() == DESCENDING).then_some(unit)));
-        let mut rows = 0;
-        for unit in units.iter().step_by(units.len() / 12) {
-            let (large, window) = (&search.large.as_ref().unwrap().1, unit.span.window().child(DESCENDING));
-            let pieces = Cutter::cut_finely(unit, |cutter| {
-                search.model(large).describe(cutter, window.unwrap(), large)
-            });
-            rows += check(&mut search, &pieces[0].span).len();
+    for (sign, exponent) in SIGNS.into_iter().flat_map(|sign| EXPONENTS.map(|k| (sign, k))) {
+        let search = search(&signed(sign, 10u128.pow(exponent)), Engine::Descending, Simd::best());
+        for (span, row) in owners(&search, 3) {
+            assert!(rows_of(&search, &span, Path::Fast).contains(&row), "{row}");
         }
-        println!("{sign:?}: {rows} rows");
-        assert!(rows > 0);
+    }
+}
+
+#[test]
+#[ignore = "a piece takes up to minutes in big integers"]
+fn pieces_of_units_agree_with_big_integers() {
+    for (sign, exponent) in SIGNS.into_iter().rev().flat_map(|sign| [(sign, 27), (sign, 22)]) {
+        let mut search = search(&signed(sign, 10u128.pow(exponent)), Engine::Descending, Simd::best());
+        for (span, row) in owners(&search, 3) {
+            let rows = check(&mut search, &span);
+            println!("{sign:?}, 10^{exponent}, {span}: {} rows", rows.len());
+            assert!(rows.contains(&row), "{row}");
+        }
     }
 }
 
