@@ -114,7 +114,7 @@ fn restricted(bench: &Bench) {
         "--kind lucas-carmichael --bound 1e16",
         "--bound 1e22 --divisible-by 41041",
         "--kind lucas-carmichael --bound 1e22 --divisible-by 20705",
-        "--bound 1e27 --divisible-by 100000000000031",
+        "--bound 1e27 --divisible-by 594527214101821",
         "--bound 1e22 --factors 13..",
     ] {
         bench.list(job);
