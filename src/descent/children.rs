@@ -8,16 +8,15 @@
 use std::ops::Range;
 
 use super::filter::Filter;
-use super::node::Nodes;
+use super::node::{Nodes, SOLVED};
 use super::quotients::{self, Slot};
 use super::rule::{Rule, class};
-use super::solve;
 use super::steps::{CHUNK, Steps, of_parents};
 use crate::simd::{Lanes, MAX_LANES, Mask, Register, Stack};
 
 /// Children that may have a cofactor: the parent's x, y and L, then c₀, the parent's depth, p, and p's modulus
 /// if the rule has moduli.
-pub type Sifted = Stack<7, { (solve::VECTORS + 1) * MAX_LANES + 8 }>;
+pub type Sifted = Stack<7, { (SOLVED + 1) * MAX_LANES + 8 }>;
 
 /// The children of one chunk.
 pub struct Sifter<R: Register> {
@@ -76,7 +75,7 @@ impl<R: Register> Sifter<R> {
             }
             let is_alike = [SPREAD, SPREAD, SPREAD, false, SPREAD, !SPREAD, !SPREAD];
             sifted[class].push_alike(alive, &columns[..6 + usize::from(T::HAS_MODULI)], is_alike);
-            if sifted[class].len() >= solve::VECTORS * Lanes::<R>::COUNT {
+            if sifted[class].len() >= SOLVED * Lanes::<R>::COUNT {
                 return Some(class);
             }
         }

@@ -8,11 +8,11 @@
 
 use super::buckets::{self, Buckets};
 use super::children::{Sifted, Sifter};
-use super::node::{COLUMNS, Node, Nodes};
+use super::node::{COLUMNS, Node, Nodes, SOLVED};
 use super::primes::Primes;
 use super::rule::{Rule, class};
 use super::scan::{Cofactors, MAX_COFACTOR};
-use super::solve::{self, Solver};
+use super::solve::Solver;
 use super::steps::{Steps, chunk_steps};
 use crate::search::Window;
 use crate::simd::{Lanes, MAX_LANES, Mask, Register, Stack, vectorized};
@@ -25,7 +25,7 @@ struct Task<'a, R> {
     spread: bool,
 }
 
-type Expanding = Stack<COLUMNS, { (solve::VECTORS + 2) * MAX_LANES + 8 }>;
+type Expanding = Stack<COLUMNS, { (SOLVED + 2) * MAX_LANES + 8 }>;
 
 #[derive(Default)]
 struct Counters {

@@ -6,7 +6,7 @@
 //! but only if it is so large that there is one cofactor.
 
 use crate::arith::{self, Progression};
-use crate::simd::{EXACT, Lanes, MAX_LANES, MAX_TRIAL_DIVIDEND, Register};
+use crate::simd::{BEZOUTS, EXACT, Lanes, MAX_LANES, MAX_TRIAL_DIVIDEND, Register};
 
 /// Makes up for seven roundings.
 pub const ROUND_UP: f64 = 1.0 + 1.0 / (1u64 << 50) as f64;
@@ -119,6 +119,9 @@ pub struct Nodes<T> {
 
 /// The columns that a stack of [`Nodes`] has.
 pub const COLUMNS: usize = 7;
+
+/// The vectors of nodes that are solved for at once, and so come to a stack at once.
+pub const SOLVED: usize = BEZOUTS;
 
 impl<T> Nodes<T> {
     #[inline(always)]

@@ -1,8 +1,7 @@
 //! Scanning by the test a^(n−1) ≡ 1 (mod c) for n = M·c, whose modulus fits a double when n does not.
 //! Multiplications set its speed. Exact for c below 2^48.
 
-use super::node::{COLUMNS, Nodes};
-use super::solve;
+use super::node::{COLUMNS, Nodes, SOLVED};
 use crate::simd::{self, Exponent, Lanes, MAX_LANES, POWERS, Popped, Power, Register, Stack, vectorized};
 
 pub const MAX_COFACTOR: f64 = simd::MAX_POWER_MODULUS.min(simd::MAX_TRIAL_DIVIDEND) - 1.0;
@@ -13,7 +12,7 @@ pub type PoppedCofactors<'a> = Popped<'a, COLUMNS, CAPACITY>;
 
 /// The most vectors that a rule may scan at once.
 pub const MOST_SCANNED: usize = 4;
-const CAPACITY: usize = (MOST_SCANNED + solve::VECTORS + 1) * MAX_LANES + 8;
+const CAPACITY: usize = (MOST_SCANNED + SOLVED + 1) * MAX_LANES + 8;
 
 /// Tests the next cofactor of [`POWERS`] vectors of nodes, and calls `passes` with each node whose cofactor
 /// passes and can hold a prime from `least_q` up. Returns the number of tests.

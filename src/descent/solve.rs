@@ -3,12 +3,9 @@
 //! Each of its three passes takes several vectors, since one alone would wait on its own results.
 
 use super::children::Sifted;
-use super::node::{Nodes, ROUND_UP};
+use super::node::{Nodes, ROUND_UP, SOLVED};
 use super::rule::Rule;
-use crate::simd::{BEZOUTS, Bezouts, Lanes, Mask, Modulus, Register, SHORT, unswitched};
-
-/// The vectors that are solved at once.
-pub const VECTORS: usize = BEZOUTS;
+use crate::simd::{Bezouts, Lanes, Mask, Modulus, Register, SHORT, unswitched};
 
 pub struct Solver<R> {
     bound: f64,
@@ -16,16 +13,16 @@ pub struct Solver<R> {
     least_q: f64,
     bezouts: Box<Bezouts>,
     /// For each vector, the modulus and −e.
-    congruences: [(Modulus<R>, Lanes<R>); VECTORS],
+    congruences: [(Modulus<R>, Lanes<R>); SOLVED],
 }
 
 impl<R: Register> Solver<R> {
     pub fn new(bound: u128, least_q: u64) -> Self {
-        let congruences = [(Modulus::splat(1.0), Lanes::splat(0.0)); VECTORS];
+        let congruences = [(Modulus::splat(1.0), Lanes::splat(0.0)); SOLVED];
         Self { bound: bound as f64, least_q: least_q as f64, bezouts: Bezouts::new(), congruences }
     }
 
-    /// Passes the nodes of up to [`VECTORS`] vectors of children to `place`, and returns their number.
+    /// Passes the nodes of up to [`SOLVED`] vectors of children to `place`, and returns their number.
     #[inline(always)]
     pub fn solve<'a, T: Rule<'a>>(
         &mut self,
@@ -33,7 +30,7 @@ impl<R: Register> Solver<R> {
         rule: &T,
         mut place: impl FnMut(Mask<R>, Nodes<Lanes<R>>),
     ) -> u64 {
-        let vectors = sifted.len().div_ceil(Lanes::<R>::COUNT).min(VECTORS);
+        let vectors = sifted.len().div_ceil(Lanes::<R>::COUNT).min(SOLVED);
         let (children, sign) = (sifted.pop_vectors::<R>(vectors), f64::from(rule.sign()));
         let mut largest = Lanes::splat(0.0);
         for index in 0..vectors {
