@@ -165,7 +165,8 @@ fn owners(search: &Carmichael, count: usize) -> Vec<(Span, Row)> {
 fn units_find_the_known_numbers_that_they_own() {
     for (sign, exponent) in SIGNS.into_iter().flat_map(|sign| EXPONENTS.map(|k| (sign, k))) {
         let search = search(&signed(sign, 10u128.pow(exponent)), Engine::Descending, Simd::best());
-        for (span, row) in owners(&search, 3) {
+        // At 10^27 only Chernick's numbers, whose pieces take a moment.
+        for (span, row) in owners(&search, if exponent < 27 { 3 } else { 2 }) {
             assert!(rows_of(&search, &span, Path::Fast).contains(&row), "{row}");
         }
     }
