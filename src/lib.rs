@@ -23,6 +23,7 @@ mod cli;
 mod descent;
 mod error;
 mod job;
+mod json;
 mod library;
 mod notation;
 mod parallel;
@@ -32,6 +33,7 @@ mod simd;
 mod store;
 #[cfg(test)]
 mod testing;
+mod words;
 
 pub use analysis::{
     BaseTest, Cell, DEFAULT_EFFORT, Entry, Factorization, Inspection, LiarCounts, LiarTest, Liars, Primality,

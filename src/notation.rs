@@ -5,6 +5,7 @@ use rug::Integer;
 use rug::ops::Pow;
 
 use crate::error::{Error, Result};
+use crate::words::quote;
 
 /// No number, nor any step on the way to it, may have more digits.
 pub const MAX_DIGITS: u32 = 2000;
@@ -35,26 +36,6 @@ pub fn parse_within(text: &str, least: u128, most: &str) -> Result<u128> {
         Some(word) if value <= limit => Ok(word),
         _ => Err(Error::input(format!("{} is above the limit of {most}", quote(text)))),
     }
-}
-
-/// A user's text for a message, shortened if it is long.
-pub fn quote(text: &str) -> String {
-    let start: String = text.chars().take(60).collect();
-    format!("'{}{}'", start.escape_debug(), if start.len() < text.len() { "..." } else { "" })
-}
-
-/// Values written one after another.
-pub fn joined(items: impl IntoIterator<Item = impl std::fmt::Display>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
-}
-
-/// "1 unit", "2 units".
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-pub fn hexadecimal(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Where a list could have been meant, says that commas were read as separating thousands.

@@ -6,7 +6,6 @@ use super::table::Table;
 use super::verify::belongs;
 use crate::error::Result;
 use crate::search::{Row, Spec};
-use crate::store::Slice;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -24,7 +23,7 @@ fn covers(spec: &Spec, row: &Row, own: &Spec) -> bool {
 /// Streams both tables, passes on each difference, and returns the number of rows that both have.
 pub fn compare(tables: [Table; 2], mut differs: impl FnMut(Side, &Row) -> Result<()>) -> Result<u64> {
     let specs = tables.each_ref().map(|table| table.spec.clone());
-    let mut streams = tables.map(|table| table.rows(&Slice::default(), false));
+    let mut streams = tables.map(Table::rows);
     let (mut heads, mut shared) = ([streams[0].next().transpose()?, streams[1].next().transpose()?], 0);
     loop {
         let side = match &heads {

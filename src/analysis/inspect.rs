@@ -4,11 +4,11 @@ use rug::{Complete, Integer};
 use serde::Serialize;
 
 use super::liars::{LiarTest, Liars};
-use super::report::{decimal, decimal_list, decimal_option};
 use super::sylow::{self, Procedures, SylowTest};
 use crate::arith::big::{self, Effort, pow_mod};
 use crate::arith::{TRIAL_LIMIT, distinct, prime_powers};
 use crate::error::{Error, Result};
+use crate::json::{as_string, decimal, decimals};
 
 /// What is known of whether a number is prime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -28,13 +28,13 @@ pub enum Primality {
 #[non_exhaustive]
 pub struct Factorization {
     /// Ascending, with repeats.
-    #[serde(serialize_with = "decimal_list")]
+    #[serde(with = "decimals")]
     pub primes: Vec<Integer>,
     /// Those of `primes` that are only probably prime.
-    #[serde(serialize_with = "decimal_list")]
+    #[serde(with = "decimals")]
     pub unproven: Vec<Integer>,
     /// Composite factors that were not split.
-    #[serde(serialize_with = "decimal_list")]
+    #[serde(with = "decimals")]
     pub composites: Vec<Integer>,
 }
 
@@ -55,7 +55,7 @@ pub struct BaseTest {
 #[non_exhaustive]
 pub struct Signature {
     /// The prime.
-    #[serde(serialize_with = "decimal")]
+    #[serde(serialize_with = "as_string")]
     pub p: Integer,
     /// One for each base; `None` where p divides it.
     pub valuations: Vec<Option<u32>>,
@@ -66,13 +66,13 @@ pub struct Signature {
 #[non_exhaustive]
 pub struct LiarCounts {
     /// For [`LiarTest::Fermat`].
-    #[serde(serialize_with = "decimal")]
+    #[serde(serialize_with = "as_string")]
     pub fermat: Integer,
     /// For [`LiarTest::Euler`].
-    #[serde(serialize_with = "decimal")]
+    #[serde(serialize_with = "as_string")]
     pub euler: Integer,
     /// For [`LiarTest::Strong`].
-    #[serde(serialize_with = "decimal")]
+    #[serde(serialize_with = "as_string")]
     pub strong: Integer,
 }
 
@@ -91,7 +91,7 @@ pub struct PrimitiveRoots {
 #[non_exhaustive]
 pub struct Inspection {
     /// The number.
-    #[serde(serialize_with = "decimal")]
+    #[serde(serialize_with = "as_string")]
     pub n: Integer,
     /// Whether it is prime.
     pub primality: Primality,
@@ -100,7 +100,7 @@ pub struct Inspection {
     /// The factors of n − 1.
     pub factors_of_n_minus_1: Factorization,
     /// Carmichael's function λ(n).
-    #[serde(serialize_with = "decimal_option")]
+    #[serde(with = "decimal")]
     pub lambda: Option<Integer>,
     /// Whether it is a Carmichael number.
     pub carmichael: Option<bool>,
@@ -121,7 +121,7 @@ pub struct Inspection {
     /// Whether it passes the Sylow test for all primes of n − 1 but the largest.
     pub sylow_uniform: Option<bool>,
     /// For a Carmichael number, the known odd p | n − 1 for which it passes the Sylow test to every base prime to it.
-    #[serde(serialize_with = "decimal_list")]
+    #[serde(with = "decimals")]
     pub carmichael_sylow_primes: Vec<Integer>,
     /// For a Carmichael number, how many of the first odd primes of n − 1 are such.
     pub carmichael_sylow_fold: Option<usize>,

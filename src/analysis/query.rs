@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::table::Table;
 use crate::error::Result;
-use crate::search::{FactorCounts, Kind, Row, Selection, Spec};
+use crate::search::{FactorCounts, Kind, MAX_BASES, MAX_CROSSOVER, Row, Selection, Spec};
 use crate::store::{Census, Portion, Slice, TableWriter};
 
 /// The rows that are written at once.
@@ -96,7 +96,9 @@ impl Query {
         if let Some((bound, below)) = spec.bound.zip(selection.below) {
             (spec.bound, selection.below) = (Some(below.clamp(U256::ONE, bound.into()).as_u128()), None);
         }
-        let x = selection.preproduct_below.filter(|&x| x <= 1 << 31 && spec.kind.is_carmichael());
+        let x = selection
+            .preproduct_below
+            .filter(|&x| x <= u128::from(MAX_CROSSOVER) && spec.kind.is_carmichael());
         if let Some(x) = x.filter(|_| spec.bound.is_some() || spec.preproducts_below.is_some()) {
             (spec.kind, selection.preproduct_below) = (Kind::SmallPreproduct, None);
             spec.preproducts_below = Some(spec.preproducts_below.unwrap_or(u64::MAX).min(x as u64));
@@ -106,7 +108,7 @@ impl Query {
             spec.bases.iter().all(|base| selection.strong_to.contains(base)) || spec.kind == Kind::Strong;
         if spec.kind.is_pseudoprime()
             && covers_bases
-            && spec.bases.len() + selection.strong_to.len() <= crate::search::MAX_BASES
+            && spec.bases.len() + selection.strong_to.len() <= MAX_BASES
         {
             spec.bases.append(&mut selection.strong_to);
             spec.bases.sort_unstable();

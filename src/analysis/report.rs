@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use rug::Integer;
 use serde::{Serialize, Serializer};
 
-use crate::notation::joined;
+use crate::words::joined;
 
 /// One value in a [`Section`].
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -108,17 +107,4 @@ impl Serialize for Section {
         }
         serializer.collect_seq(self.rows.iter().map(|row| Object(&self.columns, row)))
     }
-}
-
-/// Big integers are strings in JSON, because many readers would round them.
-pub fn decimal<S: Serializer>(value: &Integer, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(value)
-}
-
-pub fn decimal_option<S: Serializer>(value: &Option<Integer>, serializer: S) -> Result<S::Ok, S::Error> {
-    value.as_ref().map(Integer::to_string).serialize(serializer)
-}
-
-pub fn decimal_list<S: Serializer>(values: &[Integer], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(values.iter().map(Integer::to_string))
 }

@@ -10,9 +10,9 @@ use rug::ops::Pow;
 use rug::{Complete, Integer};
 use serde::Serialize;
 
-use super::report::decimal;
 use crate::arith::OddPrimes;
 use crate::arith::big::{self, Effort, pow_mod};
+use crate::json::as_string;
 
 /// A stored baby step costs about as much as this many steps of rho.
 const BABY_STEP: u64 = 4;
@@ -29,7 +29,7 @@ const PROCEDURE_BASES: [u64; 3] = [2, 3, 5];
 #[non_exhaustive]
 pub struct SylowTest {
     /// The prime.
-    #[serde(serialize_with = "decimal")]
+    #[serde(serialize_with = "as_string")]
     pub p: Integer,
     /// Whether n passes the Sylow test.
     pub sylow: Option<bool>,

@@ -73,21 +73,22 @@ impl Table {
 
     /// The numbers in ascending order. A line that cannot be read, or is out of order, gives an error.
     pub fn entries(self) -> impl Iterator<Item = Result<Entry>> {
-        self.rows(&Slice::default(), false).map(|row| row.map(Entry::of))
+        self.rows().map(|row| row.map(Entry::of))
     }
 
     pub(crate) fn is_text(&self) -> bool {
         self.source.stored.is_none()
     }
 
-    /// Its rows, of whatever kind they are. Of a stored table only the slice is read.
-    pub(crate) fn rows(self, slice: &Slice, of_kind: bool) -> impl Iterator<Item = Result<Row>> + use<> {
-        self.batches(slice, of_kind).flat_map(|batch| {
+    /// Its rows, of whatever kind they are.
+    pub(crate) fn rows(self) -> impl Iterator<Item = Result<Row>> + use<> {
+        self.batches(&Slice::default(), false).flat_map(|batch| {
             batch.map_or_else(|error| vec![Err(error)], |rows| rows.into_iter().map(Ok).collect())
         })
     }
 
-    /// The rows in batches. With `of_kind`, one that is not of the table's kind is an error.
+    /// The rows in batches. With `of_kind`, one that is not of the table's kind is an error. Of a stored table
+    /// only the slice is read.
     pub(crate) fn batches(
         self,
         slice: &Slice,

@@ -9,7 +9,7 @@ use crate::testing::reference;
 const TESTS: [LiarTest; 3] = [LiarTest::Fermat, LiarTest::Euler, LiarTest::Strong];
 
 fn list<T: std::fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    crate::notation::joined(items, ",")
+    crate::words::joined(items, ",")
 }
 
 fn inspected(n: &str, bases: &str) -> Inspection {

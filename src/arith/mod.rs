@@ -1,6 +1,7 @@
 //! Exact integers: roots, modular arithmetic, sieves, primality and factoring.
 
 pub mod big;
+mod bisection;
 mod factor;
 mod factor_sieve;
 mod integer;
@@ -11,6 +12,7 @@ mod quadratic;
 mod sieve;
 mod sign;
 
+pub use bisection::{bisect, try_bisect};
 pub use factor::{distinct, divisors, factor, prime_powers};
 pub use factor_sieve::for_each_factored;
 pub use integer::{gcd, inverse, lcm, mul_mod, root};
@@ -18,5 +20,5 @@ pub use montgomery::Montgomery;
 pub use primality::is_prime;
 pub use progression::Progression;
 pub use quadratic::{cornacchia, jacobi};
-pub use sieve::{OddPrimes, PrimeTable, TRIAL_LIMIT};
+pub use sieve::{OddPrimes, PrimeTable, TRIAL_LIMIT, count_below, first_primes};
 pub use sign::Sign;

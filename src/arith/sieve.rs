@@ -66,6 +66,18 @@ impl Iterator for OddPrimes {
     }
 }
 
+/// 2, 3, 5, ..., as long as they are below [`TRIAL_LIMIT`].
+pub fn first_primes(count: usize) -> Vec<u64> {
+    OddPrimes::with_two().take(count).collect()
+}
+
+/// How many of some ascending odd primes are below x.
+#[inline(always)]
+pub fn count_below(primes: &[u32], x: u64) -> usize {
+    // There are fewer than x/2, which shortens the search for a small x.
+    primes[..primes.len().min((x / 2) as usize)].partition_point(|&p| u64::from(p) < x)
+}
+
 /// The odd primes up to a limit below 2^31, sieved when first needed.
 pub struct PrimeTable {
     limit: u64,
@@ -88,10 +100,7 @@ impl PrimeTable {
     pub fn within(&self, range: Range<u64>) -> &[u32] {
         let primes =
             self.primes.get_or_init(|| OddPrimes::new(0..self.limit + 1).map(|p| p as u32).collect());
-        // There are fewer than x/2 odd primes below x, which shortens the search for a small x.
-        let below =
-            |x: u64| primes[..primes.len().min((x / 2) as usize)].partition_point(|&p| u64::from(p) < x);
-        &primes[below(range.start.min(range.end))..below(range.end)]
+        &primes[count_below(primes, range.start.min(range.end))..count_below(primes, range.end)]
     }
 
     /// Whether an odd n up to the limit is prime.

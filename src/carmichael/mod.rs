@@ -21,13 +21,14 @@ pub use kernels::{Completion, Kernels, Method};
 use std::sync::OnceLock;
 
 use crate::arith::{self, PrimeTable, Sign};
-use crate::search::{Cutter, Engine, Key, Kind, Path, Row, Search, Sink, Span, Spec, Unit, Window};
+use crate::search::{
+    Cutter, Engine, Key, Kind, MAX_CROSSOVER, Path, Row, Search, Sink, Span, Spec, Unit, Window,
+};
 use divisor::Divisor;
 use large::{DESCENDING, Large, SMALL};
 
 /// The largest bound for which the kernels' ranges are proved.
 pub const MAX_BOUND: u128 = 10u128.pow(27);
-pub const MAX_CROSSOVER: u64 = 1 << 31;
 
 /// The largest X at which the total time is still at its least, as measured in `docs/figures.md`.
 pub fn best_crossover(engine: Engine, bound: u128) -> u64 {

@@ -6,13 +6,12 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::output::Style;
-use super::table::{Described, TextArgs};
+use super::table::{Described, FactorsArg, TextArgs};
 use crate::analysis::{Side, compare};
 use crate::error::{Error, Result, output_error};
-use crate::job::parse_factors;
-use crate::notation::counted;
-use crate::search::{FactorCounts, Row, Spec};
+use crate::search::{Row, Spec};
 use crate::store::Check;
+use crate::words::counted;
 
 /// JSON lists no more rows of each table than this.
 const ROWS_IN_JSON: usize = 1000;
@@ -24,9 +23,8 @@ pub struct Args {
     paths: Vec<PathBuf>,
     #[command(flatten)]
     text: TextArgs,
-    /// A text file holds only numbers with D prime factors, or from A to B of them
-    #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
-    factors: Option<FactorCounts>,
+    #[command(flatten)]
+    holds: FactorsArg,
     #[command(flatten)]
     style: Style,
 }
@@ -68,7 +66,7 @@ impl Args {
         });
         for table in tables.iter_mut().filter(|table| table.is_text()) {
             table.spec =
-                self.text.spec(&like, Described { factors: self.factors, ..Described::default() })?;
+                self.text.spec(&like, Described { factors: self.holds.factors, ..Described::default() })?;
         }
         for table in &tables {
             let end = if table.spec.end().is_none() { ", up to its last row" } else { "" };

@@ -8,10 +8,11 @@ use ethnum::U256;
 use super::table::{Described, TableArgs};
 use crate::analysis::Query;
 use crate::error::{Error, Result};
-use crate::job::{Bases, parse_bases, parse_count, parse_factors, range_ends};
-use crate::notation::{counted, parse_integer, parse_within, warn_of_commas};
+use crate::job::{Bases, parse_bases, parse_factors, parse_range};
+use crate::notation::{parse_integer, parse_within, warn_of_commas};
 use crate::search::{FactorCounts, Selection};
 use crate::store::{self, Check, Format};
+use crate::words::counted;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -63,14 +64,7 @@ fn parse_limit(text: &str) -> Result<U256> {
 
 /// As positions counted from 0.
 fn parse_positions(text: &str) -> Result<Range<u64>> {
-    let (first, last) = range_ends(text)?;
-    let end = |end: &str, open: u64| match end.trim_start_matches('=') {
-        "" if !text.is_empty() => Ok(open),
-        end => parse_count(end, "10^18"),
-    };
-    Some(end(first, 1)? - 1..end(last, u64::MAX)?)
-        .filter(|range| !range.is_empty())
-        .ok_or_else(|| Error::input("the range is empty"))
+    parse_range(text, "10^18", u64::MAX).map(|range| range.start() - 1..*range.end())
 }
 
 impl Filters {

@@ -5,11 +5,13 @@ use rug::Integer;
 use super::output::{Fields, print};
 use super::table::LayoutArgs;
 use crate::analysis::{DEFAULT_EFFORT, Factorization, Inspection, Primality, SylowTest, inspect};
-use crate::arith::prime_powers;
+use crate::arith::{first_primes, prime_powers};
 use crate::error::{Error, Result};
 use crate::job::{BaseOptions, parse_count};
-use crate::notation::{joined, parse_integer, warn_of_commas};
+use crate::json::to_json;
+use crate::notation::{parse_integer, warn_of_commas};
 use crate::store::{self, Reading};
+use crate::words::joined;
 
 const DEFAULT_BASES: usize = 3;
 
@@ -33,16 +35,10 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let given = Some(self.bases.list()).filter(|bases| !bases.is_empty());
-        let bases = given.unwrap_or_else(|| BaseOptions::first_primes(DEFAULT_BASES).list());
+        let bases = given.unwrap_or_else(|| first_primes(DEFAULT_BASES));
         let report = |n: &Integer| {
             let found = inspect(n, &bases, self.effort)?;
-            print(
-                if self.json {
-                    serde_json::to_string(&found).map_err(Error::failure)?
-                } else {
-                    text(&found, &bases)
-                } + "\n",
-            )
+            print(if self.json { to_json(&found) } else { text(&found, &bases) } + "\n")
         };
         if !self.numbers.is_empty() && self.numbers != ["-"] {
             let parse = |text: &String| {

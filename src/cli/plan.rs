@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use super::output::{Fields, Style};
 use crate::error::Result;
-use crate::job::{self, Job, JobOptions, Plan, RunOptions, human_time, parse_count, parse_duration};
-use crate::notation::counted;
+use crate::job::{self, Job, JobOptions, Plan, RunOptions, parse_count, parse_duration};
+use crate::words::{counted, human_time};
 
 /// The suggested time limits are this much above the estimates. A merge also waits for the file system.
 const SEARCH_MARGIN: f64 = 1.5;

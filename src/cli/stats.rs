@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::output::Style;
-use super::table::{Described, TableArgs};
+use super::table::{Described, FactorsArg, TableArgs};
 use crate::analysis::{self, Stats, StatsOptions};
 use crate::error::{Error, Result};
-use crate::job::{Bases, parse_bases, parse_count, parse_factors};
-use crate::notation::{counted, joined, parse_within};
-use crate::search::FactorCounts;
+use crate::job::{Bases, parse_bases, parse_count};
+use crate::notation::parse_within;
 use crate::store::{Check, Draft};
+use crate::words::{counted, joined};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -33,9 +33,8 @@ pub struct Args {
     /// Count the numbers P·q·r on each side of P = X
     #[arg(long, value_name = "X", value_parser = |text: &str| parse_count(text, "2^63"))]
     crossover: Option<u64>,
-    /// A text file holds only numbers with D prime factors, or from A to B of them
-    #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
-    factors: Option<FactorCounts>,
+    #[command(flatten)]
+    holds: FactorsArg,
     /// Add Zhang's tables on Sylow pseudoprimes
     #[arg(long)]
     sylow: bool,
@@ -70,7 +69,7 @@ impl Args {
             )));
         }
         let table = self.table.open(
-            Described { crossover: self.crossover, factors: self.factors, divisible_by: None },
+            Described { crossover: self.crossover, factors: self.holds.factors, divisible_by: None },
             Check::Whole,
         )?;
         let sylow_bases = self.sylow.then_some(self.sylow_bases.0);

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::output::{Fields, Style};
 use crate::analysis::{Cell, Section};
 use crate::error::Result;
-use crate::job::{self, Status, human_time};
-use crate::notation::counted;
+use crate::job::{self, Status};
 use crate::store::Stage;
+use crate::words::{counted, human_time};
 
 #[derive(clap::Args)]
 pub struct Args {

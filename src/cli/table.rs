@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::analysis::{AS_IT_IS, Table};
 use crate::error::{Error, Result};
-use crate::job::{BaseOptions, parse_bound, parse_k, parse_threads};
+use crate::job::{BaseOptions, parse_bound, parse_factors, parse_k, parse_threads};
 use crate::search::{FactorCounts, Kind, Selection, Spec};
 use crate::store::{Check, Layout, Reading};
 
@@ -40,6 +40,14 @@ pub struct Described {
     pub crossover: Option<u64>,
     pub factors: Option<FactorCounts>,
     pub divisible_by: Option<u128>,
+}
+
+// `export` has a filter of this name instead.
+#[derive(Clone, Copy, clap::Args)]
+pub struct FactorsArg {
+    /// A text file holds only numbers with D prime factors, or from A to B of them
+    #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
+    pub factors: Option<FactorCounts>,
 }
 
 #[derive(Clone, Copy, clap::Args)]

@@ -20,7 +20,7 @@ impl Args {
         let control = Control::install(run.max_time)?;
         super::ranks::on_ranks(run.part.is_some(), |world| {
             let summary = job::tabulate(Job::new(&options)?, &run, &control, world)?;
-            summary.map_or(Ok(()), |summary| super::merge::report(&summary, self.style))
+            summary.map_or(Ok(()), |summary| super::summary::report(&summary, self.style))
         })
     }
 }

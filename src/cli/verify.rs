@@ -4,14 +4,13 @@ use ethnum::U256;
 use serde::Serialize;
 
 use super::output::{Fields, Style};
-use super::table::{Described, TableArgs};
+use super::table::{Described, FactorsArg, TableArgs};
 use crate::analysis::Table;
 use crate::analysis::verify::{Verdict, verify};
 use crate::error::{Error, Result};
-use crate::job::{Audit, parse_count, parse_divisor, parse_factors, parse_x};
-use crate::notation::counted;
-use crate::search::FactorCounts;
+use crate::job::{Audit, parse_count, parse_divisor, parse_x};
 use crate::store::Check;
+use crate::words::counted;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -20,9 +19,8 @@ pub struct Args {
     /// The X of a text file of kind small-preproduct
     #[arg(long, value_name = "X", value_parser = parse_x)]
     crossover: Option<u64>,
-    /// A text file holds only numbers with D prime factors, or from A to B of them
-    #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
-    factors: Option<FactorCounts>,
+    #[command(flatten)]
+    holds: FactorsArg,
     /// A text file holds only multiples of M
     #[arg(long, value_name = "M", value_parser = parse_divisor)]
     divisible_by: Option<u128>,
@@ -60,7 +58,7 @@ struct Audited {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let Self { crossover, factors, divisible_by, .. } = self;
+        let Self { crossover, holds: FactorsArg { factors }, divisible_by, .. } = self;
         let Table { source, spec } =
             self.table.open(Described { crossover, factors, divisible_by }, Check::Whole)?;
         let seed = self.seed.unwrap_or_else(|| fastrand::u32(..).into());
@@ -121,7 +119,7 @@ fn text(Report { verdict, audit, .. }: &Report) -> String {
     for fault in &verdict.faults {
         fields.add("fault", fault);
     }
-    let (is_whole, completeness) = completeness(verdict);
+    let (is_whole, completeness) = completeness(verdict, audit.is_some());
     let result = match verdict.fault_count {
         0 if is_whole && verdict.probable_rows == 0 => {
             "verified: every row is proven, and none is missing".into()
@@ -153,9 +151,10 @@ fn proof(verdict: &Verdict) -> String {
 }
 
 /// Whether all that the table claims was checked, and in words how much.
-fn completeness(Verdict { spec, complete, fault_count, .. }: &Verdict) -> (bool, String) {
+fn completeness(Verdict { spec, complete, fault_count, .. }: &Verdict, is_audited: bool) -> (bool, String) {
     let advice = match spec.end() {
         None => "; give --bound to say where the list ends",
+        Some(_) if *fault_count == 0 && is_audited => ", apart from the audit's sample",
         Some(_) if *fault_count == 0 => "; --audit N recomputes a sample of it",
         Some(_) => "",
     };

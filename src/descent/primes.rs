@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::arith::Sign;
+use crate::arith::{Sign, count_below};
 
 /// Ascending odd primes below 2^31, with their moduli.
 #[derive(Clone, Copy, Default)]
@@ -22,23 +22,17 @@ impl<'a> Primes<'a> {
 
     #[inline(always)]
     pub fn below(self, end: u64) -> Self {
-        self.split_at(self.count_below(end)).0
+        self.split_at(count_below(self.primes, end)).0
     }
 
     pub fn within(self, range: Range<u64>) -> Self {
         let below = self.below(range.end);
-        below.split_at(below.count_below(range.start)).1
+        below.split_at(count_below(below.primes, range.start)).1
     }
 
     /// The modulus of p, if it is one of the primes.
     pub fn modulus_of(self, p: u64, sign: Sign) -> Option<u64> {
         let index = self.primes.binary_search(&p.try_into().ok()?).ok()?;
         Some(self.moduli.map_or(p - sign, |moduli| moduli[index].into()))
-    }
-
-    #[inline(always)]
-    fn count_below(self, end: u64) -> usize {
-        // There are fewer than x/2 odd primes below x, which shortens the search for a small x.
-        self.primes[..self.primes.len().min((end / 2) as usize)].partition_point(|&p| u64::from(p) < end)
     }
 }

@@ -14,7 +14,7 @@ use super::options::SpeedOptions;
 use super::pool::Pool;
 use super::resolve::Job;
 use crate::error::{Error, Result};
-use crate::search::{Coverage, Engine, Kind, Path, Row, Search, Selection, Spec, Unit};
+use crate::search::{Coverage, Engine, Path, Row, Search, Selection, Spec, Unit};
 use crate::store::{self, Proven, Spill};
 
 /// The start of a table is recomputed as far as the fast kernels would get in this many modelled seconds.
@@ -52,8 +52,8 @@ type Start = (u128, Arc<dyn Search>, Vec<Unit>);
 
 /// A search whose rows are a table's, apart from what only an export can select.
 fn search_for(spec: &Spec) -> Result<Arc<dyn Search>> {
-    let takes_divisor = matches!(spec.kind, Kind::Carmichael | Kind::LucasCarmichael);
-    let selection = Selection::multiples_of(if takes_divisor { spec.selection.divisor() } else { 1 });
+    let selection =
+        Selection::multiples_of(if spec.kind.has_large_case() { spec.selection.divisor() } else { 1 });
     let spec = Spec { selection, ..spec.clone() };
     let job = Job::of_table(spec, Engine::Descending, &SpeedOptions::default());
     Ok(job.map_err(|error| error.at("an audit"))?.search())

@@ -1,6 +1,6 @@
 //! Chooses a rank's units among those that are not done.
 
-use super::options::Part;
+use super::values::Part;
 use super::world::World;
 use crate::search::{Coverage, Search, Spans, Unit};
 

@@ -9,8 +9,8 @@ use toml::de::{DeTable, DeValue};
 
 use super::options::{JobOptions, RunOptions, SpeedOptions};
 use crate::error::{Cause, Context, Error, Result};
-use crate::notation::quote;
 use crate::store;
+use crate::words::quote;
 
 const MAX_BYTES: u64 = 1 << 16;
 

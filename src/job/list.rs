@@ -3,12 +3,12 @@
 use indicatif::DecimalBytes;
 
 use super::claim::Claim;
-use super::options::Part;
-use super::outlook;
 use super::pool::Pool;
 use super::progress::{Progress, warn_if_long};
 use super::resolve::Job;
+use super::values::Part;
 use super::world::World;
+use super::{machine, outlook};
 use crate::error::{Error, Result};
 use crate::search::{Coverage, Path, Row};
 use crate::store::{self, Rows};
@@ -43,7 +43,7 @@ pub fn list(job: &Job, skipped: &Coverage, world: &World) -> Result<Rows> {
 fn check_fits(job: &Job) -> Result<()> {
     let spec = &job.identity.spec;
     let rows = (spec.bound > Some(ALWAYS_FITS)).then(|| outlook::extrapolated_rows(spec)).flatten();
-    let Some((rows, memory)) = rows.zip(outlook::usable_memory()) else { return Ok(()) };
+    let Some((rows, memory)) = rows.zip(machine::usable_memory()) else { return Ok(()) };
     let bytes = (rows * outlook::row_bytes(spec)) as u64 + job.search().table_bytes();
     if bytes <= memory {
         return Ok(());

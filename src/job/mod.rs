@@ -5,33 +5,38 @@ mod claim;
 mod config;
 mod control;
 mod list;
+mod machine;
 mod options;
 mod outlook;
 mod plan;
 mod pool;
 mod progress;
 mod psi;
+mod rank;
 mod reduce;
 mod resolve;
 mod status;
 mod summary;
 mod tabulate;
+mod values;
 mod world;
 
 pub use audit::Audit;
 pub use config::with_config;
 pub use control::Control;
 pub use list::{count, list};
-pub use options::{
-    BaseOptions, Bases, JobOptions, RunOptions, SpeedOptions, parse_bases, parse_bound, parse_count,
-    parse_divisor, parse_duration, parse_factors, parse_k, parse_threads, parse_x, range_ends,
-};
+pub use machine::cores;
+pub use options::{BaseOptions, JobOptions, RunOptions, SpeedOptions};
 pub use plan::{Plan, plan};
-pub use progress::human_time;
+pub use values::{
+    Bases, parse_bases, parse_bound, parse_count, parse_divisor, parse_duration, parse_factors, parse_k,
+    parse_range, parse_threads, parse_x,
+};
+
 pub use psi::psi;
 pub use reduce::merge;
 pub use resolve::Job;
 pub use status::{Status, status};
 pub use summary::Summary;
 pub use tabulate::tabulate;
-pub use world::{World, cores, launcher_rank};
+pub use world::{World, launcher_rank};

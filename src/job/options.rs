@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::arith::OddPrimes;
+use super::values::{
+    Bases, Crossover, Part, parse_bases, parse_bound, parse_crossover, parse_divisor, parse_duration,
+    parse_factors, parse_k, parse_part, parse_prime_bases, parse_threads,
+};
 use crate::carmichael::{Completion, Method};
-use crate::error::{Error, Result};
-use crate::notation::{parse_within, quote, warn_of_commas};
-use crate::search::{Engine, FactorCounts, Kind, MAX_BASES};
+use crate::search::{Engine, FactorCounts, Kind};
 use crate::simd::Level;
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -62,15 +63,7 @@ pub struct BaseOptions {
     prime_bases: Option<Bases>,
 }
 
-/// Ascending and distinct.
-#[derive(Clone, Debug)]
-pub struct Bases(pub Vec<u64>);
-
 impl BaseOptions {
-    pub fn first_primes(count: usize) -> Self {
-        Self { bases: Some(Bases(OddPrimes::with_two().take(count).collect())), prime_bases: None }
-    }
-
     pub fn of(bases: &[u64]) -> Self {
         let distinct: std::collections::BTreeSet<u64> = bases.iter().copied().collect();
         Self { bases: Some(Bases(distinct.into_iter().collect())), prime_bases: None }
@@ -110,123 +103,4 @@ pub struct RunOptions {
     /// Save finished work at least this often [default: 5m]
     #[arg(long, value_name = "T", value_parser = parse_duration)]
     pub checkpoint_interval: Option<Duration>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Crossover {
-    Auto,
-    At(u64),
-}
-
-/// The items of a sequence whose count is `index` modulo `count`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Part {
-    pub index: u64,
-    pub count: u64,
-}
-
-impl Part {
-    pub const WHOLE: Self = Self { index: 0, count: 1 };
-}
-
-/// A number from 1 to `most`.
-pub fn parse_count(text: &str, most: &str) -> Result<u64> {
-    Ok(parse_within(text, 1, most)? as u64)
-}
-
-/// Within the largest limit of any kind.
-pub fn parse_bound(text: &str) -> Result<u128> {
-    parse_within(text, 1, "10^36")
-}
-
-pub fn parse_divisor(text: &str) -> Result<u128> {
-    parse_within(text, 1, "2^128-1")
-        .inspect(|&m| warn_of_commas(text, m, "for several divisors, give their product"))
-}
-
-pub fn parse_threads(text: &str) -> Result<u64> {
-    parse_count(text, "4096")
-}
-
-pub fn parse_x(text: &str) -> Result<u64> {
-    parse_count(text, "2^31")
-}
-
-fn parse_crossover(text: &str) -> Result<Crossover> {
-    if text == "auto" { Ok(Crossover::Auto) } else { parse_x(text).map(Crossover::At) }
-}
-
-pub fn parse_k(text: &str) -> Result<u32> {
-    text.parse().ok().filter(|k| (2..=4).contains(k)).ok_or_else(|| Error::input("k must be 2, 3 or 4"))
-}
-
-/// The ends of A..B, or one number twice.
-pub fn range_ends(text: &str) -> Result<(&str, &str)> {
-    match text
-        .split_once(['-', ':', ',', '–'])
-        .filter(|(a, b)| [a, b].iter().all(|end| end.parse::<u64>().is_ok()))
-    {
-        Some((a, b)) if !text.contains(',') || b.len() != 3 => {
-            Err(Error::input(format!("write a range with two dots, as {a}..{b}")))
-        }
-        _ => Ok(text.split_once("..").unwrap_or((text, text))),
-    }
-}
-
-pub fn parse_factors(text: &str) -> Result<FactorCounts> {
-    let (least, most) = range_ends(text)?;
-    let end = |end: &str, open: u32| match end.trim_start_matches('=') {
-        "" if !text.is_empty() => Ok(open),
-        end => parse_count(end, "255").map(|count| count as u32),
-    };
-    let counts = FactorCounts {
-        least: end(least, FactorCounts::ANY.least)?,
-        most: end(most, FactorCounts::ANY.most)?,
-    };
-    if counts.least <= counts.most { Ok(counts) } else { Err(Error::input("the range is empty")) }
-}
-
-pub fn parse_bases(text: &str) -> Result<Bases> {
-    let fields = text.split([',', ' ']).filter(|field| !field.is_empty());
-    let mut bases: Vec<u64> =
-        fields.map(|base| Ok(parse_within(base, 2, "2^64-1")? as u64)).collect::<Result<_>>()?;
-    bases.sort_unstable();
-    bases.dedup();
-    let fits = (1..=MAX_BASES).contains(&bases.len());
-    fits.then_some(Bases(bases)).ok_or_else(|| Error::input(format!("give from 1 to {MAX_BASES} bases")))
-}
-
-fn parse_prime_bases(text: &str) -> Result<Bases> {
-    Ok(Bases(BaseOptions::first_primes(parse_count(text, &MAX_BASES.to_string())? as usize).list()))
-}
-
-fn parse_part(text: &str) -> Result<Part> {
-    let part =
-        text.split_once('/').and_then(|(i, n)| Some(Part { index: i.parse().ok()?, count: n.parse().ok()? }));
-    part.filter(|part| part.index < part.count).ok_or_else(|| Error::input("a part is I/N with 0 <= I < N"))
-}
-
-/// Seconds, a time with units, or hours:minutes:seconds.
-pub fn parse_duration(text: &str) -> Result<Duration> {
-    let with_units = match text.split(':').collect::<Vec<_>>()[..] {
-        [hours, minutes, seconds] => format!("{}h {minutes}m {seconds}s", hours.replace('-', "d ")),
-        _ if text.ends_with(|c: char| c.is_ascii_digit()) => format!("{text}s"),
-        _ => text.to_owned(),
-    };
-    let malformed =
-        || Error::input(format!("{} is not a time such as 90s, 45m, 2h, 1d or 23:30:00", quote(text)));
-    humantime::parse_duration(&with_units).map_err(|_| malformed())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn times_are_read_in_each_notation() {
-        for text in ["5400", "90m", "1h 30m", "1.5h", "01:30:00", "0-01:30:00"] {
-            assert_eq!(parse_duration(text).unwrap(), Duration::from_secs(5400), "{text}");
-        }
-        assert!(["", "-1", "10:00", "soon"].iter().all(|text| parse_duration(text).is_err()));
-    }
 }

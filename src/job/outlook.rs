@@ -1,8 +1,5 @@
 //! What a job will need, as far as that can be said before it runs. All of it is estimates.
 
-use std::fs;
-
-use rustix::process::{Resource, getrlimit};
 use serde::Serialize;
 
 use super::options::SpeedOptions;
@@ -92,23 +89,4 @@ impl Finish {
     pub fn hours(&self) -> f64 {
         self.merge_hours + self.verify_hours
     }
-}
-
-/// The least of the machine's memory, the limits of this process, and those of its control groups, as SLURM sets them.
-pub fn usable_memory() -> Option<u64> {
-    let read = |path: &std::path::Path| fs::read_to_string(path).unwrap_or_default();
-    let machine = rustix::system::sysinfo();
-    let mut limits = vec![Some(machine.totalram * u64::from(machine.mem_unit))];
-    limits.extend([Resource::As, Resource::Data].map(|resource| getrlimit(resource).current));
-    for line in read("/proc/self/cgroup".as_ref()).lines() {
-        let (root, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => ("/sys/fs/cgroup", "memory.max", group),
-            [_, "memory", group] => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
-            _ => continue,
-        };
-        let groups =
-            std::path::Path::new(group).ancestors().map(|group| format!("{root}{}/{file}", group.display()));
-        limits.extend(groups.map(|path| read(path.as_ref()).trim().parse().ok()));
-    }
-    limits.into_iter().flatten().min()
 }

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::Job;
 use super::outlook::{self, Finish};
 use super::pool::Pool;
+use super::resolve::Job;
 use crate::error::Result;
 use crate::search::{Path, Search, Unit};
 use crate::store::Identity;

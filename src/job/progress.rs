@@ -7,13 +7,11 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::claim::Claim;
-use super::options::Part;
 use super::resolve::Job;
+use super::values::Part;
 use super::world::World;
-use crate::notation::counted;
 use crate::store::{Activity, Beacon, Stage};
-
-const YEAR: f64 = 365.25 * 86_400.0;
+use crate::words::{YEAR, counted, human_time};
 
 /// Lines come after this long, and then at intervals of a quarter of the time so far, up to the longest.
 const SHORTEST_GAP: Duration = Duration::from_secs(10);
@@ -107,10 +105,4 @@ pub fn warn_if_long(job: &Job, claim: &Claim, part: Part, cores: u64) {
             if has_crossover { ", and `--crossover auto` may be far quicker" } else { "" }
         );
     }
-}
-
-pub fn human_time(seconds: f64) -> String {
-    let units = [(YEAR, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
-    let (size, name) = units.into_iter().find(|unit| seconds >= 2.0 * unit.0).unwrap_or((1.0, "seconds"));
-    format!("{:.*} {name}", if (0.0005..0.095).contains(&seconds) { 3 } else { 1 }, seconds / size)
 }

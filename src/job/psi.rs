@@ -3,8 +3,11 @@
 //! Two quick searches give an upper bound: Zhang's families, and the numbers whose second largest
 //! prime is below the cube root of the bound. The exhaustive search below that bound settles it.
 
-use super::options::{BaseOptions, SpeedOptions};
-use super::{Job, World, list};
+use super::list::list;
+use super::options::SpeedOptions;
+use super::resolve::Job;
+use super::world::World;
+use crate::arith::first_primes;
 use crate::error::{Error, Result};
 use crate::pseudoprime::{Descending, large_roots};
 use crate::search::{Coverage, Engine, Kind, Row, Spec};
@@ -15,13 +18,7 @@ const GROWTH: u128 = 10;
 pub fn psi(m: usize, speed: &SpeedOptions, world: &World) -> Result<Row> {
     let least = |k: Option<u32>, bound: u128, skipped: Coverage| -> Result<Option<Row>> {
         let kind = if k.is_some() { Kind::KStrong } else { Kind::Strong };
-        let spec = Spec {
-            kind,
-            k,
-            bound: Some(bound),
-            bases: BaseOptions::first_primes(m).list(),
-            ..Spec::default()
-        };
+        let spec = Spec { kind, k, bound: Some(bound), bases: first_primes(m), ..Spec::default() };
         let mut rows = list(&Job::of_table(spec, Engine::Descending, speed)?, &skipped, world)?;
         Ok(world.on_root(|| Ok(rows.next().transpose()?.map(|row| row.factors)))?.map(Row::new))
     };

@@ -8,11 +8,11 @@ use super::control::Control;
 use super::resolve::Job;
 use super::summary::{Cost, Summary};
 use crate::error::{Cause, Error, Result};
-use crate::notation::counted;
 use crate::search::{Coverage, Row, Search, Span};
 use crate::store::{
     self, Access, Activity, Check, Folder, GoOn, Pile, Portion, Runs, Shard, Stage, TABLE_FILE, TableWriter,
 };
+use crate::words::counted;
 
 /// Merges the shards of one or more folders, by default into the first one's table.
 pub fn merge(paths: &[PathBuf], out: Option<&Path>, control: &Control) -> Result<Summary> {

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::options::{BaseOptions, Crossover, JobOptions, SpeedOptions};
+use super::options::{JobOptions, SpeedOptions};
+use super::values::Crossover;
+use crate::arith::first_primes;
 use crate::carmichael::{self, Carmichael, Kernels};
 use crate::error::{Error, Result};
 use crate::pseudoprime::{Cyclotomic, Descending, KStrong, RangeSieve, WithEven};
-use crate::search::{Engine, Kind, Search, Selection, Spec, name_of};
+use crate::search::{Engine, Kind, MAX_CROSSOVER, Search, Selection, Spec, name_of};
 use crate::simd::Simd;
 use crate::store::Identity;
 
@@ -73,7 +75,7 @@ impl Job {
 
     /// The job of a run directory.
     pub fn stored(identity: &Identity) -> Result<Self> {
-        if identity.crossover > carmichael::MAX_CROSSOVER {
+        if identity.crossover > MAX_CROSSOVER {
             return Err(Error::input("the stored crossover is above the limit of 2^31"));
         }
         let job = Self::of_table(identity.spec.clone(), identity.engine, &SpeedOptions::default())?;
@@ -108,15 +110,14 @@ impl Job {
 }
 
 fn check_flags_fit(options: &JobOptions, kind: Kind) -> Result<()> {
-    let is_large_case = matches!(kind, Kind::Carmichael | Kind::LucasCarmichael);
     if options.divisible_by > Some(1) && matches!(options.crossover, Some(Crossover::At(_))) {
         return Err(Error::input("--crossover does not apply with --divisible-by"));
     }
     let flags = [
         ("--crossover", options.crossover.is_some(), kind.is_carmichael()),
         ("--method", options.method.is_some(), kind.is_carmichael()),
-        ("--completion", options.completion.is_some(), is_large_case),
-        ("--divisible-by", options.divisible_by.is_some(), is_large_case),
+        ("--completion", options.completion.is_some(), kind.has_large_case()),
+        ("--divisible-by", options.divisible_by.is_some(), kind.has_large_case()),
         ("--engine", options.engine.is_some(), !matches!(kind, Kind::SmallPreproduct | Kind::KStrong)),
     ];
     match flags.iter().find(|&&(_, given, fits)| given && !fits) {
@@ -135,7 +136,7 @@ fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
         _ if engine == Engine::Cyclotomic => Cyclotomic::MAX_BOUND,
         _ => Descending::MAX_BOUND,
     };
-    let has_x = spec.preproducts_below.is_some_and(|x| x <= carmichael::MAX_CROSSOVER);
+    let has_x = spec.preproducts_below.is_some_and(|x| x <= MAX_CROSSOVER);
     let fault = if kind == Kind::SmallPreproduct && !has_x {
         "needs --crossover X, the limit on P".into()
     } else if kind != Kind::SmallPreproduct && spec.bound.is_none_or(|bound| bound == 0) {
@@ -161,7 +162,7 @@ fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
         "takes one base only with --engine sieve".into()
     } else if engine == Engine::Cyclotomic && !Cyclotomic::takes(&spec.bases) {
         "takes one base, or powers of one number, with --engine cyclotomic".into()
-    } else if kind == Kind::KStrong && spec.bases != BaseOptions::first_primes(spec.bases.len()).list() {
+    } else if kind == Kind::KStrong && spec.bases != first_primes(spec.bases.len()) {
         "takes the first primes as its bases: give --prime-bases M".into()
     } else {
         return Ok(());

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::options::Part;
 use super::resolve::Job;
 use super::summary::Cost;
+use super::values::Part;
 use super::{claim, reduce};
 use crate::error::{Cause, Result};
 use crate::search::Coverage;

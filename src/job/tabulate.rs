@@ -3,28 +3,23 @@
 //! The root owns the folder: it holds the lock, reads what is done and tells the others. Each rank
 //! then writes its own shards, and needs no message until all have finished.
 
-use std::path::{Path as FilePath, PathBuf};
-use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::path::Path;
+use std::time::Duration;
 
-use super::claim::Claim;
-use super::options::{Part, RunOptions};
-use super::pool::Pool;
-use super::progress::{Progress, warn_if_long};
+use super::control::Control;
+use super::options::RunOptions;
+use super::rank::{Rank, worker};
 use super::reduce;
+use super::resolve::Job;
 use super::summary::Summary;
-use super::world::{self, World};
-use super::{Control, Job};
+use super::values::Part;
+use super::world::World;
 use crate::error::{Cause, Error, Result};
-use crate::notation::counted;
 use crate::parallel::on_threads;
-use crate::search::{Coverage, Path, Row, Span, name_of};
-use crate::store::{self, Access, Beacon, Check, Folder, Identity, Ledger, Shard, TABLE_FILE, Work, Worker};
+use crate::store::{Access, Check, Folder, Identity, TABLE_FILE};
+use crate::words::counted;
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(300);
-
-/// A shard is written once a rank holds this many rows: about 25 MB.
-const MOST_ROWS: usize = 100_000;
 
 /// The merge may find a shard damaged that was written in this run. Its work is then redone.
 const ATTEMPTS: u32 = 3;
@@ -36,7 +31,7 @@ pub fn tabulate(
     control: &Control,
     world: &World,
 ) -> Result<Option<Summary>> {
-    let path = options.out.clone().unwrap_or_else(|| FilePath::new("results").join(job.name()));
+    let path = options.out.clone().unwrap_or_else(|| Path::new("results").join(job.name()));
     let part = options.part.unwrap_or(Part::WHOLE);
     let mut folder = None;
     job.identity = world.on_root(|| Ok(folder.insert(open(&path, &job, part)?).job.clone()))?;
@@ -90,7 +85,7 @@ pub fn tabulate(
     }
 }
 
-fn open(path: &FilePath, job: &Job, part: Part) -> Result<Folder> {
+fn open(path: &Path, job: &Job, part: Part) -> Result<Folder> {
     let access = if part == Part::WHOLE { Access::Sole } else { Access::Part };
     Folder::create(path, &job.identity, access, |stored| {
         let crossover = if job.auto_crossover { stored.crossover } else { job.identity.crossover };
@@ -112,96 +107,4 @@ fn is_finished(folder: &Folder, summary: Option<&mut Option<Summary>>) -> Result
         *summary = Some(Summary::of_table(folder, &table)?);
     }
     Ok(true)
-}
-
-fn worker(job: &Job, part: Part, world: &World, threads: u64) -> Worker {
-    Worker {
-        part: part.index,
-        parts: part.count,
-        rank: world.rank,
-        ranks: world.size,
-        threads,
-        host: store::host(),
-        processor: world::processor(),
-        simd: name_of(&job.kernels.simd.level()),
-        version: env!("CARGO_PKG_VERSION").to_owned(),
-    }
-}
-
-struct Rank<'a> {
-    job: &'a Job,
-    shards: PathBuf,
-    part: Part,
-    worker: Worker,
-    interval: Duration,
-    control: &'a Control,
-    world: &'a World,
-    beacon: Option<&'a Beacon>,
-}
-
-/// Finished work that is not yet in a shard.
-#[derive(Default)]
-struct Unsaved {
-    rows: Vec<Row>,
-    spans: Vec<Span>,
-    work: Work,
-}
-
-impl Rank<'_> {
-    /// Runs this rank's share of what is not done, and tells whether it stopped early.
-    fn work(&self, done: Coverage) -> Result<bool> {
-        let search = self.job.search();
-        let claim = Claim::new(&*search, self.part, &done, self.world);
-        drop(done);
-        if self.world.is_root() {
-            warn_if_long(self.job, &claim, self.part, self.world.size * self.worker.threads);
-        }
-        let mut progress = Progress::start(&claim, self.part, self.world, self.beacon);
-        let cutter = Arc::clone(&search);
-        let pieces = claim.units().flat_map(move |unit| cutter.pieces(unit));
-        let mut pool = Pool::start(&search, pieces, Path::Fast, self.worker.threads)?;
-        let (mut unsaved, mut saved_at) = (Unsaved::default(), Instant::now());
-        while !pool.is_done() && !self.control.is_signalled() {
-            if let Some(finished) = pool.poll()? {
-                progress.advance(finished.unit.cost);
-                unsaved.work.add(&finished.work(&*search));
-                unsaved.spans.push(finished.unit.span);
-                unsaved.rows.extend(finished.sink.rows);
-                // The limit is tested only here, so that even the shortest one lets a run get further.
-                if self.control.is_out_of_time() {
-                    break;
-                }
-            }
-            if unsaved.rows.len() >= MOST_ROWS || saved_at.elapsed() >= self.interval {
-                self.save(std::mem::take(&mut unsaved))?;
-                progress.save();
-                saved_at = Instant::now();
-            }
-        }
-        self.save(unsaved)?;
-        Ok(!pool.is_done())
-    }
-
-    fn save(&self, Unsaved { mut rows, mut spans, work }: Unsaved) -> Result<()> {
-        if spans.is_empty() {
-            return Ok(());
-        }
-        rows.sort_unstable();
-        spans.sort_unstable();
-        spans.dedup_by(|next, span| {
-            let follows = span.end == next.start;
-            if follows {
-                span.end = std::mem::take(&mut next.end);
-            }
-            follows
-        });
-        let spans = spans.iter().collect();
-        let written = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs());
-        Shard::write(
-            &self.shards,
-            &self.job.identity,
-            &Ledger { worker: self.worker.clone(), written, work, spans },
-            &rows,
-        )
-    }
 }

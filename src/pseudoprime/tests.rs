@@ -6,17 +6,13 @@ use super::bases::Bases;
 use super::kernels::order_bound::OrderBound;
 use super::plain::minkowski::Minkowski;
 use super::*;
-use crate::arith::{self, OddPrimes, big};
+use crate::arith::{self, OddPrimes, big, first_primes};
 use crate::search::{FactorCounts, Kind, Path, Row, Search, Span, Spec};
 use crate::simd::Simd;
 use crate::testing::{reference, rng, row, rows_of, table_of};
 
 pub fn spec(kind: Kind, bases: &[u64], bound: u128) -> Spec {
     Spec { kind, bases: bases.to_vec(), bound: Some(bound), ..Spec::default() }
-}
-
-pub fn first_primes(count: usize) -> Vec<u64> {
-    OddPrimes::with_two().take(count).collect()
 }
 
 fn power(base: u64, exponent: u64, n: u64) -> u64 {

@@ -21,22 +21,18 @@ impl Spoke {
 }
 
 impl Progression {
-    /// Emits progressions that hold every allowed term once. A spoke that would leave them with fewer
-    /// than `shortest` terms is left out, with those after it.
-    pub fn spin(self, spokes: &[Spoke], shortest: u128, emit: &mut impl FnMut(Self)) {
+    /// Emits progressions that hold every allowed term once.
+    pub fn spin(self, spokes: &[Spoke], emit: &mut impl FnMut(Self)) {
         let Some((&Spoke { prime, allowed }, rest)) = spokes.split_first() else { return emit(self) };
         let modulo =
             |x: u128| u64::try_from(x).map_or_else(|_| (x % u128::from(prime)) as u64, |x| x % prime);
         let (mut residue, advance) = (modulo(self.start), modulo(self.step));
         let (turn, step) = if advance == 0 { (1, self.step) } else { (prime, self.step * u128::from(prime)) };
-        if turn > 1 && self.start + step * shortest > self.last {
-            return emit(self);
-        }
         // A step beyond the end leaves one term whatever its size, and need not grow further.
         let step = step.min(self.last + 1);
         for start in self.terms().take(turn as usize) {
             if allowed >> residue & 1 == 1 {
-                Self { start, step, last: self.last }.spin(rest, shortest, emit);
+                Self { start, step, last: self.last }.spin(rest, emit);
             }
             residue += advance;
             residue -= if residue >= prime { prime } else { 0 };
@@ -57,9 +53,9 @@ mod tests {
             let all = Progression { start: base, step: rng.u128(1..40), last: base + rng.u128(..9000) };
             let is_allowed =
                 |x: &u128| spokes.iter().all(|spoke| spoke.allowed >> (x % u128::from(spoke.prime)) & 1 == 1);
-            let (shortest, mut kept) = (rng.u128(..3), Vec::new());
-            all.spin(&spokes, shortest, &mut |part| kept.extend(part.terms()));
-            kept.retain(|x| shortest == 0 || is_allowed(x));
+            let mut kept = Vec::new();
+            all.spin(&spokes, &mut |part| kept.extend(part.terms()));
+
             kept.sort_unstable();
             assert_eq!(kept, all.terms().filter(is_allowed).collect::<Vec<_>>());
         }

@@ -17,7 +17,7 @@ const SECTION: u64 = 0;
 /// Rough seconds for a step of the wheel, the test of a candidate, and starting on a y.
 const WHEEL_STEP: f64 = 6e-9;
 const TEST: f64 = 1.5e-7;
-const ROW: f64 = 1e-7;
+const START: f64 = 1e-7;
 
 pub struct KStrong {
     k: u64,
@@ -128,7 +128,7 @@ impl KStrong {
             let all = Progression { start: start.into(), step: step.into(), last: last.into() };
             let is_allowed = |x: &u64| spokes.iter().all(|spoke| spoke.allowed >> (x % spoke.prime) & 1 == 1);
             match path {
-                Path::Fast => all.spin(&spokes, 0, &mut |part| part.terms().for_each(|x| emit(x as u64))),
+                Path::Fast => all.spin(&spokes, &mut |part| part.terms().for_each(|x| emit(x as u64))),
                 Path::Plain => all.terms().map(|x| x as u64).filter(is_allowed).for_each(&mut *emit),
             }
         }
@@ -146,7 +146,7 @@ impl KStrong {
             (classes, modulus, steps) =
                 (tried * f64::from(allowed) / (prime * prime), modulus * prime, steps + tried);
         }
-        ROW + WHEEL_STEP * steps + TEST * classes
+        START + WHEEL_STEP * steps + TEST * classes
     }
 }
 
@@ -155,7 +155,7 @@ impl Search for KStrong {
         // The cost is close to proportional to the width, which spares a call of the model for each unit.
         let widest = (self.most_q as f64).sqrt().max(1.0);
         let per_x = self.cost(widest) / widest;
-        let density = |y: f64| ROW + per_x * (self.most_q as f64 - self.d() as f64 * y * y).max(0.0).sqrt();
+        let density = |y: f64| START + per_x * (self.most_q as f64 - self.d() as f64 * y * y).max(0.0).sqrt();
         Cutter::cut(emit, |cutter| cutter.add_range(&[SECTION], 1..self.y_limit(), density));
     }
 

@@ -6,6 +6,7 @@ use serde::de::{SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::span::{Key, Span};
+use crate::arith::bisect;
 
 /// Keys as *codes*: text that is ordered as the keys are. An entry is a letter for its length, then its digits.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -49,12 +50,7 @@ impl Keys {
 
     /// In an ascending list, the number of keys that are at most this one.
     pub fn count_up_to(&self, code: &str) -> usize {
-        let (mut below, mut above) = (0, self.len());
-        while below < above {
-            let middle = below.midpoint(above);
-            if self.code(middle) <= code { below = middle + 1 } else { above = middle }
-        }
-        below
+        bisect(self.len(), |index| self.code(index) <= code)
     }
 }
 

@@ -5,7 +5,6 @@
 
 mod coverage;
 mod cutter;
-mod exact;
 mod keys;
 mod row;
 mod selection;
@@ -21,7 +20,7 @@ pub use keys::Spans;
 pub use row::Row;
 pub use selection::Selection;
 pub use span::{Key, Span, Window};
-pub use spec::{Engine, FactorCounts, Kind, MAX_BASES, Spec, name_of};
+pub use spec::{Engine, FactorCounts, Kind, MAX_BASES, MAX_CROSSOVER, Spec, name_of};
 pub use surface::{Surface, log2, prime_density};
 
 pub trait Search: Send + Sync {

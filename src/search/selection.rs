@@ -5,10 +5,10 @@ use std::fmt;
 use ethnum::U256;
 use serde::{Deserialize, Serialize};
 
-use super::exact::{decimal, decimals, exact_list};
 use super::row::Row;
 use crate::arith::{big, gcd};
-use crate::notation::joined;
+use crate::json::{decimal, decimals, exact_list};
+use crate::words::joined;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]

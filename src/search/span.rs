@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::notation::joined;
+use crate::words::joined;
 
 pub type Key = Vec<u64>;
 

@@ -5,9 +5,9 @@ use std::fmt;
 use ethnum::U256;
 use serde::{Deserialize, Serialize};
 
-use super::exact::{decimal, exact_list};
 use super::selection::Selection;
-use crate::notation::joined;
+use crate::json::{decimal, exact_list};
+use crate::words::joined;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -33,6 +33,11 @@ impl Kind {
     /// Whether a form of Korselt's criterion defines the table, and no bases.
     pub fn is_korselt(self) -> bool {
         self.is_carmichael() || self == Self::LucasCarmichael
+    }
+
+    /// Whether its preproducts can have any size, so that it needs the descending or the ascending engine.
+    pub fn has_large_case(self) -> bool {
+        matches!(self, Self::Carmichael | Self::LucasCarmichael)
     }
 
     pub fn is_carmichael(self) -> bool {
@@ -66,6 +71,8 @@ pub fn name_of(choice: &impl clap::ValueEnum) -> String {
 
 /// A signature keeps one bit for each base.
 pub const MAX_BASES: usize = 64;
+/// The largest X, up to which the products of the small-preproduct kernels fit a word.
+pub const MAX_CROSSOVER: u64 = 1 << 31;
 
 /// A range of numbers of prime factors, counted with repeats. Both ends belong to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -16,6 +16,7 @@ use super::reader::Check;
 use super::shard::Shard;
 use super::table::StoredTable;
 use crate::error::{Cause, Context, Error, Result};
+use crate::json::to_json;
 
 pub const TABLE_FILE: &str = "table.h5";
 const MANIFEST_FILE: &str = "job.json";
@@ -63,7 +64,7 @@ impl Folder {
                 return refuse("a table without its job".into());
             }
             fs::create_dir_all(path).or_cannot(Cause::Input, "create", path)?;
-            let manifest = super::to_json(&Manifest { format_version: FORMAT_VERSION, job });
+            let manifest = to_json(&Manifest { format_version: FORMAT_VERSION, job });
             Draft::with_contents(&path.join(MANIFEST_FILE), manifest + "\n")?.create()?;
             stored = stored_job(path)?;
         }

@@ -11,6 +11,7 @@ mod merge;
 mod packed;
 mod pile;
 mod presence;
+mod proven;
 #[allow(unsafe_code)]
 mod raw;
 mod reader;
@@ -25,22 +26,13 @@ pub use draft::{Draft, parent};
 pub use folder::{Access, Folder, TABLE_FILE};
 pub use identity::Identity;
 pub use merge::{GoOn, Runs};
-pub use packed::{Proven, merge_packed, pack, unpack_first};
+pub use packed::{Rows, merge_packed, pack, unpack_first};
 pub use pile::Pile;
 pub use presence::{Activity, Beacon, Stage, host};
+pub use proven::Proven;
 pub use reader::{Check, Slice};
 pub use shard::{Ledger, SectionTotals, Shard, Work, Worker};
 pub use source::{Batch, Source};
 pub use spill::Spill;
 pub use table::{Census, Portion, StoredTable, TableWriter};
 pub use text::{Claims, Format, Layout, Reading, Record, decode, read_records, write_rows};
-
-use crate::error::Result;
-use crate::search::Row;
-
-/// A stream of rows. An error ends it.
-pub type Rows = Box<dyn Iterator<Item = Result<Row>>>;
-
-fn to_json(value: &impl serde::Serialize) -> String {
-    serde_json::to_string(value).expect("stored types have only strings as keys")
-}

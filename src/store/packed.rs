@@ -6,11 +6,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
-use ethnum::U256;
-
-use super::Rows;
 use crate::error::{Error, Result};
 use crate::search::Row;
+
+/// A stream of rows. An error ends it.
+pub type Rows = Box<dyn Iterator<Item = Result<Row>>>;
 
 pub fn pack(row: &Row, bytes: &mut Vec<u8>) {
     bytes.push(row.factors.len() as u8);
@@ -36,28 +36,6 @@ pub fn unpack_first(bytes: &mut &[u8], row: &mut Row) -> Result<()> {
     };
     read()
         .ok_or_else(|| Error::failure("a temporary file did not give back the rows that were written to it"))
-}
-
-/// The rows of a batch that the verifier has proven, for an audit.
-#[derive(Default)]
-pub struct Proven {
-    pub packed: Vec<u8>,
-    /// Where each packed row starts, and the least of their numbers.
-    pub starts: Vec<usize>,
-    pub least: Option<U256>,
-    /// Numbers whose factors are not known, or too large for a row.
-    pub unfactored: Vec<U256>,
-}
-
-impl Proven {
-    pub fn push(&mut self, row: &Row) {
-        if row.factors.is_empty() {
-            return self.unfactored.push(row.n);
-        }
-        self.starts.push(self.packed.len());
-        self.least = Some(self.least.map_or(row.n, |least| least.min(row.n)));
-        pack(row, &mut self.packed);
-    }
 }
 
 fn unpack(bytes: Vec<u8>) -> Rows {

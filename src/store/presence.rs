@@ -13,6 +13,8 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
+use crate::json::to_json;
+
 const BEACONS: &str = "running";
 
 /// The pause between signs doubles from the first of these to the second, so that a short run shows its rate too.
@@ -121,7 +123,7 @@ impl Beacon {
             process.signs += 1;
             process.activity = latest.lock().map_or(process.activity, |latest| *latest);
             let draft = target.with_extension("new");
-            let _ = fs::write(&draft, super::to_json(&process)).and_then(|()| fs::rename(&draft, &target));
+            let _ = fs::write(&draft, to_json(&process)).and_then(|()| fs::rename(&draft, &target));
         };
         sign();
         let keeper = thread::Builder::new().spawn(move || {

@@ -16,6 +16,7 @@ use serde::de::DeserializeOwned;
 use super::attributes::Attributes;
 use super::column::{CHUNK, Column, Stored};
 use super::container::{self, FORMAT_VERSION, SEAL_PREFIX, USER_BLOCK, damage, newer_format, system_error};
+use crate::arith::try_bisect;
 use crate::error::{Cause, Context, Error, Result};
 use crate::search::Row;
 
@@ -127,13 +128,10 @@ impl Reader {
         self.attempt(|file| {
             let count = Column::open(file, "factor_count")?.len;
             let rows_below = |limit: U256| {
-                let (n, mut below, mut above) = (Column::open(file, "n")?, 0, count);
-                while below < above {
-                    let middle = below.midpoint(above);
-                    let number = integer(&n.read(middle..middle + 1)?.words()?);
-                    if number < limit { below = middle + 1 } else { above = middle }
-                }
-                Ok::<_, hdf5::Error>(below)
+                let n = Column::open(file, "n")?;
+                try_bisect(count, |row| {
+                    Ok::<_, hdf5::Error>(integer(&n.read(row..row + 1)?.words()?) < limit)
+                })
             };
             let end = slice.below.map_or(Ok(count), rows_below)?;
             let start = slice.from.map_or(Ok(0), rows_below)?.min(end);

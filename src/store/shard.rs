@@ -11,6 +11,7 @@ use super::identity::Identity;
 use super::reader::{Check, Reader, Slice};
 use super::writer::{Words, Writer};
 use crate::error::{Error, Result};
+use crate::json::to_json;
 use crate::search::{Row, Spans};
 
 const FORMAT: &str = "korselt shard";
@@ -93,7 +94,7 @@ impl Shard {
         let (mut writer, mut words) = (Writer::create(&folder.join(name), &job.spec)?, Words::new(&job.spec));
         rows.iter().for_each(|row| words.push(row));
         writer.append(&words)?;
-        writer.finish(FORMAT, &[("job", super::to_json(job)), ("ledger", super::to_json(ledger))])?.replace()
+        writer.finish(FORMAT, &[("job", to_json(job)), ("ledger", to_json(ledger))])?.replace()
     }
 
     /// Reads the ledger of a shard of this job, and no rows. None if there is anything odd about it.

@@ -11,8 +11,9 @@ use super::draft::{parent, set_aside};
 use super::reader::{Check, Reader};
 use super::writer::{Words, Writer};
 use crate::error::{Cause, Error, Result};
-use crate::notation::hexadecimal;
+use crate::json::to_json;
 use crate::search::{Row, Spec};
+use crate::words::hexadecimal;
 
 const FORMAT: &str = "korselt table";
 
@@ -74,7 +75,7 @@ impl TableWriter {
     /// stays, a damaged one is kept under another name, and any other file there is an error.
     pub fn finish(self, spec: &Spec) -> Result<Census> {
         let census = Census { sha256: hexadecimal(&self.digest.finalize()), ..self.census };
-        let attributes = [("spec", super::to_json(spec)), ("sha256", census.sha256.clone())];
+        let attributes = [("spec", to_json(spec)), ("sha256", census.sha256.clone())];
         let draft = self.writer.finish(FORMAT, &attributes)?;
         let target = draft.target.clone();
         if target.exists() {

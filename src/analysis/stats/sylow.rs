@@ -9,12 +9,12 @@ use rug::{Complete, Integer};
 use crate::analysis::sylow::{self, Procedures};
 use crate::analysis::{Cell, Section};
 use crate::arith::big::{self, Effort};
-use crate::arith::{OddPrimes, distinct, prime_powers};
-use crate::notation::joined;
+use crate::arith::{distinct, first_primes, prime_powers};
 use crate::search::Row;
+use crate::words::joined;
 
 /// The first hundred primes: Table 4 goes that far, and Table 1 to the eighth.
-static PRIMES: LazyLock<Vec<u64>> = LazyLock::new(|| OddPrimes::with_two().take(100).collect());
+static PRIMES: LazyLock<Vec<u64>> = LazyLock::new(|| first_primes(100));
 const H_BASES: usize = 8;
 
 /// Lists start at these: Carmichael numbers by their fold, and others by the first primes that they pass.

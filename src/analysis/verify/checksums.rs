@@ -4,8 +4,9 @@ use ethnum::U256;
 use sha2::{Digest, Sha256};
 
 use super::verdict::Verdict;
-use crate::notation::{hexadecimal, parse_integer};
+use crate::notation::parse_integer;
 use crate::search::{FactorCounts, Spec};
+use crate::words::hexadecimal;
 
 pub const PUBLISHED: &str = include_str!("checksums.tsv");
 

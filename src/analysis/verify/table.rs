@@ -11,10 +11,10 @@ use super::counts::Counts;
 use super::rows::{self, Proof};
 use super::verdict::Verdict;
 use crate::error::Result;
-use crate::notation::hexadecimal;
 use crate::parallel::in_order;
 use crate::search::Spec;
 use crate::store::{Batch, Proven, Record, Slice, Source};
+use crate::words::hexadecimal;
 
 /// Passes the rows that it has proved to `observe`, if that is given.
 pub fn verify(

@@ -52,14 +52,13 @@ impl List {
         let run = const { LEAST_RUN.next_multiple_of(R::WIDTH) };
         let [cofactors, products, spare] = columns(&mut self.space, count + run);
         let (Nodes { lambda, cofactor, .. }, mut end) = (Nodes::from_columns(nodes.columns()), 0);
-        let progressions = cofactor.iter().zip(lambda).zip(counts);
-        for ((((&first, &lambda), count), m), own_end) in progressions.zip(&*ms).zip(&mut self.ends) {
-            let (mut at, mut first) = (end, first);
+        for (node, count) in counts.enumerate() {
+            let (mut at, mut first, lambda, m) = (end, cofactor[node], lambda[node], ms[node]);
             end += count as usize;
-            *own_end = end;
+            self.ends[node] = end;
             loop {
                 Lanes::<R>::store_progression(first, lambda, &mut cofactors[at..][..run]);
-                products[at..][..run].fill(*m);
+                products[at..][..run].fill(m);
                 (at, first) = (at + run, first + lambda * run as f64);
                 if at >= end {
                     break;

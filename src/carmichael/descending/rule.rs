@@ -13,7 +13,7 @@ use crate::simd::{Lanes, Mask, POWERS, Register, vectorized};
 
 /// The most cofactors that are cheaper to scan than to expand: for each class of trial division, and
 /// for Fermat and Lucas tests as a constant and a share of the limit. They minimise the time of sampled units at
-/// 10^22, and a change of 40% in any one changes that by under 5%.
+/// 10^22, and for Lucas tests at 10^16. Changes of 40% move that little more than its noise, which is 3%.
 const TRIAL_COFACTORS: [f64; trial::CLASSES] =
     [64.0, 88.0, 104.0, 100.0, 80.0, 40.0, 32.0, 26.0, 20.0, 18.0, 16.0];
 const FERMAT_COFACTORS: (f64, f64) = (8.0, 0.012);

@@ -1,13 +1,13 @@
 //! The ranks of a run: MPI under a launcher, and otherwise this process alone.
 
-use std::num::NonZero;
-
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::machine::cores;
 use crate::error::{Error, Result};
-use crate::notation::counted;
+use crate::json::to_json;
 use crate::store::host;
+use crate::words::counted;
 
 mod launcher;
 #[cfg(feature = "mpi")]
@@ -54,8 +54,7 @@ impl World {
     /// Runs `step` on the root alone, and gives every rank its result.
     pub fn on_root<T: Serialize + DeserializeOwned>(&self, step: impl FnOnce() -> Result<T>) -> Result<T> {
         let Some(link) = &self.link else { return step() };
-        let message = if self.is_root() { serde_json::to_vec(&step()) } else { Ok(Vec::new()) };
-        let message = link.broadcast(message.expect("messages have only strings as keys"));
+        let message = link.broadcast(if self.is_root() { to_json(&step()).into_bytes() } else { Vec::new() });
         serde_json::from_slice(&message)
             .map_err(|error| Error::failure(format!("the ranks run different programs: {error}")))?
     }
@@ -96,22 +95,5 @@ impl World {
             log::warn!("this rank has {threads} threads but is bound to {}{advice}", counted(cores, "core"));
         }
         threads
-    }
-}
-
-/// The cores that this process may use.
-pub fn cores() -> u64 {
-    std::thread::available_parallelism().map_or(1, NonZero::get) as u64
-}
-
-pub fn processor() -> String {
-    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let field = |name: &str| {
-        let mut fields = info.lines().filter_map(|line| line.split_once(':'));
-        fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
-    };
-    match (field("model name"), field("cpu family")) {
-        (Some(name), Some(family)) => format!("{name}, family {family}"),
-        (name, _) => name.unwrap_or(std::env::consts::ARCH).to_owned(),
     }
 }

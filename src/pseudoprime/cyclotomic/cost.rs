@@ -5,7 +5,6 @@ use super::keys::{LARGE, LOW_BITS, SMALL};
 use super::large::LEAST_TERMS_FOR_FILTER;
 use super::small;
 use super::ways::{START, TERM, THINNING, Ways};
-use crate::arith::Progression;
 use crate::pseudoprime::kernels::subtrees::{SCAN, Subtrees};
 use crate::pseudoprime::kernels::tables::Tables;
 use crate::search::{Cutter, log2};
@@ -68,8 +67,7 @@ fn typical_order(tables: &Tables, generator: &Generator, e: f64) -> f64 {
 }
 
 fn add_order(cutter: &mut Cutter<'_>, tables: &Tables, generator: &Generator, e: u64) {
-    let all = Progression { start: 1, step: generator.step(e), last: (tables.bound - 1) / u128::from(1 + e) };
-    let all = all.within(tables.q_end().into(), u128::MAX);
+    let all = generator.candidates(e, tables.bound).within(tables.q_end().into(), u128::MAX);
     let cost = |orders: &mut dyn Iterator<Item = u64>| {
         let may_filter = all.len() >= LEAST_TERMS_FOR_FILTER * u128::from(e);
         let bits: Vec<f64> = orders.filter(|_| may_filter).map(|order| generator.bits(order)).collect();

@@ -9,8 +9,8 @@
 use rug::{Assign, Integer};
 
 use super::generator::Generator;
-use crate::arith::Progression;
 use crate::arith::big::pow_mod;
+use crate::arith::{Progression, bisect};
 
 /// The longest product, in bits. GMP takes about five times that to compute it.
 const MOST_BITS: f64 = 2.2e9;
@@ -205,12 +205,10 @@ fn coefficients(
 fn take_in_order(products: &Polynomial, length: usize, found: &mut Divisors) {
     let mut product = Integer::new();
     loop {
-        let (mut clean, mut tainted) = (0, length);
-        while clean < tainted {
-            let middle = (clean + tainted) / 2;
-            products.get(middle, &mut product);
-            if product.clone().gcd(&found.rest) == 1 { clean = middle + 1 } else { tainted = middle }
-        }
+        let tainted = bisect(length, |place| {
+            products.get(place, &mut product);
+            product.clone().gcd(&found.rest) == 1
+        });
         if tainted == length {
             return;
         }

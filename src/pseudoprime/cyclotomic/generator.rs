@@ -1,6 +1,6 @@
 //! The one number whose powers are all the bases.
 
-use crate::arith::{self, big};
+use crate::arith::{self, Progression, big};
 use crate::pseudoprime::bases::Bases;
 use crate::pseudoprime::kernels::characters::Characters;
 
@@ -29,6 +29,11 @@ impl Generator {
     /// The orders ℓ of a whose lcm with 2 is the even number e, ascending.
     pub fn orders(e: u64) -> impl Iterator<Item = u64> + Clone {
         (e % 4 == 2).then_some(e / 2).into_iter().chain([e])
+    }
+
+    /// It holds each prime of the even order e that leaves room below the bound for its least cofactor, 1 + e.
+    pub fn candidates(&self, e: u64, bound: u128) -> Progression {
+        Progression { start: 1, step: self.step(e), last: (bound - 1) / u128::from(1 + e) }
     }
 
     /// Every prime of the even order e is 1 modulo this. The root's order is ℓ times a divisor of the power, and that

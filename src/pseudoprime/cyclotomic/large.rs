@@ -11,13 +11,11 @@ use crate::arith::Progression;
 use crate::arith::big::{self, Effort};
 use crate::pseudoprime::bases::Signature;
 use crate::pseudoprime::kernels::characters::Wanted;
-use crate::pseudoprime::kernels::power_tests::{PowerTests, Raise};
+use crate::pseudoprime::kernels::power_tests::PowerTests;
+use crate::pseudoprime::kernels::raise::Raise;
 use crate::pseudoprime::kernels::tables::Tables;
 use crate::pseudoprime::kernels::trials::Trials;
 use crate::search::{Row, Sink, Window};
-
-/// Rough seconds for a step of rho.
-const RHO_STEP: f64 = 1e-7;
 
 /// Rho first tries a cyclotomic value of up to this many bits, for this share of the time that it could save.
 const MOST_BITS_FOR_RHO: f64 = 300.0;
@@ -64,9 +62,7 @@ impl Primes<'_> {
     /// Finds the primes of a range that have one of some orders and can divide a row.
     fn find(&mut self, e: u64, orders: impl Iterator<Item = u64> + Clone, range: RangeInclusive<u128>) {
         let (tables, generator) = (self.tables, self.generator);
-        let all =
-            Progression { start: 1, step: generator.step(e), last: (tables.bound - 1) / u128::from(1 + e) };
-        let all = all.within(*range.start(), *range.end());
+        let all = generator.candidates(e, tables.bound).within(*range.start(), *range.end());
         let mut bits = Vec::new();
         if all.len() >= LEAST_TERMS_FOR_FILTER * u128::from(e) {
             bits.extend(orders.clone().map(|order| generator.bits(order)));
@@ -96,7 +92,7 @@ impl Primes<'_> {
 
     /// Takes the proven primes that rho finds in a number within some seconds, and returns the rest of it.
     fn take_factors(&mut self, e: u64, number: &Integer, seconds: f64) -> Integer {
-        let factors = big::factor(number, &mut Effort((seconds / RHO_STEP) as u64));
+        let factors = big::factor(number, &mut Effort::of_seconds(seconds));
         let proven = factors.primes.iter().filter(|p| !factors.unproven.contains(p));
         self.tests.passed.extend(proven.filter_map(|r| Some((r.to_u128()?, e))));
         factors

@@ -1,7 +1,7 @@
 //! A model of the descending engine's time. It chooses among ways that give the same rows, and cuts the units.
 
 use super::last_prime::{self, PLANNING, TEST, gcd_cost, stepping_cost};
-use super::rows;
+use super::rays;
 use crate::descent::Node;
 use crate::pseudoprime::kernels::segment::WIDTH;
 use crate::pseudoprime::kernels::subtrees::Subtrees;
@@ -21,13 +21,13 @@ const EXPANSION: f64 = 5e-7;
 const SIEVE: f64 = 11e-9;
 const SCREENING_TEST: f64 = 14e-9;
 
-/// The indices that rows may serve, each with the powers for a prime that screening is then spared.
+/// The indices that rays may serve, each with the powers for a prime that screening is then spared.
 const SPARED_TESTS: [(u64, f64); 6] = [(1, 0.0), (3, 0.55), (9, 0.68), (45, 0.95), (105, 0.98), (315, 1.11)];
 
 /// The typical width of a unit of large roots.
 const UNIT_WIDTH: f64 = 2.0 * WIDTH as f64;
 
-/// Rows serve no root below this.
+/// Rays serve no root below this.
 const LEAST_LARGE_ROOT: u64 = 1 << 8;
 
 /// Screening needs units that are long in q, and a rank holds the list of all units.
@@ -43,16 +43,16 @@ pub fn is_scanned(tables: &Tables, cofactors: f64) -> bool {
 /// From this root up, sifting along the roots costs less than taking them one by one.
 pub fn first_large_root(tables: &Tables) -> u64 {
     let root = (tables.bound as f64).sqrt();
-    let for_each_cofactor = rows::cost(tables, 1, 2.0, UNIT_WIDTH) / prime_density(root);
+    let for_each_cofactor = rays::cost(tables, 1, 2.0, UNIT_WIDTH) / prime_density(root);
     ((root / (ROOT / for_each_cofactor).max(1.0).sqrt()) as u64).max(LEAST_LARGE_ROOT)
 }
 
-/// The indices for which rows cost less than screening, and the cost of the rows less what they spare, for
+/// The indices for which rays cost less than screening, and the cost of the rays less what they spare, for
 /// each integer. The roots have `room` = B/q².
-pub fn indices_for_rows(tables: &Tables, room: f64, width: f64) -> (u64, f64) {
+pub fn indices_for_rays(tables: &Tables, room: f64, width: f64) -> (u64, f64) {
     let test = SCREENING_TEST * prime_density((tables.bound as f64 / room).sqrt());
     let costs = SPARED_TESTS
-        .map(|(indices, spared)| (indices, rows::cost(tables, indices, room, width) - spared * test));
+        .map(|(indices, spared)| (indices, rays::cost(tables, indices, room, width) - spared * test));
     costs.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are choices")
 }
 
@@ -60,8 +60,8 @@ struct Model<'a, F> {
     tables: &'a Tables,
     first_large_root: f64,
     exceptional: f64,
-    /// The cost of the rows for each integer, for each quarter of a doubling of the room.
-    rows: Vec<f64>,
+    /// The cost of the rays for each integer, for each quarter of a doubling of the room.
+    rays: Vec<f64>,
     subtrees: Subtrees<F>,
 }
 
@@ -69,12 +69,12 @@ pub fn describe(tables: &Tables) -> impl Fn(&mut Cutter<'_>) {
     let expansion = |cofactors: f64| {
         EXPANSION + stepping_cost(tables, cofactors, 0.0).min(PLANNING * libm::pow(cofactors.max(1.0), 0.1))
     };
-    let rows = (0..200).map(|step| indices_for_rows(tables, libm::exp2(f64::from(step) / 4.0), UNIT_WIDTH).1);
+    let rays = (0..200).map(|step| indices_for_rays(tables, libm::exp2(f64::from(step) / 4.0), UNIT_WIDTH).1);
     let model = Model {
         tables,
         first_large_root: first_large_root(tables) as f64,
         exceptional: tables.exceptional(),
-        rows: rows.collect(),
+        rays: rays.collect(),
         subtrees: Subtrees::new(tables, expansion),
     };
     move |cutter| {
@@ -101,7 +101,7 @@ impl<F: Fn(f64) -> f64> Model<'_, F> {
             false => {
                 screening
                     + self.exceptional * alone
-                    + self.rows[((4.0 * log2(room) + 0.5) as usize).min(self.rows.len() - 1)]
+                    + self.rays[((4.0 * log2(room) + 0.5) as usize).min(self.rays.len() - 1)]
                         / prime_density(q)
             }
         }

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::rule::Orders;
+use super::ending::LastPrime;
 use super::{cost, last_prime};
 use crate::arith::Progression;
 use crate::descent::{Flow, Node};
 use crate::pseudoprime::bases::Signature;
+use crate::pseudoprime::kernels::rule::Orders;
 use crate::pseudoprime::kernels::tables::Tables;
 use crate::pseudoprime::kernels::trials::Trials;
 use crate::search::{Row, Sink, Window};
@@ -34,7 +35,7 @@ impl Kernel for EvenRows<'_> {
         let (bases, least_q) = (&tables.screen.bases, roots.start.max(3));
         let is_shown = |row: &Row| roots.contains(&(row.second_largest() as u64));
         let mut flow = Flow::<R, _>::new(
-            Orders { trials: Trials::new(tables, &is_shown), least_q, sink },
+            Orders { trials: Trials::new(tables, &is_shown), ending: LastPrime { least_q }, sink },
             tables.bound,
             least_q,
         );

@@ -16,11 +16,10 @@ use crate::pseudoprime::kernels::tables::Tables;
 use crate::pseudoprime::kernels::trials::Trials;
 use crate::simd::MAX_POWER_MODULUS;
 
-/// Rough seconds for testing a term in the lanes and beyond them, starting a progression, and a step of rho.
+/// Rough seconds for testing a term in the lanes and beyond them, and for starting a progression.
 pub const TEST: f64 = 4e-9;
 const WIDE_TEST: f64 = 15e-9;
 const START: f64 = 3e-7;
-const RHO_STEP: f64 = 1e-7;
 
 /// Rough seconds for going through the divisors of M − 1.
 pub const PLANNING: f64 = 1.5e-6;
@@ -60,7 +59,7 @@ pub fn gcd_cost(tables: &Tables, totient: f64) -> f64 {
     let bits = totient * libm::log2(bases.list[0] as f64);
     match bases.independent.len() {
         _ if bits > MOST_BITS => f64::INFINITY,
-        1 => 5.0 * START + RHO_STEP * libm::exp2(bits / 4.0),
+        1 => 5.0 * START + Effort::STEP_SECONDS * libm::exp2(bits / 4.0),
         _ => 5.0 * START + 5e-10 * libm::pow(bits, 1.4),
     }
 }
@@ -134,8 +133,8 @@ fn by_gcd(tables: &Tables, m: u128, task: &Task) -> Option<Vec<u128>> {
             part = ((0..=m.ilog2()).rev().fold(Integer::from(1), step) - 1u8).gcd(&part);
         }
     }
-    let steps = stepping_cost(tables, task.candidates.len() as f64, task.candidates.last as f64) / RHO_STEP;
-    let factors = big::factor(&part, &mut Effort(steps as u64));
+    let seconds = stepping_cost(tables, task.candidates.len() as f64, task.candidates.last as f64);
+    let factors = big::factor(&part, &mut Effort::of_seconds(seconds));
     // A prime too large to be a candidate must still be proven, or it might hide one.
     (factors.composites.is_empty() && factors.unproven.is_empty()).then(|| {
         factors.primes.iter().filter_map(Integer::to_u128).filter(|&r| task.candidates.contains(r)).collect()

@@ -3,13 +3,13 @@
 //! It follows Jiang and Deng (2014). Write n = M·r with r the largest prime, and q ≤ r the largest prime of M.
 //! Every prime p of n has λ_p | n − 1, so M is built by the [descent](crate::descent) from the *root* q. With
 //! many bases nearly every prime has λ_p = p − 1, so no orders are computed: screening finds the exceptions, and
-//! [`rows`] serves all other large roots at once.
+//! [`rays`] serves all other large roots at once.
 
 mod cost;
+mod ending;
 mod even;
 mod last_prime;
-mod rows;
-mod rule;
+mod rays;
 #[cfg(test)]
 mod tests;
 mod unit;

@@ -1,10 +1,10 @@
-//! The engine against its plain twin and big integers, at sizes where screening and rows do the work.
+//! The engine against its plain twin and big integers, at sizes where screening and rays do the work.
 
 use rug::Integer;
 
 use super::*;
-use crate::arith::{self, OddPrimes, big};
-use crate::pseudoprime::tests::{first_primes, spec};
+use crate::arith::{self, OddPrimes, big, first_primes};
+use crate::pseudoprime::tests::spec;
 use crate::search::{FactorCounts, Kind};
 use crate::testing::{reference, rng, rows_of, table_of};
 
@@ -133,7 +133,7 @@ fn a_large_square_is_found_without_the_base_2() {
 }
 
 #[test]
-fn long_rows_find_last_primes_of_every_width() {
+fn long_progressions_find_last_primes_of_every_width() {
     // Each pair divides 2^113 − 1, 2^89 + 1 or 2^73 + 1, and its primes have one order.
     let pairs = [
         [1_868_569, 1_066_818_132_868_207],

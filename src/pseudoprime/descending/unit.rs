@@ -1,11 +1,12 @@
-//! Runs a span of the descending engine: small roots one by one, and large ones along their rows.
+//! Runs a span of the descending engine: small roots one by one, and large ones along their rays.
 
 use std::ops::Range;
 
 use super::cost;
-use super::rows;
-use super::rule::Orders;
+use super::ending::LastPrime;
+use super::rays;
 use crate::descent::{Flow, Node};
+use crate::pseudoprime::kernels::rule::Orders;
 use crate::pseudoprime::kernels::tables::Tables;
 use crate::pseudoprime::kernels::trials::Trials;
 use crate::pseudoprime::keys::{self, SECTION};
@@ -30,7 +31,8 @@ impl Kernel for Run<'_> {
             return;
         }
         let is_shown = |row: &Row| span.contains(&keys::of(row));
-        let rule = Orders { trials: Trials::new(tables, &is_shown), least_q: start, sink };
+        let rule =
+            Orders { trials: Trials::new(tables, &is_shown), ending: LastPrime { least_q: start }, sink };
         let (mut flow, screen, mut roots) = (Flow::<R, _>::new(rule, tables.bound, start), &tables.screen, 0);
         let mut visit = |q: u64, order: u64| {
             roots += 1;
@@ -40,9 +42,9 @@ impl Kernel for Run<'_> {
         screen.for_each_prime(start..large.start, &mut visit);
         if !large.is_empty() {
             let room = tables.bound as f64 / large.start as f64 / large.start as f64;
-            let indices = cost::indices_for_rows(tables, room, (large.end - large.start) as f64).0;
+            let indices = cost::indices_for_rays(tables, room, (large.end - large.start) as f64).0;
             screen.for_each_exception(large.clone(), indices, visit);
-            rows::find(&large, indices, &mut flow.rule.trials);
+            rays::find(&large, indices, &mut flow.rule.trials);
         }
         // Every q would pass the quick test as its own cofactor, so squares are left out of all of the above.
         screen.repeating(start..end).into_iter().for_each(|q| flow.rule.trials.settle(q.into(), q.into()));
@@ -51,7 +53,12 @@ impl Kernel for Run<'_> {
     }
 }
 
-fn visit_root<'a, R: Register>(q: u64, order: u64, window: Window<'_>, flow: &mut Flow<'a, R, Orders<'a>>) {
+fn visit_root<'a, R: Register>(
+    q: u64,
+    order: u64,
+    window: Window<'_>,
+    flow: &mut Flow<'a, R, Orders<'a, LastPrime>>,
+) {
     let tables = flow.rule.trials.tables;
     let (root, signature) = (
         Node::root(q, order, tables.limit_below(q), tables.bound),

@@ -3,8 +3,11 @@
 pub mod characters;
 pub mod factoring;
 mod groups;
+mod lane_powers;
 pub mod order_bound;
 pub mod power_tests;
+pub mod raise;
+pub mod rule;
 pub mod screen;
 pub mod segment;
 pub mod sifter;

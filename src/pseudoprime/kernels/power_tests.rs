@@ -1,41 +1,12 @@
-//! Asks whether a^e ≡ 1 (mod c) for many e and c, and answers in batches. Multiplications set its speed.
+//! Asks whether a^e ≡ 1 (mod c) for many e and c, and answers in batches.
 //!
-//! Moduli below 2^48 go to the lanes, and larger ones to the [kernels for words](super::word_powers) or to GMP.
+//! Moduli below 2^48 go to the [lanes](super::lane_powers), and larger ones to the [kernels for words](super::word_powers) or to GMP.
 
+use super::lane_powers::{Batches, QUEUE, Queue, WHOLE, Whole};
+use super::raise::Raise;
 use super::word_powers::{self, BATCH};
 use crate::arith::{Progression, big};
-use crate::simd::{
-    self, EXACT, Exponent, Kernel, Lanes, MAX_LANES, MAX_POWER_MODULUS, POWERS, Power, Register, SamePower,
-    Simd, vectorized,
-};
-
-/// Tests that wait for the lanes: a whole number of batches of powers.
-const QUEUE: usize = 4 * POWERS * MAX_LANES;
-
-/// Tests with one exponent need no queue if they come in multiples of this.
-pub const WHOLE: usize = POWERS * MAX_LANES;
-
-/// The exponent for a modulus c. It must be below 2^95.
-#[derive(Clone, Copy)]
-pub enum Raise {
-    /// This even number. Only a prime c is sure to pass if it should.
-    To(u128),
-    /// M·c − 1, for this M.
-    ToProduct(u128),
-    /// (c − 1)/a, for this a.
-    ToQuotient(u64),
-}
-
-impl Raise {
-    #[inline(always)]
-    fn exponent(self, c: u128) -> u128 {
-        match self {
-            Self::To(exponent) => exponent,
-            Self::ToProduct(m) => m * c - 1,
-            Self::ToQuotient(a) => (c - 1) / u128::from(a),
-        }
-    }
-}
+use crate::simd::{EXACT, MAX_POWER_MODULUS, SamePower, Simd};
 
 /// Each test carries a label, which comes back with its modulus if it passes.
 pub struct PowerTests<T> {
@@ -63,22 +34,11 @@ impl<T: Copy> Labels<T> {
     }
 }
 
-/// Each exponent is x·y − 1.
-struct Queue {
-    base: u64,
-    length: usize,
-    moduli: [f64; QUEUE],
-    x: [f64; QUEUE],
-    y: [f64; QUEUE],
-}
-
 impl<T: Copy> PowerTests<T> {
     pub fn new(base: u64, simd: Simd) -> Self {
-        let narrow =
-            Box::new(Queue { base, length: 0, moduli: [1.0; QUEUE], x: [1.0; QUEUE], y: [1.0; QUEUE] });
         Self {
             simd,
-            narrow,
+            narrow: Queue::new(base),
             narrow_labels: Labels(Vec::new()),
             wide: word_powers::Tests::new(),
             wide_labels: Labels(Vec::new()),
@@ -120,7 +80,7 @@ impl<T: Copy> PowerTests<T> {
                 self.narrow.append(terms, taken, raise);
                 self.narrow_labels.0.push((self.narrow.length, label));
             } else {
-                append_words(&mut self.wide, terms, taken, raise);
+                self.wide.append(terms, taken, raise);
                 self.wide_labels.0.push((self.wide.length, label));
             }
             match taken.len() == room {
@@ -170,103 +130,13 @@ impl<T: Copy> PowerTests<T> {
     }
 }
 
-/// For terms of one word.
-#[inline(always)]
-fn append_words(tests: &mut word_powers::Tests, terms: Progression, positions: &[u32], raise: Raise) {
-    let (word_powers::Tests { length, moduli, exponents: [low, high] }, step) = (tests, terms.step as u64);
-    let entries = moduli[*length..].iter_mut().zip(&mut low[*length..]).zip(&mut high[*length..]);
-    for (((c, low), high), &j) in entries.zip(positions) {
-        *c = (terms.start as u64).wrapping_add(step.wrapping_mul(j.into()));
-        let exponent = raise.exponent((*c).into());
-        (*low, *high) = (exponent as u64, (exponent >> 64) as u64);
-    }
-    *length += positions.len();
-}
-
-struct Whole<'a> {
-    power: SamePower,
-    terms: Progression,
-    positions: &'a [u32],
-    pass: &'a mut dyn FnMut(u32),
-}
-
-impl Kernel for Whole<'_> {
-    type Output = ();
-
-    fn run<R: Register>(self) {
-        let [start, step] = [self.terms.start, self.terms.step.min(self.terms.last)].map(|x| x as i64 as f64);
-        vectorized!(R, {
-            for batch in self.positions.chunks_exact(POWERS * Lanes::<R>::COUNT) {
-                let mut moduli = [Lanes::<R>::splat(0.0); POWERS];
-                for (m, positions) in moduli.iter_mut().zip(batch.chunks_exact(Lanes::<R>::COUNT)) {
-                    *m = Lanes::load_integers(positions, 0).mul_add(step, start);
-                }
-                for (passed, positions) in
-                    self.power.test(moduli).iter().zip(batch.chunks_exact(Lanes::<R>::COUNT))
-                {
-                    if passed.any() {
-                        passed.lanes().for_each(|lane| (self.pass)(positions[lane]));
-                    }
-                }
-            }
-        });
-    }
-}
-
-struct Batches<'a> {
-    queue: &'a Queue,
-    pass: &'a mut dyn FnMut(usize),
-}
-
-impl Kernel for Batches<'_> {
-    type Output = ();
-
-    fn run<R: Register>(self) {
-        for start in (0..self.queue.length).step_by(POWERS * Lanes::<R>::COUNT) {
-            vectorized!(R, self.queue.test::<R>(start, self.pass));
-        }
-    }
-}
-
-impl Queue {
-    #[inline(always)]
-    fn append(&mut self, terms: Progression, positions: &[u32], raise: Raise) {
-        let float = |x: u128| x as i64 as f64;
-        let (start, step, new) = (float(terms.start), float(terms.step.min(terms.last)), self.length..);
-        let entries = self.moduli[new.clone()].iter_mut().zip(&mut self.x[new.clone()]).zip(&mut self.y[new]);
-        for (((c, x), y), &j) in entries.zip(positions) {
-            *c = start + step * f64::from(j as i32);
-            (*x, *y) = match raise {
-                Raise::To(exponent) => (float(exponent) + 1.0, 1.0),
-                Raise::ToProduct(m) => (float(m), *c),
-                Raise::ToQuotient(a) => ((*c - 1.0) / float(a.into()) + 1.0, 1.0),
-            };
-        }
-        self.length += positions.len();
-    }
-
-    #[inline(always)]
-    fn test<R: Register>(&self, start: usize, pass: &mut dyn FnMut(usize)) {
-        let (mut powers, starts) = ([Power::<R>::default(); POWERS], (start..).step_by(Lanes::<R>::COUNT));
-        let mut largest = Lanes::splat(1.0);
-        for (power, at) in powers.iter_mut().zip(starts.clone()) {
-            let (x, y) = (Lanes::load(&self.x[at..]), Lanes::load(&self.y[at..]));
-            *power = Power::new(Exponent::product(x, y).less_one(), Lanes::load(&self.moduli[at..]));
-            largest = largest.max(x * y);
-        }
-        let residues = simd::powers(self.base, &powers, simd::bit_length(largest));
-        for (residue, at) in residues.iter().zip(starts) {
-            residue.equals(1.0).lanes().for_each(|lane| pass(at + lane));
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use rug::Integer;
 
     use super::*;
     use crate::arith;
+    use crate::simd::MAX_WORD_MODULUS;
     use crate::testing::{any_size, rng};
 
     #[test]
@@ -278,7 +148,7 @@ mod tests {
             for label in 0..2400 {
                 let edge = [
                     1 << 48,
-                    simd::MAX_WORD_MODULUS.into(),
+                    MAX_WORD_MODULUS.into(),
                     1 << 59,
                     1 << 63,
                     1 << 64,

@@ -10,7 +10,8 @@ use std::sync::OnceLock;
 use super::characters::Characters;
 use super::factoring::factor;
 use super::order_bound::OrderBound;
-use super::power_tests::{PowerTests, Raise};
+use super::power_tests::PowerTests;
+use super::raise::Raise;
 use super::segment::{self, Batch, Picked, Segment, Sieve, TURN};
 use super::sifter::Sifter;
 use crate::arith::{self, OddPrimes, Progression};
@@ -120,7 +121,7 @@ impl Screen {
 
     /// The primes of a range whose index is even, among some composites: q ≡ 1 (mod 4), and every base is a square.
     fn with_square_bases(&self, range: &Range<u64>) -> Vec<u64> {
-        let (list, mut found) = (&self.bases.list, Vec::new());
+        let list = &self.bases.list;
         let step = if list[0] == 2 { 8 } else { 4 };
         let terms = Progression { start: 1, step, last: (range.end - 1).into() }
             .within(range.start.into(), u128::MAX);
@@ -132,9 +133,8 @@ impl Screen {
         Sifter::new(self.simd)
             .sift(terms, spokes, |part, positions| tests.extend(part, positions, Raise::ToQuotient(2), ()));
         tests.flush();
-        found.extend(tests.passed.into_iter().map(|(q, ())| q as u64));
-        found.retain(|&q| list.iter().all(|&base| arith::jacobi(base, q) == 1));
-        found
+        let passed = tests.passed.into_iter().map(|(q, ())| q as u64);
+        passed.filter(|&q| list.iter().all(|&base| arith::jacobi(base, q) == 1)).collect()
     }
 
     /// The admitted primes of a range whose squares can divide a pseudoprime: a^(q−1) ≡ 1 (mod q²) for each base.

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::sifter::{BLOCK, Pattern, terms_of_byte};
 use crate::arith::{self, OddPrimes};
 use crate::pseudoprime::wheel::{SPOKE_LIMIT, Spoke};
-use crate::simd::{Lanes, MAX_LANES, Modulus, Register, vectorized};
+use crate::simd::{BIAS, Lanes, MAX_LANES, Modulus, Register, vectorized};
 
 pub const TURN: u64 = 2 * 3 * 5 * 7;
 const BITS: usize = 1 << 18;
@@ -90,8 +90,6 @@ impl Sieve {
         which: Range<usize>,
         mut visit: impl FnMut(Stride),
     ) {
-        // Adding 2^52 to an integer puts its bits at the low end of the representation.
-        const BIAS: f64 = (1u64 << 52) as f64;
         let (mut firsts, mut whole_steps) = ([0.0; BATCH], length);
         for (primes, inverses) in
             self.primes[which.clone()].chunks(BATCH).zip(self.inverses[which].chunks(BATCH))

@@ -2,7 +2,8 @@
 
 use super::characters::Wanted;
 use super::factoring::factor;
-use super::power_tests::{PowerTests, Raise};
+use super::power_tests::PowerTests;
+use super::raise::Raise;
 use super::sifter::Sifter;
 use super::tables::Tables;
 use crate::arith::Progression;

@@ -3,7 +3,8 @@
 
 use std::hint::select_unpredictable as select;
 
-use crate::arith::Montgomery;
+use super::raise::Raise;
+use crate::arith::{Montgomery, Progression};
 use crate::simd::{MAX_WORD_MODULUS, Simd, WORDS};
 
 /// The most tests that are taken at once.
@@ -21,12 +22,25 @@ pub struct Tests {
     pub length: usize,
     pub moduli: [u64; BATCH],
     /// Their low words, and their high words.
-    pub exponents: [[u64; BATCH]; 2],
+    exponents: [[u64; BATCH]; 2],
 }
 
 impl Tests {
     pub fn new() -> Self {
         Self { length: 0, moduli: [0; BATCH], exponents: [[0; BATCH]; 2] }
+    }
+
+    /// For terms of one word.
+    #[inline(always)]
+    pub fn append(&mut self, terms: Progression, positions: &[u32], raise: Raise) {
+        let (Self { length, moduli, exponents: [low, high] }, step) = (self, terms.step as u64);
+        let entries = moduli[*length..].iter_mut().zip(&mut low[*length..]).zip(&mut high[*length..]);
+        for (((c, low), high), &j) in entries.zip(positions) {
+            *c = (terms.start as u64).wrapping_add(step.wrapping_mul(j.into()));
+            let exponent = raise.exponent((*c).into());
+            (*low, *high) = (exponent as u64, (exponent >> 64) as u64);
+        }
+        *length += positions.len();
     }
 
     fn exponent(&self, index: usize) -> u128 {

@@ -50,7 +50,7 @@ impl Characters {
         emit(all.within(0, u128::from(SPOKE_LIMIT) - 1));
         let all = all.within(SPOKE_LIMIT.into(), u128::MAX);
         if self.two.is_none() && self.odd.is_empty() {
-            return all.spin(&self.plain, 0, emit);
+            return all.spin(&self.plain, emit);
         }
         let classes = 1 << (signature.top + 1).max(3).saturating_sub(all.step.trailing_zeros());
         for start in all.terms().take(classes) {
@@ -64,7 +64,7 @@ impl Characters {
                 spokes[usize::from(is_non_square(position) != flips)]
             });
             let spokes: Vec<Spoke> = odd.chain(self.plain.iter().copied()).collect();
-            Progression { start, step: all.step * classes as u128, last: all.last }.spin(&spokes, 0, emit);
+            Progression { start, step: all.step * classes as u128, last: all.last }.spin(&spokes, emit);
         }
     }
 }

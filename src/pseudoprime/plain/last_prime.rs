@@ -13,10 +13,9 @@ use crate::arith::{self, Progression};
 use crate::pseudoprime::bases::Signature;
 use crate::search::Row;
 
-/// Rough seconds for a candidate that the wheel leaves, planning by divisors, and a step of rho.
+/// Rough seconds for a candidate that the wheel leaves, and for planning by divisors.
 const TEST: f64 = 1e-7;
 const PLANNING: f64 = 2e-5;
-const RHO_STEP: f64 = 1e-7;
 
 /// No power with more bits than this is formed.
 const MOST_BITS: f64 = (1u64 << 30) as f64;
@@ -52,7 +51,7 @@ fn gcd_cost(tree: &Tree, order: f64) -> f64 {
     let bits = order * libm::log2(first[0] as f64);
     match first {
         _ if order * libm::log2(first[first.len() - 1] as f64) > MOST_BITS => f64::INFINITY,
-        [_] => PLANNING + RHO_STEP * libm::exp2(bits / 4.0),
+        [_] => PLANNING + Effort::STEP_SECONDS * libm::exp2(bits / 4.0),
         _ => PLANNING + 2.5e-10 * libm::pow(bits, 1.4),
     }
 }
@@ -84,8 +83,8 @@ fn plan(tree: &Tree, m: u128, signature: Signature, all: Progression) -> Vec<Tas
 /// The task's primes, unless factoring proves harder than stepping.
 fn by_gcd(tree: &Tree, task: &Task) -> Option<Vec<u128>> {
     let part = primitive_part(tree, task.order as u32);
-    let steps = stepping_cost(tree, task.candidates.len() as f64) / RHO_STEP;
-    let factors = big::factor(&part, &mut Effort(steps as u64));
+    let seconds = stepping_cost(tree, task.candidates.len() as f64);
+    let factors = big::factor(&part, &mut Effort::of_seconds(seconds));
     // A prime too large to be a candidate must still be proven, or it might hide one.
     (factors.composites.is_empty() && factors.unproven.is_empty()).then(|| {
         let primes = factors.primes.iter().filter_map(Integer::to_u128);

@@ -4,7 +4,8 @@ use rug::Integer;
 
 use super::line::{Line, fields, in_thousands, is_digits, is_separator, number};
 use crate::error::{Error, Result};
-use crate::notation::{parse_integer, quote};
+use crate::notation::parse_integer;
+use crate::words::quote;
 
 /// Lines of words, such as a title and a header, that may come before the first row.
 const MAX_HEADINGS: u32 = 3;

@@ -4,7 +4,7 @@ use rug::Integer;
 
 use super::line::Line;
 use crate::error::{Error, Result};
-use crate::notation::joined;
+use crate::words::joined;
 
 /// What the numbers on a line are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

@@ -4,7 +4,8 @@ use rug::Integer;
 
 use super::record::Claims;
 use crate::error::{Error, Result};
-use crate::notation::{MAX_DIGITS, parse_integer, quote};
+use crate::notation::{MAX_DIGITS, parse_integer};
+use crate::words::quote;
 
 #[derive(Clone, Debug, Default)]
 pub struct Line {

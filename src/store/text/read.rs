@@ -11,7 +11,8 @@ use super::layout::{Layout, Sample};
 use super::line::{self, Line};
 use super::record::Record;
 use crate::error::{Error, Result};
-use crate::notation::{MAX_DIGITS, quote};
+use crate::notation::MAX_DIGITS;
+use crate::words::quote;
 
 /// The layout is decided from this many lines, or from fewer that hold this many numbers.
 const SAMPLE_LINES: usize = 64;

@@ -4,8 +4,8 @@ use ethnum::U256;
 use rug::Integer;
 use rug::integer::Order;
 
-use crate::notation::joined;
 use crate::search::Row;
+use crate::words::joined;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Record {

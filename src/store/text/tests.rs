@@ -4,8 +4,8 @@ use std::io::{Read, Write};
 
 use super::*;
 use crate::error::Result;
-use crate::notation::joined;
 use crate::testing::{any_size, rng};
+use crate::words::joined;
 
 fn read_as(bytes: impl Into<Vec<u8>>, layout: Option<Layout>) -> Result<Vec<String>> {
     let reading = Reading { layout, ..crate::analysis::AS_IT_IS };

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use crate::error::{Result, output_error};
-use crate::notation::joined;
 use crate::search::Row;
+use crate::words::joined;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

@@ -1,6 +1,19 @@
-//! Integers in JSON that no reader will round.
+//! JSON, with integers that no reader will round.
+
+/// The text of something that is stored or sent.
+pub fn to_json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("our types have only strings as keys")
+}
 
 /// One big integer, as a string.
+pub fn as_string<S: serde::Serializer>(
+    value: &impl std::fmt::Display,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(value)
+}
+
+/// The same for one that may be absent.
 pub mod decimal {
     use std::fmt::Display;
     use std::str::FromStr;
@@ -22,8 +35,8 @@ pub mod decimal {
 pub mod decimals {
     use serde::{Deserialize, Deserializer, Serializer, de::Error};
 
-    pub fn serialize<S: Serializer>(list: &[u128], serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(list.iter().map(u128::to_string))
+    pub fn serialize<T: ToString, S: Serializer>(list: &[T], serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(list.iter().map(T::to_string))
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u128>, D::Error> {

@@ -1,5 +1,5 @@
 //! The pseudoprimes of a range of large roots, all at once. Each root has few cofactors, so the sifting runs
-//! along the roots, for one ratio of cofactor to root at a time. No root need be known to be prime.
+//! along the roots, for one *ray*, or ratio of cofactor to root, at a time. No root need be known to be prime.
 //!
 //! If the index of q is a, then q = 1 + a·g and its cofactors are c = 1 + b·g, with g even. Dividing out a common
 //! factor leaves a and b coprime, and the order of each base modulo q divides g. For an odd a, Euler's criterion for a strong
@@ -10,13 +10,14 @@ use std::ops::Range;
 
 use crate::arith::{self, Progression};
 use crate::pseudoprime::kernels::characters::SmallPrime;
-use crate::pseudoprime::kernels::power_tests::{PowerTests, Raise};
+use crate::pseudoprime::kernels::power_tests::PowerTests;
+use crate::pseudoprime::kernels::raise::Raise;
 use crate::pseudoprime::kernels::sifter::{self, residue};
 use crate::pseudoprime::kernels::tables::Tables;
 use crate::pseudoprime::kernels::trials::Trials;
 use crate::pseudoprime::wheel::{SPOKE_LIMIT, Spoke};
 
-/// Rough seconds for starting a row, and for the tests of a term that sifting leaves.
+/// Rough seconds for starting a ray, and for the tests of a term that sifting leaves.
 const START: f64 = 3e-6;
 const TEST: f64 = 20e-9;
 
@@ -51,7 +52,7 @@ fn find_for_index(roots: &Range<u64>, a: u64, trials: &mut Trials<'_>) {
             && characters.two.is_some()
             && if b % 2 == 1 { (a + b).is_multiple_of(4) } else { b % 4 == 2 };
         let terms = Progression { start: 0, step: if needs_four { 4 } else { 2 }, last }.within(least, most);
-        let row: Vec<Spoke> = (characters.primes.iter().zip(&mut spokes))
+        let ray: Vec<Spoke> = (characters.primes.iter().zip(&mut spokes))
             .map(|(small, known)| {
                 let slot = 2 * residue(b.into(), small.prime) + b % 2;
                 *known[slot as usize].get_or_insert_with(|| spoke(small, characters.strong, a, b))
@@ -59,7 +60,7 @@ fn find_for_index(roots: &Range<u64>, a: u64, trials: &mut Trials<'_>) {
             .collect();
         trials.sifter.sift(
             terms,
-            row.iter().copied(),
+            ray.iter().copied(),
             #[inline(always)]
             |g, positions| {
                 let [start, step, last] = [g.start, g.step, g.last].map(|g| u128::from(a) * g);

@@ -1,0 +1,42 @@
+//! What this process has of the machine.
+
+use std::fs;
+use std::num::NonZero;
+use std::path::Path;
+
+use rustix::process::{Resource, getrlimit};
+
+/// The cores that this process may use.
+pub fn cores() -> u64 {
+    std::thread::available_parallelism().map_or(1, NonZero::get) as u64
+}
+
+pub fn processor() -> String {
+    let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let field = |name: &str| {
+        let mut fields = info.lines().filter_map(|line| line.split_once(':'));
+        fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
+    };
+    match (field("model name"), field("cpu family")) {
+        (Some(name), Some(family)) => format!("{name}, family {family}"),
+        (name, _) => name.unwrap_or(std::env::consts::ARCH).to_owned(),
+    }
+}
+
+/// The least of the machine's memory, the limits of this process, and those of its control groups, as SLURM sets them.
+pub fn usable_memory() -> Option<u64> {
+    let read = |path: &Path| fs::read_to_string(path).unwrap_or_default();
+    let machine = rustix::system::sysinfo();
+    let mut limits = vec![Some(machine.totalram * u64::from(machine.mem_unit))];
+    limits.extend([Resource::As, Resource::Data].map(|resource| getrlimit(resource).current));
+    for line in read("/proc/self/cgroup".as_ref()).lines() {
+        let (root, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", group] => ("/sys/fs/cgroup", "memory.max", group),
+            [_, "memory", group] => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+            _ => continue,
+        };
+        let groups = Path::new(group).ancestors().map(|group| format!("{root}{}/{file}", group.display()));
+        limits.extend(groups.map(|path| read(path.as_ref()).trim().parse().ok()));
+    }
+    limits.into_iter().flatten().min()
+}

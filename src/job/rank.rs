@@ -1,0 +1,112 @@
+//! What one rank does in a run: it works through its units, and saves them in shards.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant, SystemTime};
+
+use super::claim::Claim;
+use super::control::Control;
+use super::machine;
+use super::pool::Pool;
+use super::progress::{Progress, warn_if_long};
+use super::resolve::Job;
+use super::values::Part;
+use super::world::World;
+use crate::error::Result;
+use crate::search::{Coverage, Path, Row, Span, name_of};
+use crate::store::{self, Beacon, Ledger, Shard, Work, Worker};
+
+/// A shard is written once a rank holds this many rows: about 25 MB.
+const MOST_ROWS: usize = 100_000;
+
+pub fn worker(job: &Job, part: Part, world: &World, threads: u64) -> Worker {
+    Worker {
+        part: part.index,
+        parts: part.count,
+        rank: world.rank,
+        ranks: world.size,
+        threads,
+        host: store::host(),
+        processor: machine::processor(),
+        simd: name_of(&job.kernels.simd.level()),
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+    }
+}
+
+pub struct Rank<'a> {
+    pub job: &'a Job,
+    pub shards: PathBuf,
+    pub part: Part,
+    pub worker: Worker,
+    pub interval: Duration,
+    pub control: &'a Control,
+    pub world: &'a World,
+    pub beacon: Option<&'a Beacon>,
+}
+
+/// Finished work that is not yet in a shard.
+#[derive(Default)]
+struct Unsaved {
+    rows: Vec<Row>,
+    spans: Vec<Span>,
+    work: Work,
+}
+
+impl Rank<'_> {
+    /// Runs this rank's share of what is not done, and tells whether it stopped early.
+    pub fn work(&self, done: Coverage) -> Result<bool> {
+        let search = self.job.search();
+        let claim = Claim::new(&*search, self.part, &done, self.world);
+        drop(done);
+        if self.world.is_root() {
+            warn_if_long(self.job, &claim, self.part, self.world.size * self.worker.threads);
+        }
+        let mut progress = Progress::start(&claim, self.part, self.world, self.beacon);
+        let cutter = Arc::clone(&search);
+        let pieces = claim.units().flat_map(move |unit| cutter.pieces(unit));
+        let mut pool = Pool::start(&search, pieces, Path::Fast, self.worker.threads)?;
+        let (mut unsaved, mut saved_at) = (Unsaved::default(), Instant::now());
+        while !pool.is_done() && !self.control.is_signalled() {
+            if let Some(finished) = pool.poll()? {
+                progress.advance(finished.unit.cost);
+                unsaved.work.add(&finished.work(&*search));
+                unsaved.spans.push(finished.unit.span);
+                unsaved.rows.extend(finished.sink.rows);
+                // The limit is tested only here, so that even the shortest one lets a run get further.
+                if self.control.is_out_of_time() {
+                    break;
+                }
+            }
+            if unsaved.rows.len() >= MOST_ROWS || saved_at.elapsed() >= self.interval {
+                self.save(std::mem::take(&mut unsaved))?;
+                progress.save();
+                saved_at = Instant::now();
+            }
+        }
+        self.save(unsaved)?;
+        Ok(!pool.is_done())
+    }
+
+    fn save(&self, Unsaved { mut rows, mut spans, work }: Unsaved) -> Result<()> {
+        if spans.is_empty() {
+            return Ok(());
+        }
+        rows.sort_unstable();
+        spans.sort_unstable();
+        spans.dedup_by(|next, span| {
+            let follows = span.end == next.start;
+            if follows {
+                span.end = std::mem::take(&mut next.end);
+            }
+            follows
+        });
+        let spans = spans.iter().collect();
+        let written = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs());
+        Shard::write(
+            &self.shards,
+            &self.job.identity,
+            &Ledger { worker: self.worker.clone(), written, work, spans },
+            &rows,
+        )
+    }
+}
