@@ -62,6 +62,8 @@ fn an_audit_finds_the_gap_in_a_table_without_published_counts() {
         1,
         "lacks",
     );
+    let report = sandbox.ok(&format!("korselt list {job} | korselt verify - {job} --audit 1 --seed 1"));
+    assert!(report.contains("apart from the audit's sample") && !report.contains("--audit"), "{report}");
 }
 
 #[test]
