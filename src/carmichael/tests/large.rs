@@ -4,9 +4,12 @@ use rug::Integer;
 
 use super::*;
 use crate::arith::big;
-use crate::search::Window;
+use crate::search::{Sink, Window};
 
 const EXPONENTS: [u32; 4] = [20, 22, 24, 27];
+
+/// Trying this many last primes costs about as much as factoring M − 1.
+const MOST_WALKED: u32 = 1000;
 
 /// The numbers of the large case under a window, in GMP's arithmetic. `primes` are those of M, descending.
 fn by_big_integers(large: &Large, primes: &mut Vec<u64>, window: Window<'_>, found: &mut Vec<Row>) {
@@ -21,10 +24,13 @@ fn by_big_integers(large: &Large, primes: &mut Vec<u64>, window: Window<'_>, fou
     let (q, smallest) = (primes[0], primes[primes.len() - 1]);
 
     let scan = window.is_whole() && top < lambda.clone() * (4 + smallest / 30);
+    let all =
+        std::iter::successors(Some(inverse.clone()), |c| Some(c.clone() + &lambda)).take_while(|c| *c <= top);
     let cofactors: Vec<Integer> = if scan {
-        std::iter::successors(Some(inverse), |c| Some(c.clone() + &lambda))
-            .take_while(|c| *c <= top)
-            .collect()
+        all.collect()
+    } else if window.holds_node() && top < lambda.clone() * MOST_WALKED {
+        let minus_one = m.clone() - 1u8;
+        all.filter(|r| minus_one.is_divisible(&(r.clone() - sign as i8))).collect()
     } else if window.holds_node() {
         let mut divisors = Vec::new();
         let factors = big::factor_fully(m.to_u128().unwrap() - 1);
@@ -172,12 +178,28 @@ fn units_find_the_known_numbers_that_they_own() {
     }
 }
 
+/// A piece, or if that would take an hour in big integers, the largest light subtree in it that holds a row.
+fn light_part(search: &Carmichael, piece: Span, row: &Row) -> Span {
+    let key = search.owner(row);
+    let subtrees = (piece.start.len()..=key.len()).map(|length| Span {
+        start: key[..length].to_vec(),
+        end: [&key[..length - 1], &[key[length - 1] + 1]].concat(),
+    });
+    let is_light = |span: &Span| {
+        let mut sink = Sink::default();
+        search.run(span, Path::Fast, &mut sink);
+        sink.counters["expanded nodes"] < 1_000_000
+    };
+    std::iter::once(piece).chain(subtrees).find(is_light).unwrap()
+}
+
 #[test]
 #[ignore = "a piece takes up to minutes in big integers"]
 fn pieces_of_units_agree_with_big_integers() {
     for (sign, exponent) in SIGNS.into_iter().rev().flat_map(|sign| [(sign, 27), (sign, 22)]) {
         let mut search = search(&signed(sign, 10u128.pow(exponent)), Engine::Descending, Simd::best());
-        for (span, row) in owners(&search, 3) {
+        for (piece, row) in owners(&search, 3) {
+            let span = light_part(&search, piece, &row);
             let rows = check(&mut search, &span);
             println!("{sign:?}, 10^{exponent}, {span}: {} rows", rows.len());
             assert!(rows.contains(&row), "{row}");
