@@ -97,7 +97,7 @@ impl Pair {
         order(multiple, primes, |k| modulus.lucas_is_two(trace, k.into()))
     }
 
-    /// Primes that include all of rank d below 2^128, if the new part of U_d is short enough to be factored with some effort.
+    /// Primes that include all of rank d below 2^128, if some effort factors the part of U_d that is new.
     pub fn primes_of_rank(self, d: u64, mut effort: Effort) -> Option<Vec<u128>> {
         const MOST_BITS: u32 = 160;
         // The new part is seldom less than a sixth of the whole.

@@ -61,6 +61,15 @@ impl Case {
         demands
     }
 
+    pub fn child_table_end(&self) -> u64 {
+        *self.children_end.get_or_init(|| self.usual_expansion_end())
+    }
+
+    /// The demands of the primes below that end.
+    pub fn child_table(&self) -> &[Demand] {
+        self.children.get_or_init(|| self.demands(0..self.child_table_end()))
+    }
+
     /// Whether a row can have a power of a prime that it admits: that power must divide U_(p − (D/p)) and a^(p−1) − 1.
     pub fn admits_power(&self, p: u64, power: u128) -> bool {
         let index = Integer::from(less(p.into(), symbol(self.pair.discriminant(), p.into())));

@@ -7,6 +7,7 @@ mod case;
 mod cost;
 mod demand;
 mod descent;
+mod forecast;
 mod keys;
 mod last_prime;
 mod neighbours;

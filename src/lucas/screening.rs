@@ -102,6 +102,31 @@ impl Screen {
         self.largest_primes.get(index as usize / 2).is_none_or(|&largest| largest >= q)
     }
 
+    /// Of some cases whose rank divides an index, those in which it may be within a limit. Each prime power of the index
+    /// without which q does not divide U is part of the rank.
+    #[inline(always)]
+    fn with_small_rank<R: Register>(
+        &self,
+        mut cases: u64,
+        modulus: &Modulus<R>,
+        prime: Prime<'_>,
+        [index, most_rank]: [u64; 2],
+        at: usize,
+    ) -> u64 {
+        let mut least_rank = Lanes::splat(1.0);
+        for copies in
+            prime.above.chunk_by(u64::eq).rev().filter(|copies| (3..=most_rank).contains(&copies[0]))
+        {
+            let is_spare = self.divides(modulus, index / copies[0], at);
+            least_rank = is_spare.select(least_rank, least_rank * largest_power(copies, most_rank) as f64);
+            cases &= least_rank.at_most(most_rank as f64).bits();
+            if cases == 0 {
+                break;
+            }
+        }
+        cases
+    }
+
     #[inline(always)]
     fn screen<R: Register>(&self, prime: Prime<'_>, index_multiple: u64, keep: Keep<'_>) {
         let q = prime.q;
@@ -111,10 +136,8 @@ impl Screen {
         let least_order = (q - 1) / index_multiple;
         let most_rank =
             (2 * self.bound / (u128::from(q) * u128::from(least_order))).min(u64::MAX.into()) as u64;
-        let powers = || {
-            prime.above.chunk_by(u64::eq).map(|copies| (copies[0], largest_power(copies, most_rank.max(2))))
-        };
-        let inert_index: u64 = powers().map(|(_, power)| power).product();
+        let inert_index: u64 =
+            prime.above.chunk_by(u64::eq).map(|copies| largest_power(copies, most_rank.max(2))).product();
         let split_index = index_multiple << (index_multiple % 2);
         let has_inert = self.is_large_enough(inert_index, q);
         let has_split = self.is_large_enough(split_index, q);
@@ -125,16 +148,7 @@ impl Screen {
         for at in (0..self.cases).step_by(Lanes::<R>::COUNT) {
             let mut kept = if has_inert { self.divides(&modulus, inert_index, at).bits() } else { 0 };
             if kept != 0 && inert_index > most_rank {
-                // Each prime power without which q does not divide U is part of the rank.
-                let mut least_rank = Lanes::splat(1.0);
-                let mut factors =
-                    prime.above.chunk_by(u64::eq).rev().filter(|copies| (3..=most_rank).contains(&copies[0]));
-                while let Some(copies) = factors.next().filter(|_| kept != 0) {
-                    let is_spare = self.divides(&modulus, inert_index / copies[0], at);
-                    least_rank =
-                        is_spare.select(least_rank, least_rank * largest_power(copies, most_rank) as f64);
-                    kept &= least_rank.at_most(most_rank as f64).bits();
-                }
+                kept = self.with_small_rank(kept, &modulus, prime, [inert_index, most_rank], at);
             }
             if has_split {
                 kept |= self.divides(&modulus, split_index, at).bits();

@@ -12,7 +12,7 @@ use super::node::Node;
 use super::plain::{self, Facts, Plain};
 use super::screening::Screen;
 use super::{rest, units};
-use crate::arith::lucas::{less, symbol};
+use crate::arith::lucas::{Pair, less, symbol};
 use crate::arith::{OddPrimes, big};
 use crate::pseudoprime::PowerTests;
 use crate::search::{
@@ -136,7 +136,7 @@ impl Lucas {
     /// A quick form of the full test, which every row passes.
     fn may_be_row(&self, n: u128) -> bool {
         let Criterion { parameters, max_d, bases, .. } = &self.criterion;
-        let passes = |(pair, epsilon): (crate::arith::lucas::Pair, i8)| pair.may_divide(n, less(n, epsilon));
+        let passes = |(pair, epsilon): (Pair, i8)| pair.may_divide(n, less(n, epsilon));
         bases.iter().all(|&base| big::power_is_one(base, n - 1, n))
             && parameters.choose(&n.into(), *max_d).is_some_and(passes)
     }

@@ -4,7 +4,7 @@ use super::case::Case;
 use super::cost::Scan;
 use super::keys::{BLOCK_BITS, DESCENT, LAST_PRIME};
 use super::node::Node;
-use crate::search::{Cutter, Key, log2};
+use crate::search::{Cutter, Key, log2, prime_density};
 
 /// Seconds for each prime, and for each prime and case: with screening, and without.
 const SCREENED_SECONDS: [f64; 2] = [500e-9, 3e-9];
@@ -20,7 +20,7 @@ pub fn describe(cases: &[Case], roots_end: u64, cutter: &mut Cutter<'_>) {
         .map(|step| {
             cases
                 .iter()
-                .map(|case| per_case + usual_root_seconds(case, libm::exp2(f64::from(step) / STEPS)))
+                .map(|case| per_case + case.usual_root_seconds(libm::exp2(f64::from(step) / STEPS)))
                 .collect()
         })
         .collect();
@@ -43,11 +43,6 @@ pub fn describe(cases: &[Case], roots_end: u64, cutter: &mut Cutter<'_>) {
     );
 }
 
-fn usual_root_seconds(case: &Case, q: f64) -> f64 {
-    let terms = case.bound as f64 / q / case.usual_modulus(q);
-    terms.min(1.0) * case.usual_seconds(q, terms, q) * if case.base.is_some() { 0.5 } else { 1.0 }
-}
-
 fn describe_node(case: &Case, node: &Node, key: &mut Key, cutter: &mut Cutter<'_>) {
     let [m, terms, least] = [node.product, node.cofactors.len(), node.least.into()].map(|x| x as f64);
     let (&last, parent) = key.split_last().expect("a key has entries");
@@ -66,9 +61,8 @@ fn describe_node(case: &Case, node: &Node, key: &mut Key, cutter: &mut Cutter<'_
     (0..pieces).for_each(|piece| cutter.add(key, blocks / pieces * piece, plan.seconds / pieces as f64));
     key.pop();
 
-    let usual_child = |p: f64| {
-        case.usual_child_seconds(m, terms, p) + case.children_seconds(p) / p / crate::search::prime_density(p)
-    };
+    let usual_child =
+        |p: f64| case.usual_child_seconds(m, terms, p) + case.children_seconds(p) / p / prime_density(p);
     cutter.add_primes(&key.clone(), 0..node.children_end(), usual_child, |cutter, p| {
         let child = if p == node.least {
             node.repeat(case)
