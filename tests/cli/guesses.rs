@@ -36,6 +36,7 @@ fn a_count_is_neither_a_factor_nor_a_row() {
     let counted = numbers(&sandbox, "korselt export count_then_factors.txt --format numbers");
     assert_eq!(counted, "1105 1729 2465 2821 6601 8911");
     sandbox.fails("korselt export count_title.txt", 2, "line 1: '33 values were kept' may be a title");
+    sandbox.fails("sed '1s/ .*//' count_title.txt | korselt export -", 0, "may be the count of the others");
 }
 
 #[test]

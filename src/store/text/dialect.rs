@@ -123,7 +123,9 @@ fn expression(text: &str) -> Option<Integer> {
 
 /// The letters of a line's label, and what follows the label.
 pub fn split_label(text: &str) -> Option<(String, &str)> {
-    let (label, rest) = text.split_once(['=', ':'])?;
+    // The declaration of an array may have a colon of its own.
+    let declaration = text.split_once('=').filter(|(_, rest)| rest.trim_start().starts_with(['[', '{']));
+    let (label, rest) = declaration.or_else(|| text.split_once(['=', ':']))?;
     let is_label = label.trim_start().starts_with(char::is_alphabetic) && !rest.trim().is_empty();
     is_label.then(|| (label.matches(char::is_alphabetic).collect(), rest))
 }

@@ -132,7 +132,10 @@ pub fn content(text: &str) -> Result<Option<&str>> {
     }
     let text = oeis_terms(text).unwrap_or(text);
     let is_comment = ["%", "//", "```", "\\\\"].iter().any(|mark| text.starts_with(mark));
-    Ok(Some(text).filter(|text| !is_comment && fields(text).next().is_some()))
+    let is_ruler = text.starts_with(['-', '|', '+'])
+        && text.contains("---")
+        && text.chars().all(|c| "-|+: ".contains(c));
+    Ok(Some(text).filter(|text| !is_comment && !is_ruler && fields(text).next().is_some()))
 }
 
 /// In the internal format of the OEIS, the terms follow %S, %T or %U and the number of the sequence.

@@ -73,7 +73,9 @@ struct Reader {
     lines_ahead: VecDeque<Result<Line>>,
     ready: std::vec::IntoIter<Record>,
     last_index: Option<Integer>,
-    has_rows: bool,
+    /// How many records there have been, and the place and the number of the first.
+    count: u64,
+    first: Option<(u64, Integer)>,
     /// The first comment before any row that holds what looks like one.
     row_in_comment: Option<u64>,
     /// The kinds of warning that have been given.
@@ -93,7 +95,8 @@ impl Reader {
             lines_ahead: VecDeque::new(),
             ready: Vec::new().into_iter(),
             last_index: None,
-            has_rows: false,
+            count: 0,
+            first: None,
             row_in_comment: None,
             warned: Vec::new(),
         };
@@ -175,13 +178,14 @@ impl Reader {
             numbers += line.numbers.len();
             lines.push(line);
         }
-        sniff::arrangement(&lines, self.has_rows, self.reading.layout, &self.evidence)
+        sniff::arrangement(&lines, self.count > 0, self.reading.layout, &self.evidence)
     }
 
     fn next(&mut self) -> Result<Option<Record>> {
         loop {
             if let Some(record) = self.ready.next() {
-                self.has_rows = true;
+                self.count += 1;
+                self.first.get_or_insert_with(|| (record.place, record.n()));
                 return Ok(Some(record));
             }
             let Some(line) = self.lines_ahead.pop_front().or_else(|| self.read_line()).transpose()? else {
@@ -193,7 +197,13 @@ impl Reader {
     }
 
     fn end(&self) -> Result<()> {
-        if self.has_rows {
+        if let Some((place, n)) = &self.first {
+            if *n == self.count - 1 && !(self.evidence.resembles_row)(n) {
+                log::warn!(
+                    "{}, line {place}: {n} was read as a row, but may be the count of the others; if so, put # before it",
+                    self.name
+                );
+            }
             return Ok(());
         } else if self.preamble.headings > 0 && !self.preamble.has_header {
             return Err(Error::input(format!("{} holds words but no numbers", self.name)));

@@ -25,6 +25,11 @@ pub fn arrangement(
     if layout == Layout::Factors && chosen.is_none() {
         return sample.factors();
     }
+    if layout == Layout::Bfile && chosen.is_none() && sample.has_spaces_in_numbers() {
+        return Err(Error::input(
+            "the lines seem to be numbers with a space after their thousands; remove it, or give --layout bfile",
+        ));
+    }
     let may_have_thousands = layout == Layout::Rows || layout == Layout::Numbers && !sample.is_list();
     Ok(Arrangement {
         has_thousands: may_have_thousands && sample.is_in_thousands(),
@@ -81,6 +86,15 @@ impl Sample<'_> {
         !self.follows_bare_numbers
             && has_pairs
             && (counts_from_start || self.lines.iter().all(is_entry) && (self.has_indices() || starts_one))
+    }
+
+    /// Whether pairs such as 1 105 pass the table's test only when they are joined.
+    fn has_spaces_in_numbers(&self) -> bool {
+        let resembles = &self.evidence.resembles_row;
+        mostly(self.lines.iter().map(|line| match &line.numbers[..] {
+            [thousands, rest] => *rest < 1000 && resembles(&(thousands.clone() * 1000u32 + rest)),
+            _ => false,
+        })) && !self.lines.iter().all(|line| line.numbers.last().is_some_and(resembles))
     }
 
     fn is_factors(&self) -> bool {

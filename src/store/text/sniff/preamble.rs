@@ -56,6 +56,9 @@ fn common_label(lines: &[&str], evidence: &Evidence) -> Option<String> {
 
 /// Whether a line is a title or a header. One that may be a mistyped or labelled row is an error.
 fn is_heading(text: &str, evidence: &Evidence) -> Result<bool> {
+    if split_label(text).is_some_and(|(_, rest)| ["[", "{"].contains(&rest.trim())) {
+        return Ok(true);
+    }
     let is_word = |field: &str| {
         field.contains(|c: char| c.is_alphabetic() && c != 'C' && c != 'S')
             && field.matches(char::is_numeric).count() < 2
