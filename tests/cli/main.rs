@@ -6,6 +6,7 @@ mod faults;
 mod formats;
 mod guesses;
 mod help;
+mod independent;
 mod input;
 mod lucas;
 mod pseudoprimes;
