@@ -19,7 +19,8 @@ check() {
 }
 
 git clone --quiet "$root" clone
-(cd clone && cargo package --quiet --locked --no-verify)
+# tests/builds.sh leaves bindings to another MPI.
+(cd clone && cargo clean --quiet --release --package mpi-sys && cargo package --quiet --locked --no-verify)
 tar xf "$CARGO_TARGET_DIR"/package/korselt-*.crate
 cargo install --quiet --locked --path korselt-* --root from-package
 check from-package/bin/korselt

@@ -84,8 +84,7 @@ fn with_ranks(job: &str) -> Sandbox {
 }
 
 /// Waits until rank 1 has saved some work, and stops it.
-const STOP_RANK_1: &str =
-    "until compgen -G 'run/shards/*-r1-*.h5'; do sleep 0.02; done; kill -STOP $(<1.pid)";
+const STOP_RANK_1: &str = "until compgen -G 'run/shards/*-r1-*.h5'; do ((SECONDS < 100)) || exit; sleep 0.02; done; kill -STOP $(<1.pid)";
 
 #[test]
 fn a_rank_that_runs_out_takes_over_from_a_slow_one() {
