@@ -1,5 +1,7 @@
 //! Runs under a real `mpirun`.
 
+use std::process::Child;
+
 use crate::support::{Sandbox, mpirun};
 
 #[test]
@@ -56,14 +58,22 @@ fn a_rank_that_fails_ends_the_job_with_its_message() {
     );
 }
 
+const HANDSHAKE: &str = "KORSELT_HANDSHAKE=handshake";
+
+/// After a signal MPICH's `mpirun` may exit with 0, so the code of the ranks is read as the batch scripts do.
+fn stop_early(sandbox: &Sandbox, launcher: &mut Child) {
+    assert!(matches!(sandbox.stop(launcher, "USR1"), Some(75 | 0)));
+    assert_eq!(sandbox.ok("cat handshake.exit").trim(), "75");
+}
+
 #[test]
 fn sigusr1_to_the_launcher_saves_the_work_of_every_rank() {
     let sandbox = Sandbox::new();
     let job = "korselt tabulate --bound 1e20 --out run --threads 1 --checkpoint-interval 1h";
-    let mut launcher = sandbox.start(&format!("{} {job}", mpirun(2)));
+    let mut launcher = sandbox.start(&format!("env {HANDSHAKE} {} {job}", mpirun(2)));
     sandbox
         .ok("timeout 100 bash -c 'until korselt status run | grep \"1% in\"; do sleep 0.1; done; sleep 2'");
-    assert_eq!(sandbox.stop(&mut launcher, "USR1"), Some(75));
+    stop_early(&sandbox, &mut launcher);
     assert_eq!(sandbox.shards("run").len(), 2);
 }
 
@@ -116,14 +126,14 @@ fn a_silent_rank_is_named_and_ends_the_job_once_the_others_have_saved() {
 #[test]
 fn status_counts_the_work_of_every_rank_and_names_the_host_of_one_that_lags() {
     let sandbox = with_ranks("--bound 1e19");
-    let mut launcher = sandbox.start(&format!("{} bash rank", mpirun(3)));
+    let mut launcher = sandbox.start(&format!("env {HANDSHAKE} {} bash rank", mpirun(3)));
     sandbox.ok(STOP_RANK_1);
     let lagging = std::iter::repeat_with(|| {
         sandbox.json("kill -CONT $(<1.pid); sleep 0.1; kill -STOP $(<1.pid); sleep 1; korselt status run")
     });
     let status = lagging.take(60).find(|status| status["hosts"][0]["lags"] == true);
     let text = sandbox.ok("korselt status run; kill -CONT $(<1.pid)");
-    assert_eq!(sandbox.stop(&mut launcher, "USR1"), Some(75));
+    stop_early(&sandbox, &mut launcher);
     let status = status.unwrap();
     assert_eq!(status["hosts"][0]["ranks"], 3);
     assert!(status["seconds_left"].as_f64() > Some(30.0) && text.contains("of the usual speed"), "{text}");
