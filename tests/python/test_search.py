@@ -71,7 +71,8 @@ def test_a_float_must_be_what_it_shows(bound):
 
 
 INTERRUPTED = """
-import korselt, threading, time
+import korselt, signal, threading, time
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell ignores it for a job in the background.
 threading.Timer(0.5, lambda: print("another thread runs", flush=True)).start()
 try:
     korselt.search(10**19, threads=1)
