@@ -138,6 +138,7 @@ fn inspect_gives_each_lucas_test_and_the_verdict() {
     assert_eq!(passed("5459"), "lucas strong-lucas");
     assert_eq!(passed("989"), "extra-strong-lucas");
     assert_eq!(passed("4181 --parameters 1,-1"), "lucas strong-lucas frobenius");
+    assert!(passed("2649610173981 --parameters 3,-5").contains("frobenius"), "it may share a prime with P");
     assert_eq!(passed("2047"), "");
     assert_eq!(passed("11"), "lucas strong-lucas extra-strong-lucas frobenius lucas-v bpsw");
     for fields in reference("lucas_v.tsv") {

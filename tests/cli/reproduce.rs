@@ -161,3 +161,12 @@ fn zhang_2006_k3_numbers() {
 fn lucas_pseudoprimes() {
     ["10^12", "10^13"].into_iter().for_each(crate::lucas::check_counts);
 }
+
+#[test]
+#[ignore = "long"]
+fn the_published_frobenius_count_at_1e13_lacks_a_multiple_of_p() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("korselt tabulate --kind frobenius --parameters 3,-5 1e13 --out run");
+    assert_eq!(sandbox.json("korselt verify run")["count"], 3898);
+    assert_eq!(sandbox.ok("korselt export run --no-factor-below 5 --count"), "3897\n");
+}
