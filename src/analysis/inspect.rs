@@ -10,6 +10,11 @@ use crate::arith::big::{self, Effort, pow_mod};
 use crate::arith::{TRIAL_LIMIT, distinct, prime_powers};
 use crate::error::{Error, Result};
 use crate::json::{as_string, decimal, decimals};
+use crate::search::Parameters;
+
+/// Why it may be unknown whether a number is a Carmichael number.
+const WHY_UNKNOWN: &str =
+    "it passes every Fermat test that was tried, but a part of it was not factored; try a larger --effort";
 
 /// What is known of whether a number is prime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -193,7 +198,9 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
     Ok(Inspection {
         n: n.clone(),
         primality,
-tests: tests.collect(), lucas_tests: lucas_tests::verdicts(n, None), baillie_psw: lucas_tests::passes_baillie_psw(n),
+        tests: tests.collect(),
+        lucas_tests: lucas_tests::verdicts(n, None),
+        baillie_psw: lucas_tests::passes_baillie_psw(n),
         signatures: distinct(&factors.primes)
             .iter()
             .filter(|p| p.is_odd())
@@ -212,7 +219,7 @@ tests: tests.collect(), lucas_tests: lucas_tests::verdicts(n, None), baillie_psw
         carmichael,
         why_not_carmichael,
         lucas_carmichael: is_lucas_carmichael(n, &factors),
-        why_unknown: carmichael.is_none().then(|| "it passes every Fermat test that was tried, but a part of it was not factored; try a larger --effort".into()),
+        why_unknown: carmichael.is_none().then(|| WHY_UNKNOWN.into()),
         factors,
         factors_of_n_minus_1: below,
     })
@@ -221,7 +228,11 @@ tests: tests.collect(), lucas_tests: lucas_tests::verdicts(n, None), baillie_psw
 impl Inspection {
     /// With the Lucas tests for other parameters: `selfridge`, `baillie`, `baillie-odd` or `P,Q`.
     pub fn with_parameters(self, parameters: &str) -> Result<Self> {
-        Ok(Self { lucas_tests: lucas_tests::verdicts(&self.n, Some(parameters.parse()?)), ..self })
+        Ok(self.with_lucas_tests(parameters.parse()?))
+    }
+
+    pub(crate) fn with_lucas_tests(self, parameters: Parameters) -> Self {
+        Self { lucas_tests: lucas_tests::verdicts(&self.n, Some(parameters)), ..self }
     }
 }
 

@@ -45,7 +45,7 @@ impl Args {
         let report = |n: &Integer| {
             let mut found = inspect(n, &bases, self.effort)?;
             if let Some(parameters) = self.parameters {
-                found = found.with_parameters(&parameters.to_string())?;
+                found = found.with_lucas_tests(parameters);
             }
             print(if self.json { to_json(&found) } else { text(&found, &bases) } + "\n")
         };
