@@ -25,6 +25,9 @@ tar xf "$CARGO_TARGET_DIR"/package/korselt-*.crate
 cargo install --quiet --locked --path korselt-* --root from-package
 check from-package/bin/korselt
 
+cargo install --quiet --locked --git "file://$root" --root from-git
+check from-git/bin/korselt
+
 python3 -m venv environment
 environment/bin/pip wheel --quiet --wheel-dir wheels "git+file://$root"
 environment/bin/pip install --quiet wheels/korselt-*-abi3-*.whl auditwheel pytest
