@@ -1,6 +1,6 @@
 //! How far a run has come, from the ledgers of its shards. It only reads, so it is safe while the job runs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::Serialize;
@@ -98,16 +98,13 @@ pub fn status(path: &Path) -> Result<Status> {
     let activities = || presence.live.iter().map(|process| &process.activity);
     let rate = Some(activities().map(rate_of).sum::<f64>()).filter(|&rate| rate > 0.0);
     let unsaved: f64 = activities().map(|activity| activity.share_unsaved).sum();
-    let latest = shards.iter().map(|shard| &shard.ledger).max_by_key(|ledger| ledger.written);
-    let cores =
-        latest.map(|ledger| &ledger.worker).map(|w| w.parts as f64 * w.ranks as f64 * w.threads as f64);
     // Parts share no work, so the slowest of them may decide.
     let slowest = activities()
         .filter(|run| rate_of(run) > 0.0)
         .map(|run| run.share_left / rate_of(run))
         .fold(0.0, f64::max);
     let seconds_left = (rate.map(|rate| ((missing.share - unsaved) / rate).max(slowest)))
-        .or(core_seconds_left.map(|seconds| seconds / cores.unwrap_or(1.0)));
+        .or(core_seconds_left.map(|seconds| seconds / cores_of_last_run(&shards).unwrap_or(1.0)));
     Ok(Status {
         job: folder.job.clone(),
         complete: missing.missing_units == 0,
@@ -137,6 +134,15 @@ pub fn status(path: &Path) -> Result<Status> {
 fn rate_of(run: &Activity) -> f64 {
     let silent = run.ranks.iter().filter(|rank| health::is_silent(rank));
     run.share_per_second - silent.map(|rank| rank.share_per_second).sum::<f64>()
+}
+
+/// Of a job in parts, only those count that have saved something here: the others may never have been started.
+fn cores_of_last_run(shards: &[Shard]) -> Option<f64> {
+    let ledgers = || shards.iter().map(|shard| &shard.ledger);
+    let last = &ledgers().max_by_key(|ledger| ledger.written)?.worker;
+    let same_split = ledgers().map(|ledger| &ledger.worker).filter(|worker| worker.parts == last.parts);
+    let parts: BTreeSet<u64> = same_split.map(|worker| worker.part).collect();
+    Some(parts.len() as f64 * last.ranks as f64 * last.threads as f64)
 }
 
 impl Missing {

@@ -87,6 +87,17 @@ fn parts_merge_from_one_folder_or_several() {
 }
 
 #[test]
+fn the_time_left_counts_no_cores_for_parts_that_never_ran() {
+    let sandbox = Sandbox::new();
+    for (part, cores) in [("0/5", 2.0), ("3/5", 4.0)] {
+        sandbox.ok(&format!("korselt tabulate --bound 1e12 --threads 2 --part {part} --out run"));
+        let status = sandbox.json("korselt status run");
+        let ratio = status["core_seconds_left"].as_f64().unwrap() / status["seconds_left"].as_f64().unwrap();
+        assert_eq!(ratio.round(), cores);
+    }
+}
+
+#[test]
 fn more_shards_than_may_be_open_at_once_merge() {
     let sandbox = Sandbox::new();
     sandbox.ok("korselt tabulate --bound 1e15 --out run --checkpoint-interval 0 --no-merge");
