@@ -15,15 +15,21 @@ fn files_of_format_1_open_whole() {
 }
 
 #[test]
-fn half_done_runs_of_pseudoprimes_from_the_first_release_resume_and_keep_their_shards() {
-    for (name, job) in
-        [("fermat-b2_3", "fermat --bases 2,3 --bound 3e10"), ("strong-b2", "strong --bases 2 --bound 1e10")]
-    {
+fn half_done_runs_of_the_release_that_brought_each_search_resume_and_keep_their_shards() {
+    let runs = [
+        ("fermat-b2_3", "fermat --bases 2,3 --bound 3e10", "descending"),
+        ("strong-b2", "strong --bases 2 --bound 1e10", "descending"),
+        ("fermat-b3-even", "fermat --bases 3 --even --bound 1e8", "cyclotomic"),
+        ("lucas-carmichael", "lucas-carmichael --bound 1e10", "descending"),
+        ("lucas", "lucas --bound 1e7", "descending"),
+    ];
+    for (name, job, engine) in runs {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("cp -r $ROOT/tests/data/half-done-1/{name} run"));
-        let (old, rows_before) = (sandbox.shards("run"), sandbox.json("korselt status run")["rows"].clone());
+        let old = sandbox.shards("run");
+        let rows_before = sandbox.json("korselt status run")["rows"].clone();
         let summary = sandbox.json(&format!("korselt tabulate --kind {job} --out run"));
-        assert_eq!(summary["job"]["engine"], "descending");
+        assert_eq!(summary["job"]["engine"], engine);
         assert!(
             old.iter().all(|shard| shard.exists()) && rows_before != 0 && rows_before != summary["count"]
         );
