@@ -8,6 +8,7 @@ mod guesses;
 mod help;
 mod independent;
 mod input;
+mod ledgers;
 mod lucas;
 mod pseudoprimes;
 mod published;

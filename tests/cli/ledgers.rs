@@ -1,0 +1,39 @@
+//! The run directories in `results/`, on which `docs/results.md` rests.
+
+use serde_json::Value;
+
+use crate::support::{ROOT, Sandbox};
+
+/// The status of a copy of a ledger, which must be undamaged and of the job in the config of its name.
+fn status_of_copy(sandbox: &Sandbox, name: &str) -> Value {
+    sandbox.ok(&format!("mkdir run && cp -r $ROOT/results/{name}/{{job.json,shards}} run"));
+    let status = sandbox.json("korselt status run");
+    assert_eq!(status["damaged"], serde_json::json!([]), "{name}");
+    // Another job would be refused with exit code 2.
+    let resumed = sandbox.run(&format!(
+        "korselt tabulate --config $ROOT/configs/{name}.toml --out run --threads 1 --max-time 0"
+    ));
+    let code = if status["complete"] == true { 0 } else { 75 };
+    assert_eq!(resumed.status.code(), Some(code), "{}", String::from_utf8_lossy(&resumed.stderr));
+    status
+}
+
+#[test]
+fn the_ledgers_of_baillie_psw_are_complete_and_merge_to_their_summaries() {
+    for name in ["bpsw-baillie-1e20", "bpsw-1e23"] {
+        let sandbox = Sandbox::new();
+        assert_eq!(status_of_copy(&sandbox, name)["complete"], true, "{name}");
+        let published = std::fs::read(format!("{ROOT}/results/{name}.json")).unwrap();
+        let published: Value = serde_json::from_slice(&published).unwrap();
+        let merged: Value = serde_json::from_slice(&sandbox.read("run/summary.json")).unwrap();
+        for key in ["job", "count", "sha256", "counters", "commits"] {
+            assert_eq!(merged[key], published[key], "{key} of {name}");
+        }
+    }
+}
+
+#[test]
+fn the_ledger_of_psi_14_can_be_continued() {
+    let status = status_of_copy(&Sandbox::new(), "psi-14");
+    assert!(status["share_done"].as_f64() > Some(0.0));
+}
