@@ -4,8 +4,9 @@ use serde_json::Value;
 
 use crate::support::{ROOT, Sandbox};
 
-/// The status of a copy of a ledger, which must be undamaged and of the job in the config of its name.
-fn status_of_copy(sandbox: &Sandbox, name: &str) -> Value {
+/// Copies a ledger to `run` and resumes it by the config of its name, which merges it if it is complete.
+/// Returns its status from before that.
+fn resume_copy(sandbox: &Sandbox, name: &str) -> Value {
     sandbox.ok(&format!("mkdir run && cp -r $ROOT/results/{name}/{{job.json,shards}} run"));
     let status = sandbox.json("korselt status run");
     assert_eq!(status["damaged"], serde_json::json!([]), "{name}");
@@ -22,7 +23,7 @@ fn status_of_copy(sandbox: &Sandbox, name: &str) -> Value {
 fn the_ledgers_of_baillie_psw_are_complete_and_merge_to_their_summaries() {
     for name in ["bpsw-baillie-1e20", "bpsw-1e23"] {
         let sandbox = Sandbox::new();
-        assert_eq!(status_of_copy(&sandbox, name)["complete"], true, "{name}");
+        assert_eq!(resume_copy(&sandbox, name)["complete"], true, "{name}");
         let published = std::fs::read(format!("{ROOT}/results/{name}.json")).unwrap();
         let published: Value = serde_json::from_slice(&published).unwrap();
         let merged: Value = serde_json::from_slice(&sandbox.read("run/summary.json")).unwrap();
@@ -34,6 +35,6 @@ fn the_ledgers_of_baillie_psw_are_complete_and_merge_to_their_summaries() {
 
 #[test]
 fn the_ledger_of_psi_14_can_be_continued() {
-    let status = status_of_copy(&Sandbox::new(), "psi-14");
+    let status = resume_copy(&Sandbox::new(), "psi-14");
     assert!(status["share_done"].as_f64() > Some(0.0));
 }
