@@ -72,3 +72,23 @@ pub mod exact_list {
         Vec::deserialize(deserializer)?.into_iter().map(value).collect()
     }
 }
+
+/// Lets a type with `#[serde(into = "String", try_from = "String")]` be stored as the text that a user would write.
+macro_rules! stored_as_text {
+    ($type:ty) => {
+        impl From<$type> for String {
+            fn from(value: $type) -> Self {
+                value.to_string()
+            }
+        }
+
+        impl TryFrom<String> for $type {
+            type Error = $crate::error::Error;
+
+            fn try_from(text: String) -> $crate::error::Result<Self> {
+                text.parse()
+            }
+        }
+    };
+}
+pub(crate) use stored_as_text;

@@ -1,13 +1,9 @@
 //! Answers questions about Carmichael numbers and pseudoprimes, and about tables of them.
 //!
-//! The `korselt` executable makes large tables. This library has the abilities of its `list`, `inspect`,
-//! `liars`, `export` and `stats` commands:
-//!
-//! - [`Search`] computes a table in memory;
-//! - [`inspect`] says everything about one number;
-//! - [`Liars`] lists and counts the bases that a number fools;
-//! - [`Table`] streams a table from HDF5 or text, and [`stats`] and [`plot`] describe it;
-//! - [`TableFile`] counts a table, and looks up its rows.
+//! - A [`Spec`] defines a table: a [`Kind`], a bound, the settings of its test, and any [`Conditions`].
+//! - A [`Search`] computes it, in memory or into a folder from which it resumes.
+//! - A [`Table`] reads one from HDF5 or text, and queries, verifies and counts it. [`plot`] draws the counts.
+//! - [`inspect`] says everything about one number, and [`Liars`] lists the bases that it fools.
 //!
 //! ```
 //! let n = korselt::parse_integer("3825 12305 65464 13051")?;
@@ -18,23 +14,26 @@
 //! ```
 
 mod analysis;
+mod api;
 mod arith;
-mod carmichael;
+mod choice;
 mod cli;
-mod descent;
+mod engines;
 mod error;
+mod fields;
+mod interrupt;
 mod job;
 mod json;
-mod library;
-mod lucas;
 mod notation;
 mod parallel;
-mod pseudoprime;
 #[cfg(feature = "python")]
 mod python;
+mod run;
 mod search;
 mod simd;
 mod slurm;
+mod spec;
+mod spelling;
 mod store;
 #[cfg(test)]
 mod testing;
@@ -44,13 +43,16 @@ mod words;
 pub use analysis::{
     BaseTest, Cell, DEFAULT_EFFORT, Entry, Factorization, Inspection, LiarCounts, LiarTest, Liars,
     LucasParameters, LucasVerdict, Primality, PrimitiveRoots, Procedures, Section, Signature, Stats,
-    StatsOptions, SylowTest, Table, inspect, plot, stats,
+    StatsOptions, SylowTest, inspect, plot,
 };
+pub use api::{Search, Table, TableFile, stats};
 #[doc(hidden)]
 pub use cli::main;
-pub use error::Error;
-pub use library::{Search, TableFile};
+pub use error::{Error, ErrorKind};
 pub use notation::parse_integer;
 /// The big integer of this interface, from the `rug` crate.
 #[doc(no_inline)]
 pub use rug::Integer;
+pub use run::{Verification, VerifyOptions};
+pub use search::Engine;
+pub use spec::{Conditions, Kind, Parameters, Spec, SpecBuilder};

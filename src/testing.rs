@@ -1,6 +1,7 @@
 //! Helpers for the unit tests.
 
-use crate::search::{Path, Row, Searcher, Sink, Span};
+use crate::search::{Path, Searcher, Sink, Span};
+use crate::spec::Row;
 
 fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|text| text.parse().unwrap_or_else(|_| panic!("{name} is not a number")))

@@ -53,3 +53,13 @@ pub fn as_power(n: U256) -> String {
     let power = |base: u128| (3..77).find(|&k| U256::from(base).pow(k) == n).map(|k| format!("{base}^{k}"));
     power(10).or_else(|| power(2)).unwrap_or_else(|| n.to_string())
 }
+
+/// 7e7 for 70000000; a number with few zeros in full.
+pub fn short(n: impl Into<U256>) -> String {
+    let digits = n.into().to_string();
+    let mantissa = digits.trim_end_matches('0');
+    match digits.len() - mantissa.len() {
+        zeros @ 3.. => format!("{mantissa}e{zeros}"),
+        _ => digits,
+    }
+}

@@ -1,10 +1,10 @@
 """Single numbers."""
 
-import json
 from typing import Any
 
 from . import _native
-from ._values import Number, Numbers, text
+from ._keywords import settings
+from ._values import Number, Numbers, report, text
 
 
 def inspect(
@@ -19,15 +19,5 @@ def inspect(
     >>> found["factors"]["primes"], found["carmichael"], found["lambda"]
     ([7, 13, 19], True, 36)
     """
-    options = (None if value is None else text(value) for value in [parameters, effort])
-    report = json.loads(_native.inspect(text(n), text(bases), *options))
-    return {key: _with_integers(value) for key, value in report.items()}
-
-
-def _with_integers(value: object) -> object:
-    """JSON holds large integers as strings, so that no reader rounds them."""
-    if isinstance(value, dict):
-        return {key: _with_integers(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_with_integers(item) for item in value]
-    return int(value) if isinstance(value, str) and value.removeprefix("-").isdigit() else value
+    options = settings({"bases": bases, "parameters": parameters, "effort": effort})
+    return report(_native.inspect(text(n), options))

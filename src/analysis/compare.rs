@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::table::Table;
+use super::reader::TableReader;
 use super::verify::belongs;
 use crate::error::Result;
-use crate::search::{Row, Spec};
+use crate::spec::{Row, Spec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -16,14 +16,14 @@ pub enum Side {
 /// Whether a table would have a row of another if both were right. A row that is wrong even in its own table
 /// counts wherever its size and its factors fit.
 fn covers(spec: &Spec, row: &Row, own: &Spec) -> bool {
-    let fits = spec.bound.is_none_or(|bound| row.n < bound) && spec.factors.contains(row.factors.len());
-    fits && spec.selection.admits(row) && (belongs(row, spec) || !belongs(row, own))
+    let fits = spec.bound.is_none_or(|bound| row.n < bound);
+    fits && spec.conditions.admits(row) && (belongs(row, spec) || !belongs(row, own))
 }
 
 /// Streams both tables, passes on each difference, and returns the number of rows that both have.
-pub fn compare(tables: [Table; 2], mut differs: impl FnMut(Side, &Row) -> Result<()>) -> Result<u64> {
+pub fn compare(tables: [TableReader; 2], mut differs: impl FnMut(Side, &Row) -> Result<()>) -> Result<u64> {
     let specs = tables.each_ref().map(|table| table.spec.clone());
-    let mut streams = tables.map(Table::rows);
+    let mut streams = tables.map(TableReader::rows);
     let mut heads = [streams[0].next().transpose()?, streams[1].next().transpose()?];
     let mut shared = 0;
     loop {

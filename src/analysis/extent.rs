@@ -2,21 +2,25 @@
 
 use ethnum::U256;
 
-use crate::search::{FactorCounts, Selection, Spec};
+use crate::spec::{Conditions, FactorCounts, Spec};
+use crate::spelling::field;
 use crate::words::as_power;
 
-pub fn warn_of_gaps(name: &str, spec: &Spec, asked: &Selection, factors: FactorCounts) {
-    let end = spec.end().into_iter().chain(spec.selection.below).min();
+/// Says so if a table does not cover all that is asked for.
+pub fn warn_of_gaps(name: &str, spec: &Spec, asked: &Conditions) {
+    let factors = asked.factor_counts();
+    let end = spec.end().into_iter().chain(spec.conditions.below).min();
     if let Some(end) = end.filter(|&end| reaches_beyond(asked, end)) {
         log::warn!("{name} ends at {}, so the numbers from there on are left out", as_power(end));
     }
     let has_range = asked.from.is_some() || asked.below.is_some();
-    if let Some(start) = spec.selection.from.filter(|&start| has_range && asked.from < Some(start)) {
+    if let Some(start) = spec.conditions.from.filter(|&start| has_range && asked.from < Some(start)) {
         log::warn!("{name} starts at {}, so the numbers below that are left out", as_power(start));
     }
     let fewest = spec.kind.family().fewest_factors() as u32;
-    let lacks_factors = factors.least.max(fewest) < spec.factors.least || factors.most > spec.factors.most;
-    let lacks_multiples = asked.divisor() > 1 && !asked.divisor().is_multiple_of(spec.selection.divisor());
+    let lacks_factors =
+        factors.least.max(fewest) < spec.factors().least || factors.most > spec.factors().most;
+    let lacks_multiples = asked.divisor() > 1 && !asked.divisor().is_multiple_of(spec.conditions.divisor());
     let lacks_preproducts =
         spec.preproducts_below.zip(asked.preproduct_below).is_some_and(|(x, asked)| asked > u128::from(x));
     if factors != FactorCounts::ANY && lacks_factors || lacks_multiples || lacks_preproducts {
@@ -25,14 +29,15 @@ pub fn warn_of_gaps(name: &str, spec: &Spec, asked: &Selection, factors: FactorC
 }
 
 /// For a text without a bound, once its last number is known.
-pub fn warn_of_end(name: &str, last: U256, asked: &Selection) {
+pub fn warn_of_end(name: &str, last: U256, asked: &Conditions) {
     if reaches_beyond(asked, last.saturating_add(U256::ONE)) {
         log::warn!(
-            "{name} ends at {last}, and may lack numbers beyond that; --bound says how far it is complete"
+            "{name} ends at {last}, and may lack numbers beyond that; {} says how far it is complete",
+            field("bound")
         );
     }
 }
 
-fn reaches_beyond(asked: &Selection, end: U256) -> bool {
+fn reaches_beyond(asked: &Conditions, end: U256) -> bool {
     asked.below > Some(end) || asked.from >= Some(end)
 }

@@ -3,6 +3,7 @@
 use rug::{Complete, Integer};
 use serde::Serialize;
 
+use super::columns;
 use super::liars::{LiarTest, Liars};
 use super::lucas_tests::{self, LucasVerdict};
 use super::sylow::{self, Procedures, SylowTest};
@@ -10,11 +11,8 @@ use crate::arith::big::{self, Effort, pow_mod};
 use crate::arith::{TRIAL_LIMIT, distinct, prime_powers};
 use crate::error::{Error, Result};
 use crate::json::{as_string, decimal, decimals};
-use crate::search::Parameters;
-
-/// Why it may be unknown whether a number is a Carmichael number.
-const WHY_UNKNOWN: &str =
-    "it passes every Fermat test that was tried, but a part of it was not factored; try a larger --effort";
+use crate::spec::Parameters;
+use crate::spelling::field;
 
 /// What is known of whether a number is prime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -112,6 +110,9 @@ pub struct Inspection {
     /// Carmichael's function λ(n).
     #[serde(with = "decimal")]
     pub lambda: Option<Integer>,
+    /// (n − 1)/λ(n), for a prime or a Carmichael number.
+    #[serde(with = "decimal")]
+    pub index: Option<Integer>,
     /// Whether it is a Carmichael number.
     pub carmichael: Option<bool>,
     /// Why it is not one, in words.
@@ -154,6 +155,16 @@ pub struct Inspection {
 /// # Ok::<(), korselt::Error>(())
 /// ```
 pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
+    inspect_with(n, bases, None, effort)
+}
+
+/// The same, with the Lucas tests for other `parameters` than their usual ones.
+pub fn inspect_with(
+    n: &Integer,
+    bases: &[u64],
+    parameters: Option<Parameters>,
+    effort: u64,
+) -> Result<Inspection> {
     if *n < 2 || bases.iter().any(|&base| base < 2) {
         return Err(Error::input(format!("cannot inspect {n}: numbers and bases start at 2")));
     }
@@ -199,7 +210,7 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
         n: n.clone(),
         primality,
         tests: tests.collect(),
-        lucas_tests: lucas_tests::verdicts(n, None),
+        lucas_tests: lucas_tests::verdicts(n, parameters),
         baillie_psw: lucas_tests::passes_baillie_psw(n),
         signatures: distinct(&factors.primes)
             .iter()
@@ -215,11 +226,12 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
         procedures: is_odd_composite.then(|| sylow::procedures(n)),
         primitive_roots: (primality != Primality::Composite && below.composites.is_empty())
             .then(|| primitive_roots(n, &primes_below)),
+        index: lambda.as_ref().and_then(|lambda| columns::index(n, lambda)),
         lambda,
         carmichael,
         why_not_carmichael,
         lucas_carmichael: is_lucas_carmichael(n, &factors),
-        why_unknown: carmichael.is_none().then(|| WHY_UNKNOWN.into()),
+        why_unknown: carmichael.is_none().then(|| { let effort = field("effort"); format!("it passes every Fermat test that was tried, but a part of it was not factored; try a larger {effort}") }),
         factors,
         factors_of_n_minus_1: below,
     })
@@ -228,11 +240,7 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
 impl Inspection {
     /// With the Lucas tests for other parameters: `selfridge`, `baillie`, `baillie-odd` or `P,Q`.
     pub fn with_parameters(self, parameters: &str) -> Result<Self> {
-        Ok(self.with_lucas_tests(parameters.parse()?))
-    }
-
-    pub(crate) fn with_lucas_tests(self, parameters: Parameters) -> Self {
-        Self { lucas_tests: lucas_tests::verdicts(&self.n, Some(parameters)), ..self }
+        Ok(Self { lucas_tests: lucas_tests::verdicts(&self.n, Some(parameters.parse()?)), ..self })
     }
 }
 

@@ -10,7 +10,9 @@ use rug::{Complete, Integer};
 use super::DEFAULT_EFFORT;
 use crate::arith::big::{self, Effort, pow_mod, twos};
 use crate::arith::prime_powers;
+use crate::choice::choices;
 use crate::error::{Error, Result};
+use crate::spelling::field;
 
 /// A sorted list may take this much memory.
 const MOST_BYTES: u64 = 1 << 30;
@@ -18,17 +20,19 @@ const MOST_BYTES: u64 = 1 << 30;
 /// Without its factors nothing can be said of a number, so this is well above what `inspect` spends.
 const EFFORT: u64 = 25 * DEFAULT_EFFORT;
 
-/// A test of primality to one base a.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum LiarTest {
-    /// a^(n−1) ≡ 1
-    Fermat,
-    /// a^((n−1)/2) is the Jacobi symbol (a/n)
-    Euler,
-    /// The test of Miller and Rabin
-    #[default]
-    Strong,
+choices! {
+    /// A test of primality to one base a.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub enum LiarTest {
+        /// a^(n−1) ≡ 1
+        Fermat = "fermat",
+        /// a^((n−1)/2) is the Jacobi symbol (a/n)
+        Euler = "euler",
+        /// The test of Miller and Rabin
+        #[default]
+        Strong = "strong",
+    }
 }
 
 /// The bases from 1 to n − 1 to which an odd n passes a test.
@@ -115,7 +119,9 @@ impl Liars {
         let count = self.count();
         if count.clone() * (48 + self.n.significant_bits() / 4) > MOST_BYTES {
             return Err(Error::input(format!(
-                "{count} liars are too many to sort in memory; use --count or --unsorted"
+                "{count} liars are too many to sort in memory; use {} or {}",
+                field("count"),
+                field("unsorted")
             )));
         }
         let mut liars: Vec<Integer> = self.unsorted()?.collect();

@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::arith::big;
 use crate::arith::lucas::Pair;
 use crate::json::as_string;
-use crate::search::{Kind, LucasTest, Parameters, name_of};
+use crate::spec::{Kind, LucasTest, Parameters};
 
 /// The parameters that a Lucas test uses for a number.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -31,12 +31,16 @@ pub struct LucasParameters {
 pub struct LucasVerdict {
     /// `lucas`, `strong-lucas`, `extra-strong-lucas`, `frobenius` or `lucas-v`.
     pub test: String,
-    /// The rule or the pair, as `--parameters` takes it.
+    /// The rule or the pair, as [`Parameters`] parses it.
     pub parameters: String,
     /// None if the number is a square under a rule, or shares a prime with D or Q. It then does not pass.
     pub chosen: Option<LucasParameters>,
     /// Whether the number passes.
     pub passes: bool,
+    /// False where no parameters are chosen. Then even a prime does not pass.
+    pub applies: bool,
+    /// Why it does not apply, in words.
+    pub why_not: Option<String>,
 }
 
 /// Each test with its own default parameters, or with the given ones where it can take them.
@@ -55,6 +59,8 @@ pub fn verdicts(n: &Integer, given: Option<Parameters>) -> Vec<LucasVerdict> {
                 symbol,
             }),
             passes,
+            applies: chosen.is_some(),
+            why_not: chosen.is_none().then(|| why_not(n, parameters)),
         };
     let mut verdicts = Vec::new();
     for kind in [Kind::Lucas, Kind::StrongLucas, Kind::ExtraStrongLucas, Kind::Frobenius] {
@@ -62,7 +68,7 @@ pub fn verdicts(n: &Integer, given: Option<Parameters>) -> Vec<LucasVerdict> {
         let parameters = given.filter(|&given| test.takes(given)).unwrap_or(test.default_parameters());
         let chosen = parameters.choose(n, None);
         let passes = chosen.is_some_and(|(pair, epsilon)| test.is_passed(n, pair, epsilon));
-        verdicts.push(verdict(name_of(&kind), parameters, chosen, passes));
+        verdicts.push(verdict(kind.to_string(), parameters, chosen, passes));
     }
     // The test V_(n+1) ≡ 2Q of Baillie, Fiori and Wagstaff (2021) is Selfridge's rule, but with P = Q = 5 for D = 5.
     let chosen = Parameters::Selfridge
@@ -73,6 +79,27 @@ pub fn verdicts(n: &Integer, given: Option<Parameters>) -> Vec<LucasVerdict> {
     });
     verdicts.push(verdict("lucas-v".into(), Parameters::Selfridge, chosen, passes));
     verdicts
+}
+
+/// Why some parameters give n no pair.
+fn why_not(n: &Integer, parameters: Parameters) -> String {
+    if parameters.is_rule() && n.is_perfect_square() {
+        return "n is a square".into();
+    }
+    let shared_prime = |name: &str, value: i128| {
+        let common = Integer::from(value).gcd(n).to_u128_wrapping();
+        // A rule passes over a D that the prime n divides.
+        let is_passed_over = name == "D" && parameters.is_rule() && big::is_probably_prime(n);
+        let p = *big::factor_fully(common).first().filter(|_| !is_passed_over)?;
+        Some(format!("n shares the prime {p} with {name} = {value}"))
+    };
+    let is_last_tried =
+        |pair: &Pair| !parameters.is_rule() || Integer::from(pair.discriminant()).jacobi(n) == -1;
+    let reason = |pair: Pair| {
+        shared_prime("D", pair.discriminant())
+            .or_else(|| is_last_tried(&pair).then(|| shared_prime("Q", pair.q))?)
+    };
+    parameters.candidates(None).find_map(reason).expect("n shares a prime with a D that is tried, or with Q")
 }
 
 /// The strong test to base 2, and the strong Lucas test with Selfridge's parameters.

@@ -1,5 +1,6 @@
 //! Questions about single numbers and about whole tables.
 
+mod columns;
 mod compare;
 mod effort;
 mod extent;
@@ -9,24 +10,26 @@ mod liars;
 mod lucas_tests;
 mod plot;
 mod query;
+mod reader;
 mod report;
 mod stats;
 mod sylow;
-mod table;
 #[cfg(test)]
 mod tests;
 pub mod verify;
 
+pub use columns::ExtraColumn;
 pub use compare::{Side, compare};
 pub use effort::DEFAULT_EFFORT;
+pub use extent::warn_of_gaps;
 pub use inspect::{BaseTest, LiarCounts, PrimitiveRoots, Signature};
-pub use inspect::{Factorization, Inspection, Primality, inspect};
+pub use inspect::{Factorization, Inspection, Primality, inspect, inspect_with};
 pub use latex::latex;
 pub use liars::{LiarTest, Liars};
 pub use lucas_tests::{LucasParameters, LucasVerdict};
 pub use plot::plot;
 pub use query::Query;
+pub use reader::{Entry, TableReader};
 pub use report::{Cell, Section};
 pub use stats::{Stats, StatsOptions, stats};
 pub use sylow::{Procedures, SylowTest};
-pub use table::{Entry, Table};

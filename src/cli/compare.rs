@@ -6,11 +6,10 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::output::Style;
-use super::table::Holds;
-use crate::analysis::{Side, compare};
+use super::table::TextArgs;
+use crate::analysis::{Side, TableReader, compare};
 use crate::error::{Error, Result, output_error};
-use crate::library::TextArgs;
-use crate::search::{Row, Spec};
+use crate::spec::{Row, Spec};
 use crate::store::Check;
 use crate::words::counted;
 
@@ -24,8 +23,6 @@ pub struct Args {
     paths: Vec<PathBuf>,
     #[command(flatten)]
     text: TextArgs,
-    #[command(flatten)]
-    holds: Holds,
     #[command(flatten)]
     style: Style,
 }
@@ -50,24 +47,19 @@ impl Args {
         if self.paths.iter().all(|path| path.as_os_str() == "-") {
             return Err(Error::input("only one of the two tables can be standard input"));
         }
-        self.text.start_threads()?;
-        let mut tables =
-            [self.text.open(&self.paths[0], Check::Whole)?, self.text.open(&self.paths[1], Check::Whole)?];
+        let text = self.text.start()?;
+        let open = |path: &PathBuf| TableReader::open(path, text.lines.reading(), Check::Whole);
+        let mut tables = [open(&self.paths[0])?, open(&self.paths[1])?];
         // Unless the flags name a kind, text is taken to be of the other table's.
-        let stored = tables
-            .iter()
-            .find(|table| !table.is_text() && !self.text.names_a_kind())
-            .map(|table| table.spec.clone());
-        let like = stored.map_or_else(Spec::default, |Spec { kind, bases, k, even, parameters, .. }| Spec {
-            parameters,
-            kind,
-            bases,
-            k,
-            even,
-            ..Spec::default()
-        });
+        let like = match tables.iter().find(|table| !table.is_text() && text.table.kind.is_none()) {
+            Some(stored) => {
+                let Spec { kind, bases, k, even, parameters, .. } = stored.spec.clone();
+                Spec { kind, bases, k, even, parameters, ..Spec::default() }
+            }
+            None => Spec::default(),
+        };
         for table in tables.iter_mut().filter(|table| table.is_text()) {
-            table.spec = self.text.spec(&like, self.holds.described())?;
+            table.spec = text.table.build_over(&like)?;
         }
         for table in &tables {
             let end = if table.spec.end().is_none() { ", up to its last row" } else { "" };
@@ -96,7 +88,7 @@ impl Args {
         });
         // A closed pipe must not hide a difference.
         match printed {
-            Err(error) if error.cause != crate::error::Cause::ClosedPipe => Err(error),
+            Err(error) if error.kind() != crate::error::ErrorKind::ClosedPipe => Err(error),
             _ if counts == [0, 0] => Ok(()),
             _ => Err(Error::failure(format!(
                 "the tables differ: {} only in the first, and {} only in the second",

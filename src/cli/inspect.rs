@@ -2,34 +2,40 @@
 
 use rug::Integer;
 
+use super::bare_words::{self, BareWords};
+use super::flags::Flags;
 use super::output::{Fields, print};
 use crate::analysis::{
-    BaseTest, DEFAULT_EFFORT, Factorization, Inspection, LucasVerdict, Primality, SylowTest, inspect,
+    BaseTest, DEFAULT_EFFORT, Factorization, Inspection, LucasVerdict, Primality, SylowTest, inspect_with,
 };
+use crate::api::LayoutOptions;
 use crate::arith::{first_primes, prime_powers};
 use crate::error::{Error, Result};
-use crate::job::{BaseOptions, parse_count};
+use crate::fields::parse_count;
 use crate::json::to_json;
-use crate::library::LayoutArgs;
 use crate::notation::parse_list;
-use crate::search::Parameters;
+use crate::spec::BaseOptions;
+use crate::spec::Parameters;
 use crate::store::{self, Reading, Record};
 use crate::words::joined;
 
 const DEFAULT_BASES: usize = 3;
 
+const NUMBERS_HELP: &str =
+    "The numbers. With none, or -, they are read from standard input, one a line or as a table";
+
 #[derive(clap::Args)]
+#[command(mut_arg(bare_words::ID, |numbers| numbers.value_name("N").help(NUMBERS_HELP)))]
 pub struct Args {
-    /// The numbers. With none, or -, they are read from standard input, one a line or as a table
-    #[arg(value_name = "N", allow_negative_numbers = true)]
-    numbers: Vec<String>,
     #[command(flatten)]
-    bases: BaseOptions,
+    numbers: BareWords,
+    #[command(flatten)]
+    bases: Flags<BaseOptions>,
     /// For the Lucas tests: selfridge, baillie, baillie-odd, or one pair P,Q [default: each test's own]
     #[arg(long, value_name = "RULE|P,Q", allow_hyphen_values = true)]
     parameters: Option<Parameters>,
     #[command(flatten)]
-    layout: LayoutArgs,
+    layout: Flags<LayoutOptions>,
     /// Steps of Pollard's rho for each of n, n − 1 and the Sylow tests; 1e7 take about a second
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_EFFORT, value_parser = |text: &str| parse_count(text, "10^18"))]
     effort: u64,
@@ -39,22 +45,21 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
-        let given = Some(self.bases.list()).filter(|bases| !bases.is_empty());
+    pub fn run(mut self) -> Result<()> {
+        let numbers = self.numbers.without_list_items(&mut self.bases.given, 1);
+        let given = Some(self.bases.parse()?.bases).filter(|bases| !bases.is_empty());
         let bases = given.unwrap_or_else(|| first_primes(DEFAULT_BASES));
         let report = |n: &Integer| {
-            let mut found = inspect(n, &bases, self.effort)?;
-            if let Some(parameters) = self.parameters {
-                found = found.with_lucas_tests(parameters);
-            }
+            let found = inspect_with(n, &bases, self.parameters, self.effort)?;
             print(if self.json { to_json(&found) } else { text(&found, &bases) } + "\n")
         };
-        if !self.numbers.is_empty() && self.numbers != ["-"] {
-            let lists = self.numbers.iter().map(|text| parse_list(text)).collect::<Result<Vec<_>>>()?;
+        if !numbers.is_empty() && numbers != ["-"] {
+            let lists =
+                numbers.iter().map(|text| parse_list(&text.to_string_lossy())).collect::<Result<Vec<_>>>()?;
             return lists.iter().flatten().try_for_each(report);
         }
         let evidence = crate::analysis::verify::evidence(&Default::default());
-        let reading = Reading { any_notation: true, ..self.layout.reading() };
+        let reading = Reading { any_notation: true, ..self.layout.parse()?.reading() };
         let records =
             store::read_records("standard input".into(), Box::new(std::io::stdin()), reading, evidence);
         records.into_iter().try_for_each(|record| report(&number_of(&record?)?))
@@ -106,10 +111,11 @@ fn base_verdict(n: &Integer, test: &BaseTest) -> String {
     }
 }
 
-fn lucas_verdict(LucasVerdict { parameters, chosen, passes, .. }: &LucasVerdict) -> String {
+fn lucas_verdict(LucasVerdict { parameters, chosen, passes, why_not, .. }: &LucasVerdict) -> String {
     let Some(chosen) = chosen else {
         return format!(
-            "does not apply with parameters {parameters}: n is a square, or shares a prime with D or Q"
+            "does not apply with parameters {parameters}: {}",
+            why_not.as_deref().unwrap_or_default()
         );
     };
     let rule = if parameters.contains(',') { String::new() } else { format!(" ({parameters})") };
@@ -130,9 +136,11 @@ fn text(found: &Inspection, bases: &[u64]) -> String {
         .add("primality", primality)
         .add("factors", product(&found.factors))
         .add("n - 1", product(&found.factors_of_n_minus_1));
-    fields
-        .add("lambda(n)", or_unknown(found.lambda.as_ref()))
-        .add("Carmichael", answer(found.carmichael) + &why_not);
+    fields.add("lambda(n)", or_unknown(found.lambda.as_ref()));
+    if let Some(index) = found.index.as_ref().filter(|_| found.primality == Primality::Composite) {
+        fields.add("index", index);
+    }
+    fields.add("Carmichael", answer(found.carmichael) + &why_not);
     if found.lucas_carmichael == Some(true) {
         fields.add("Lucas-Carmichael", answer(found.lucas_carmichael) + &rests.unwrap_or_default());
     }

@@ -1,60 +1,89 @@
 //! A job on the command line: its flags, and the words that are short for some of them.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
+use clap::Arg;
+
+use super::bare_words::{self, BareWords};
+use super::flags::{self, Flags};
 use crate::error::{Error, Result};
-use crate::job::{JobOptions, parse_bound, parse_from};
+use crate::fields::Settings;
+use crate::job::JobOptions;
+use crate::notation::parse_integer;
 use crate::words::shell_word;
 
 #[derive(clap::Args)]
+#[command(mut_arg(bare_words::ID, describe_short_forms))]
 pub struct JobArgs {
-    /// The numbers below B, or from A up to B, or the job in a file
-    ///
-    /// They are short for --bound B, --from A --bound B, and --config JOB.toml.
-    #[arg(value_name = "[A] B | JOB.toml")]
-    short: Vec<OsString>,
     #[command(flatten)]
-    flags: JobOptions,
+    short: BareWords,
+    #[command(flatten, next_help_heading = "Job")]
+    flags: Flags<JobOptions>,
+}
+
+fn describe_short_forms(words: Arg) -> Arg {
+    const HELP: &str = "The numbers below B, or from A up to B, or the job in a file";
+    let long_help =
+        format!("{HELP}\n\nThey are short for --bound B, --from A --bound B, and --config JOB.toml.");
+    words.value_name("[A] B | JOB.toml").help(HELP).long_help(long_help)
+}
+
+/// Whether a word that belongs to no flag names a config.
+pub fn is_config(word: &OsStr) -> bool {
+    let path = Path::new(word);
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
+        || path.exists() && !is_number(word)
+}
+
+pub fn is_number(word: &OsStr) -> bool {
+    parse_integer(&word.to_string_lossy()).is_ok()
 }
 
 impl JobArgs {
-    pub fn options(self) -> Result<JobOptions> {
-        let mut options = self.flags;
-        let is_config =
-            |word: &OsString| Path::new(word).extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
-        let (configs, mut numbers): (Vec<_>, Vec<_>) = self.short.into_iter().partition(is_config);
-        for config in configs {
-            set_once(&mut options.config, config.into(), "config")?;
+    pub fn settings(mut self) -> Result<Settings> {
+        let (configs, numbers): (Vec<_>, Vec<_>) =
+            self.short.0.into_iter().partition(|(_, word)| is_config(word));
+        let may_give_bound = |name: &str| ["bound", "below", "config"].contains(&name);
+        let has_bound =
+            !configs.is_empty() || self.flags.given.iter().any(|flag| may_give_bound(&flag.label.name));
+        let needed = if has_bound { 0 } else { 1 };
+        let mut numbers = BareWords(numbers).without_list_items(&mut self.flags.given, needed);
+        let mut settings = self.flags.settings();
+        // A word such as `mod` most likely belongs to a flag, whose own error says more.
+        if !numbers.iter().all(|word| is_number(word)) {
+            settings.parse::<JobOptions>()?;
+        }
+        for (_, config) in configs {
+            set_once(&mut settings, "config", config)?;
         }
         if let Some(bound) = numbers.pop() {
-            set_once(&mut options.bound, parse_bound(&bound.to_string_lossy())?, "bound")?;
+            set_once(&mut settings, "bound", bound)?;
         }
         for from in numbers {
-            set_once(&mut options.from, parse_from(&from.to_string_lossy())?, "from")?;
+            set_once(&mut settings, "from", from)?;
         }
-        Ok(options)
+        Ok(settings)
     }
 }
 
-fn set_once<T>(place: &mut Option<T>, value: T, flag: &str) -> Result<()> {
-    match place.replace(value) {
-        Some(_) => Err(Error::input(format!(
-            "--{flag} is given twice, once without its name; write B, or A B, or JOB.toml"
-        ))),
-        None => Ok(()),
+fn set_once(settings: &mut Settings, name: &str, word: OsString) -> Result<()> {
+    if settings.get(name).is_some() {
+        let message = format!("--{name} is given twice, once without its name; write B, or A B, or JOB.toml");
+        return Err(Error::input(message).in_field(name));
     }
+    settings.add(name, [word]);
+    Ok(())
 }
 
-/// The job as it was given, in a form that both `submit` and the batch scripts take.
-pub fn job_words(config: Option<&Path>, flags: &[(&str, Option<String>)]) -> String {
-    let config = config.map(|path| shell_word(path.as_os_str()));
-    let config = config.map(|path| {
-        if flags.is_empty() && !path.starts_with('-') { path } else { format!("--config={path}") }
-    });
-    let flags = flags.iter().map(|(name, value)| match value {
-        Some(value) => format!("--{name}={value}"),
-        None => format!("--{name}"),
-    });
-    crate::words::joined(config.into_iter().chain(flags), " ")
+/// A job in a form that both `submit` and the batch scripts take.
+pub fn job_words(job: &JobOptions) -> String {
+    let flags = flags::words(&job.portable_fields());
+    let Some(config) = &job.config else { return flags };
+    let config = shell_word(config.as_os_str());
+    match flags.is_empty() {
+        true if !config.starts_with('-') => config,
+        true => format!("--config={config}"),
+        false => format!("--config={config} {flags}"),
+    }
 }

@@ -2,13 +2,25 @@
 
 use std::io::{self, Write};
 
+use clap::builder::PossibleValue;
 use rug::Integer;
 
 use super::output::Style;
 use crate::analysis::{LiarTest, Liars};
+use crate::choice::Choice;
 use crate::error::{Result, output_error};
 use crate::notation::parse_integer;
-use crate::search::name_of;
+
+impl clap::ValueEnum for LiarTest {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Fermat, Self::Euler, Self::Strong]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let own = Self::ALTERNATIVES.iter().find(|alternative| alternative.value == *self)?;
+        Some(PossibleValue::new(own.name).help(own.help))
+    }
+}
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -53,7 +65,7 @@ impl Args {
         listed: Option<impl Iterator<Item = Integer>>,
         out: &mut impl Write,
     ) -> io::Result<()> {
-        write!(out, r#"{{"n":"{}","kind":"{}","count":"{count}""#, self.n, name_of(&self.kind))?;
+        write!(out, r#"{{"n":"{}","kind":"{}","count":"{count}""#, self.n, self.kind)?;
         if let Some(listed) = listed {
             write!(out, r#","liars":["#)?;
             listed.enumerate().try_for_each(|(index, liar)| {

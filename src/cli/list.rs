@@ -1,8 +1,11 @@
 //! `korselt list`.
 
+use super::exit::{Outcome, on_ranks};
+use super::flags::one_of;
 use super::job::JobArgs;
-use crate::error::Result;
-use crate::job::{self, Job, RunOptions};
+use crate::fields::Settings;
+use crate::job::{Config, Job};
+use crate::run::{self, Control};
 use crate::search::Coverage;
 use crate::store::{self, Format};
 
@@ -11,7 +14,7 @@ pub struct Args {
     #[command(flatten)]
     job: JobArgs,
     /// How to print the rows
-    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
+    #[arg(long, value_parser = one_of::<Format>(), default_value_t, help_heading = "Output")]
     format: Format,
     /// Print only the number of rows, and keep none in memory
     #[arg(long, conflicts_with = "format", help_heading = "Output")]
@@ -19,20 +22,20 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
-        super::ranks::on_ranks(false, |world| {
-            let job = world
-                .on_each(|| Job::new(&job::with_config(self.job.options()?, RunOptions::default())?.0))?;
+    pub fn run(self) -> Outcome {
+        on_ranks(false, |world| {
+            let job =
+                world.on_each(|| Job::new(&Config::new(&self.job.settings()?, &Settings::default())?.job))?;
             if self.count {
-                let count = job::count(&job, world)?;
+                let count = run::count(&job, world)?;
                 return if world.is_root() { super::output::print(format!("{count}\n")) } else { Ok(()) };
             }
-            let mut rows = job::list(&job, &Coverage::default(), world)?.peekable();
+            let mut rows = run::list(&job, &Coverage::default(), &Control::none(), world)?.peekable();
             if world.is_root() {
                 if rows.peek().is_none() {
                     log::info!("there are no {}", job.identity.spec);
                 }
-                store::write_rows(rows, self.format, 1, std::io::stdout().lock())
+                store::write_rows(rows, self.format, 1, &[], std::io::stdout().lock())
             } else {
                 Ok(())
             }

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::output::Style;
 use super::summary::report;
 use crate::error::Result;
-use crate::job::{self, Control, parse_threads};
+use crate::fields::parse_threads;
 use crate::parallel::on_threads;
+use crate::run::{self, Control};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,8 +26,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let control = Control::install()?;
-        let threads = self.threads.unwrap_or_else(job::cores);
-        report(&on_threads(threads, || job::merge(&self.folders, self.out.as_deref(), &control))?, self.style)
+        let control = Control::by_signals()?;
+        let threads = self.threads.unwrap_or_else(run::cores);
+        report(&on_threads(threads, || run::merge(&self.folders, self.out.as_deref(), &control))?, self.style)
     }
 }

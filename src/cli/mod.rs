@@ -1,7 +1,10 @@
 //! The command line: one file for each command, which only parses and prints.
 
+mod bare_words;
 mod compare;
+mod exit;
 mod export;
+mod flags;
 mod generate;
 mod help;
 mod inspect;
@@ -12,7 +15,6 @@ mod merge;
 mod output;
 mod plan;
 mod psi;
-mod ranks;
 mod stats;
 mod status;
 mod submit;
@@ -28,8 +30,10 @@ use std::process::ExitCode;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
-use crate::error::Result;
-use crate::job::launcher_rank;
+use crate::error::Error;
+use crate::run::launcher_rank;
+use crate::spelling::set_spelling;
+use exit::Outcome;
 
 /// Tabulates Carmichael numbers and pseudoprimes, on a laptop or over MPI
 #[derive(Parser)]
@@ -75,22 +79,22 @@ enum Command {
 }
 
 impl Command {
-    fn run(self) -> Result<()> {
+    fn run(self) -> Outcome {
         match self {
             Self::Tabulate(args) => args.run(),
             Self::List(args) => args.run(),
-            Self::Merge(args) => args.run(),
-            Self::Export(args) => args.run(),
-            Self::Verify(args) => args.run(),
-            Self::Compare(args) => args.run(),
-            Self::Status(args) => args.run(),
-            Self::Plan(args) => args.run(),
-            Self::Submit(args) => args.run(),
-            Self::Stats(args) => args.run(),
-            Self::Inspect(args) => args.run(),
-            Self::Liars(args) => args.run(),
+            Self::Merge(args) => Ok(args.run()?),
+            Self::Export(args) => Ok(args.run()?),
+            Self::Verify(args) => Ok(args.run()?),
+            Self::Compare(args) => Ok(args.run()?),
+            Self::Status(args) => Ok(args.run()?),
+            Self::Plan(args) => Ok(args.run()?),
+            Self::Submit(args) => Ok(args.run()?),
+            Self::Stats(args) => Ok(args.run()?),
+            Self::Inspect(args) => Ok(args.run()?),
+            Self::Liars(args) => Ok(args.run()?),
             Self::Psi(args) => args.run(),
-            Self::Generate(args) => args.run(help::long(Cli::command())),
+            Self::Generate(args) => Ok(args.run(help::long(Cli::command()))?),
         }
     }
 }
@@ -102,6 +106,7 @@ pub fn main() -> ExitCode {
 
 /// Runs a command line, and returns its exit code.
 pub fn run(words: Vec<OsString>) -> u8 {
+    set_spelling(flags::spelling);
     let words = arranged(words);
     let is_short = words.len() < 2 || words.iter().any(|word| word == "-h");
     let command = if is_short { help::short(Cli::command()) } else { help::long(Cli::command()) };
@@ -116,11 +121,9 @@ pub fn run(words: Vec<OsString>) -> u8 {
         {
             error.exit()
         }
-        Err(error) => Err(error.into()),
+        Err(error) => Err(Error::from(error).into()),
     };
-    let Err(error) = result else { return 0 };
-    ranks::report(&error);
-    error.exit_code()
+    exit::exit_code(result)
 }
 
 /// The command line. That of `submit` mixes its own flags with those of `sbatch`.

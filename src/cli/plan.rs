@@ -1,6 +1,5 @@
 //! `korselt plan`.
 
-use std::path::Path;
 use std::time::Duration;
 
 use indicatif::DecimalBytes;
@@ -9,7 +8,10 @@ use serde::Serialize;
 use super::job::{JobArgs, job_words};
 use super::output::{Fields, Style};
 use crate::error::Result;
-use crate::job::{self, Job, Plan, RunOptions, parse_count, parse_duration};
+use crate::fields::Settings;
+use crate::fields::{parse_count, parse_duration};
+use crate::job::{Config, Job};
+use crate::run::{self, Plan};
 use crate::slurm::{self, Resources};
 use crate::words::{counted, human_time, shell_word};
 
@@ -42,19 +44,15 @@ struct Report {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let given = self.job.options()?;
-        let (config, flags) = (given.config.clone(), given.flags());
-        let (options, run) = job::with_config(given, RunOptions::default())?;
-        let job = Job::new(&options)?;
-        let known = crate::analysis::verify::nearest_count(&job.identity.spec);
-        let plan =
-            job::plan(&job, self.ranks, self.sample_time, job.threads.unwrap_or_else(job::cores), known)?;
+        let settings = self.job.settings()?;
+        let config = Config::new(&settings, &Settings::default())?;
+        let job = Job::new(&config.job)?;
+        let plan = run::plan(&job, self.ranks, self.sample_time, job.threads.unwrap_or_else(run::cores))?;
 
         let search_options = slurm::search_options(&plan);
         let merge_options = Resources::of_merge(&plan).options();
-        let folder = run.out.unwrap_or_else(|| Path::new("results").join(job.name()));
-        let folder = shell_word(folder.as_os_str());
-        let job = job_words(config.as_deref(), &flags);
+        let folder = shell_word(job.folder(&config.run).as_os_str());
+        let job = job_words(&settings.parse()?);
         let report = Report {
             submit: format!("sbatch {search_options} slurm/mpi.sbatch {job} {folder}"),
             submit_merge: format!("sbatch {merge_options} slurm/merge.sbatch {folder}"),

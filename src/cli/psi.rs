@@ -1,8 +1,11 @@
 //! `korselt psi`.
 
+use super::exit::{Outcome, on_ranks};
+use super::flags::Flags;
 use super::output::Style;
-use crate::error::Result;
-use crate::job::{self, SpeedOptions, parse_count};
+use crate::fields::parse_count;
+use crate::job::SpeedOptions;
+use crate::run::{self};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -10,16 +13,17 @@ pub struct Args {
     #[arg(value_name = "M", allow_negative_numbers = true, value_parser = |text: &str| parse_count(text, "64"))]
     m: u64,
     #[command(flatten)]
-    speed: SpeedOptions,
+    speed: Flags<SpeedOptions>,
     #[command(flatten)]
     style: Style,
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
-        super::ranks::on_ranks(false, |world| {
-            world.on_each(|| self.speed.simd())?;
-            let row = job::psi(self.m as usize, &self.speed, world)?;
+    pub fn run(self) -> Outcome {
+        on_ranks(false, |world| {
+            let speed = world.on_each(|| self.speed.parse())?;
+            world.on_each(|| speed.simd())?;
+            let row = run::psi(self.m as usize, &speed, world)?;
             let factors: Vec<String> = row.factors.iter().map(u128::to_string).collect();
             let report = serde_json::json!({"m": self.m, "n": row.n.to_string(), "factors": factors});
             if world.is_root() { self.style.report(&report, || format!("{row}\n")) } else { Ok(()) }

@@ -2,15 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::ser::{Serialize, SerializeMap, Serializer};
-
 use super::output::Style;
-use super::table::{Holds, TableArgs};
-use crate::analysis::{self, Stats, StatsOptions};
+use super::table::TableArgs;
+use crate::analysis::{self, Query, Stats, StatsOptions};
 use crate::error::{Error, Result};
-use crate::job::{BaseList, parse_bases, parse_count};
-use crate::library::Described;
+use crate::fields::{parse_bases, parse_count};
 use crate::notation::parse_within;
+use crate::spec::{Crossover, Kind};
 use crate::store::{Check, Draft};
 use crate::words::{counted, joined};
 
@@ -26,18 +24,17 @@ enum Format {
     Latex,
 }
 
+/// To `clap`, a plain `Vec` would be a flag that is repeated.
+type BaseList = Vec<u64>;
+
 #[derive(clap::Args)]
 pub struct Args {
-    #[command(flatten)]
-    table: TableArgs,
     /// Count the residue classes of these moduli
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = |text: &str| parse_within(text, 2, "10000").map(|modulus| modulus as u32), default_values_t = StatsOptions::default().moduli)]
     moduli: Vec<u32>,
     /// Count the numbers P·q·r on each side of P = X
     #[arg(long, value_name = "X", value_parser = |text: &str| parse_count(text, "2^63"))]
     crossover: Option<u64>,
-    #[command(flatten)]
-    holds: Holds,
     /// Add Zhang's tables on Sylow pseudoprimes
     #[arg(long)]
     sylow: bool,
@@ -55,6 +52,8 @@ pub struct Args {
     format: Format,
     #[command(flatten)]
     style: Style,
+    #[command(flatten)]
+    table: TableArgs,
 }
 
 impl Args {
@@ -71,36 +70,30 @@ impl Args {
                 svg.display()
             )));
         }
-        let table = self
-            .table
-            .open(Described { crossover: self.crossover, ..self.holds.described() }, Check::Whole)?;
-        if let Some(from) = table.spec.selection.from {
-            log::warn!(
-                "{} starts at {from}, so every count leaves out the numbers below that",
-                table.source.name
-            );
+        let mut text = self.table.text.start()?;
+        if text.table.kind == Some(Kind::SmallPreproduct) {
+            text.table.crossover = self.crossover.map(Crossover::At);
         }
-        let sylow_bases = self.sylow.then_some(self.sylow_bases.0);
+        let table = text.open(&self.table.path, Check::Whole)?;
+        let sylow_bases = self.sylow.then_some(self.sylow_bases);
         let options =
             StatsOptions { moduli: self.moduli, crossover: self.crossover.map(u128::from), sylow_bases };
-        let stats = analysis::stats(table, &options)?;
+        let stats = analysis::stats(table, &Query::default(), &options)?;
         if let Some(path) = &self.plot {
             match analysis::plot(&stats) {
                 Ok(svg) => write_plot(&svg, path, self.force)?,
                 Err(cause) => log::warn!("there is no plot, since {cause}"),
             }
         }
-        Style { json: self.style.json || self.format == Format::Json }.report(&Json(&stats), || {
-            match self.format {
-                Format::Csv => csv(&stats),
-                Format::Latex => analysis::latex(&stats),
-                Format::Text | Format::Json => format!(
-                    "{}: {}\n\n{}\nFor the terms, see `korselt stats --help`.\n",
-                    stats.title,
-                    counted(stats.count, "number"),
-                    joined(&stats.sections, "\n")
-                ),
-            }
+        Style { json: self.style.json || self.format == Format::Json }.report(&stats, || match self.format {
+            Format::Csv => csv(&stats),
+            Format::Latex => analysis::latex(&stats),
+            Format::Text | Format::Json => format!(
+                "{}: {}\n\n{}\nFor the terms, see `korselt stats --help`.\n",
+                stats.title,
+                counted(stats.count, "number"),
+                joined(&stats.sections, "\n")
+            ),
         })
     }
 }
@@ -113,18 +106,6 @@ fn write_plot(svg: &str, path: &Path, force: bool) -> Result<()> {
         Ok(())
     } else {
         Err(Error::input(format!("{} exists; give --force to replace it", path.display())))
-    }
-}
-
-struct Json<'a>(&'a Stats);
-
-impl Serialize for Json<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("title", &self.0.title)?;
-        map.serialize_entry("count", &self.0.count)?;
-        self.0.sections.iter().try_for_each(|section| map.serialize_entry(section.name, section))?;
-        map.end()
     }
 }
 

@@ -6,7 +6,8 @@ use super::job::job_words;
 use super::output::{Fields, Style};
 use crate::analysis::{Cell, Section};
 use crate::error::Result;
-use crate::job::{self, Host, JobOptions, Status};
+use crate::job::JobOptions;
+use crate::run::{self, Host, Status};
 use crate::store::Stage;
 use crate::words::{abridged, counted, human_time, shell_word};
 
@@ -21,7 +22,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let status = job::status(&self.folder)?;
+        let status = run::status(&self.folder)?;
         self.style.report(&status, || text(&status, &self.folder))
     }
 }
@@ -114,7 +115,7 @@ fn text(status: &Status, folder: &Path) -> String {
             format!("{share} of the work, in {}{begun}", counted(missing.missing_units, "unit")),
         );
         if !status.running {
-            let job = job_words(None, &JobOptions::resuming(&status.job).flags());
+            let job = job_words(&JobOptions::resuming(&status.job));
             fields
                 .add("to finish", format!("korselt tabulate {job} --out {}", shell_word(folder.as_os_str())));
         }

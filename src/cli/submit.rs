@@ -1,19 +1,24 @@
 //! `korselt submit`.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use clap::Args as _;
 
+use super::flags::{self, Flags};
+use super::job::{JobArgs, is_config, is_number};
 use super::output::print;
 use crate::error::{Error, Result};
-use crate::job::{self, Job, JobOptions, RunOptions, parse_count, parse_duration};
+use crate::fields::parse_count;
+use crate::job::{Config, Job, JobOptions, RunTimes};
 use crate::slurm::{Options, Order, Submission};
 use crate::words::{quote, shell_word};
 
+const MAX_TIME_HELP: &str = "Each start saves and is requeued after this long, whatever its time limit";
+
 #[derive(clap::Args)]
-#[command(override_usage = "korselt submit [OPTIONS] [CONFIG.toml] [SBATCH OPTION]...")]
+#[command(override_usage = "korselt submit [OPTIONS] [[A] B | JOB.toml] [SBATCH OPTION]...")]
+#[command(mut_arg(flags::id("max-time"), |flag| flag.help(MAX_TIME_HELP)))]
 pub struct Args {
     /// An array of N independent tasks, in place of one MPI job
     #[arg(long, value_name = "N", value_parser = parse_tasks)]
@@ -24,20 +29,16 @@ pub struct Args {
     /// Options of sbatch for the job that merges and verifies [default: those of `plan`]
     #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true)]
     merge: Option<String>,
-    /// Each start saves and is requeued after this long, whatever its time limit
-    #[arg(long, value_name = "T", value_parser = parse_duration)]
-    max_time: Option<Duration>,
-    /// Save finished work at least this often [default: 5m]
-    #[arg(long, value_name = "T", value_parser = parse_duration)]
-    checkpoint_interval: Option<Duration>,
+    #[command(flatten)]
+    times: Flags<RunTimes>,
     /// Check everything and print the sbatch commands, but write and queue nothing
     #[arg(long)]
     dry_run: bool,
-    /// Any other option goes to sbatch for the search, such as --ntasks=512 --time=2:00:00
-    #[arg(value_name = "SBATCH OPTION", last = true)]
-    sbatch: Vec<OsString>,
     #[command(flatten)]
-    job: JobOptions,
+    job: JobArgs,
+    /// Any other option goes to sbatch for the search, such as --ntasks=512 --time=2:00:00
+    #[arg(value_name = "SBATCH OPTION", last = true, help_heading = "Arguments")]
+    sbatch: Vec<OsString>,
 }
 
 fn parse_tasks(text: &str) -> Result<u64> {
@@ -53,8 +54,7 @@ pub fn arranged(words: Vec<OsString>) -> Vec<OsString> {
     command.build();
     let mut own = Vec::<OsString>::new();
     let mut sbatch = Vec::new();
-    let mut has_config = false;
-    let mut words = words.into_iter();
+    let mut words = words.into_iter().peekable();
     while let Some(word) = words.next() {
         let text = word.to_string_lossy().into_owned();
         let name = text.strip_prefix("--").and_then(|long| long.split('=').next());
@@ -66,17 +66,33 @@ pub fn arranged(words: Vec<OsString>) -> Vec<OsString> {
             }
         } else if text == "--" {
             sbatch.extend(words.by_ref());
-        } else if text == "-h" || text == "--quiet" || text == "-q" && !has_config && sbatch.is_empty() {
-            // After the config, -q is sbatch's QOS.
+        } else if text == "-q" && words.peek().is_some_and(|next| is_name_of_qos(next)) {
+            sbatch.push(word);
+            sbatch.extend(words.next());
+        } else if ["-h", "-q", "--quiet"].contains(&&*text) {
             own.push(word);
-        } else if !text.starts_with('-') && (sbatch.is_empty() || text.ends_with(".toml")) {
-            own.extend(["--config".into(), word]);
-            has_config = true;
+        } else if text.starts_with('-') {
+            sbatch.push(word);
+            if Options::may_take_next_word(&text) {
+                sbatch.extend(words.next_if(|next| is_value_of_sbatch(next)));
+            }
+        } else if sbatch.is_empty() || is_number(&word) || is_config(&word) {
+            own.push(word);
         } else {
             sbatch.push(word);
         }
     }
     own.into_iter().chain(["--".into()]).chain(sbatch).collect()
+}
+
+fn is_value_of_sbatch(word: &OsStr) -> bool {
+    let text = word.to_string_lossy();
+    !text.starts_with('-') && !text.ends_with(".toml")
+}
+
+/// Before such a word, -q is sbatch's option for a QOS. Anywhere else it makes `submit` quiet.
+fn is_name_of_qos(word: &OsStr) -> bool {
+    is_value_of_sbatch(word) && !is_number(word) && !is_config(word)
 }
 
 impl Args {
@@ -106,26 +122,27 @@ impl Args {
                 "submit makes the whole table; give --array N for parts, and spell out --partition",
             ));
         }
-        if self.job.speed.threads.is_some() {
+        let settings = self.job.settings()?;
+        let given: JobOptions = settings.parse()?;
+        if given.speed.threads.is_some() {
             return Err(Error::input(
                 "a rank gets a thread for each of its cores; give --cpus-per-task, not --threads",
             ));
         }
-        let config_name = self.job.config.clone().filter(|_| self.job.flags().is_empty());
-        let Self { out, max_time, checkpoint_interval, .. } = self;
-        let run = RunOptions { out, max_time, checkpoint_interval, ..RunOptions::default() };
-        let (options, run) = job::with_config(self.job, run)?;
-        if run.part.is_some() {
+        let config = Config::new(&settings, &self.times.settings())?;
+        if config.run.part.is_some() {
             return Err(Error::input(
                 "a config with `part` makes no table; remove it, and give --array N for parts",
             ));
         }
-        let job = Job::new(&options)?;
-        let name = config_name.as_deref().map_or_else(|| job.name().into(), stem);
+        let job = Job::new(&config.job)?;
+        let name = match &given.config {
+            Some(file) if given.portable_fields().is_empty() => stem(file),
+            _ => job.name().into(),
+        };
         Ok(Order {
-            config: job::config_text(&options, &run),
-            folder: run.out.unwrap_or_else(|| Path::new("results").join(name)),
-            known: crate::analysis::verify::nearest_count(&job.identity.spec),
+            config: config.text(),
+            folder: self.out.or(config.run.out).unwrap_or_else(|| Path::new("results").join(name)),
             job,
             array: self.array,
             search,

@@ -2,7 +2,7 @@
 
 use super::output::{Fields, Style};
 use crate::error::Result;
-use crate::job::Summary;
+use crate::run::Summary;
 use crate::words::{counted, joined};
 
 pub fn report(summary: &Summary, style: Style) -> Result<()> {

@@ -2,47 +2,55 @@
 
 use std::path::PathBuf;
 
-use crate::analysis::Table;
-use crate::error::Result;
-use crate::job::{parse_factors, parse_from};
-use crate::library::{Described, TextArgs};
-use crate::search::{Criterion, FactorCounts, Kind};
+use super::flags::{self, Flags};
+use crate::analysis::TableReader;
+use crate::api::TextOptions;
+use crate::error::{Error, Result};
+use crate::run::cores;
 use crate::store::Check;
+
+#[derive(clap::Args)]
+#[command(mut_args(describe_text))]
+pub struct TextArgs {
+    #[command(flatten, next_help_heading = "What a text holds")]
+    flags: Flags<TextOptions>,
+}
+
+/// A job asks for what these flags say, and a text is said to hold it.
+fn describe_text(flag: clap::Arg) -> clap::Arg {
+    let helps = [
+        ("kind", "What a text file holds [default: carmichael]"),
+        ("bound", "The bound below which a text file is complete"),
+        ("crossover", "The X of a text file of kind small-preproduct"),
+    ];
+    match helps.into_iter().find(|(name, _)| *flag.get_id() == *flags::id(name)) {
+        Some((_, help)) => flag.help(help),
+        None => flag,
+    }
+}
+
+impl TextArgs {
+    /// Parses the flags, and starts the threads that they ask for.
+    pub fn start(&self) -> Result<TextOptions> {
+        let options = self.flags.parse()?;
+        let threads = options.threads.map_or(0, |threads| threads.min(cores()));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads as usize);
+        pool.use_current_thread().build_global().map_err(Error::failure)?;
+        Ok(options)
+    }
+}
 
 #[derive(clap::Args)]
 pub struct TableArgs {
     /// A run directory, an HDF5 table, a text file, or - for standard input
     #[arg(value_name = "TABLE")]
-    path: PathBuf,
+    pub path: PathBuf,
     #[command(flatten)]
-    text: TextArgs,
+    pub text: TextArgs,
 }
 
 impl TableArgs {
-    pub fn open(&self, described: Described, check: Check) -> Result<Table> {
-        self.text.start_threads()?;
-        self.text.open_described(&self.path, described, check)
-    }
-
-    pub fn open_for_test(self, kind: Kind, check: Check) -> Result<(Table, Criterion)> {
-        self.text.start_threads()?;
-        self.text.open_for_test(&self.path, kind, check)
-    }
-}
-
-// `export` has filters of these names instead.
-#[derive(Clone, Copy, clap::Args)]
-pub struct Holds {
-    /// A text file holds only numbers with D prime factors, or from A to B of them
-    #[arg(long, value_name = "D|A..B", value_parser = parse_factors)]
-    factors: Option<FactorCounts>,
-    /// A text file holds only n ≥ A
-    #[arg(long, value_name = "A", value_parser = parse_from)]
-    from: Option<u128>,
-}
-
-impl Holds {
-    pub fn described(self) -> Described {
-        Described { factors: self.factors, from: self.from, ..Described::default() }
+    pub fn open(&self) -> Result<TableReader> {
+        self.text.start()?.open(&self.path, Check::Whole)
     }
 }

@@ -1,44 +1,68 @@
 //! `korselt tabulate`.
 
+use std::path::Path;
+
+use super::exit::{Outcome, on_ranks};
+use super::flags::Flags;
 use super::job::JobArgs;
 use super::output::Style;
 use crate::error::{Error, Result};
-use crate::job::{self, Control, Job, RunOptions};
+use crate::job::{Config, Job, Part, RunOptions};
+use crate::run::{self, Control, PartSummary, Summary, World};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     job: JobArgs,
-    #[command(flatten)]
-    run: RunOptions,
+    #[command(flatten, next_help_heading = "Run")]
+    run: Flags<RunOptions>,
     #[command(flatten)]
     style: Style,
 }
 
 impl Args {
-    pub fn run(self) -> Result<()> {
-        let mut control = Control::install()?;
-        let given = self.job.options()?;
+    pub fn run(self) -> Outcome {
+        let control = Control::by_signals()?;
+        let settings = self.job.settings()?;
         // A config may be missing on one node. That is reported with its host, once the ranks have met.
-        let lacks_config = given.config.as_ref().is_some_and(|path| !path.exists());
-        let settings = job::with_config(given, self.run);
-        let is_divided = settings.as_ref().map_or(true, |(_, run)| run.part.is_some());
-        super::ranks::on_ranks(is_divided, |world| {
-            let settings = settings.map_err(|error| match lacks_config && world.size > 1 {
-                true => Error::input(format!(
-                    "{error}; the config and --out must lie on a file system that all nodes share"
-                )),
+        let lacks_config = settings.get("config").is_some_and(|paths| !Path::new(&paths[0]).exists());
+        let config = Config::new(&settings, &self.run.settings());
+        let is_divided = config.as_ref().map_or(true, |config| config.run.part.is_some());
+        on_ranks(is_divided, |world| {
+            let config = config.map_err(|error| match lacks_config && world.size > 1 {
+                true => {
+                    error.with_advice("the config and --out must lie on a file system that all nodes share")
+                }
                 false => error,
             });
-            let tabulate = || {
-                let (job, run) =
-                    world.on_each(|| settings.and_then(|(options, run)| Ok((Job::new(&options)?, run))))?;
-                control.max_time = run.max_time;
-                job::tabulate(job, &run, &control, world)
-            };
-            let outcome = tabulate();
-            job::note_exit_code(outcome.as_ref().map_or_else(Error::exit_code, |_| 0));
-            outcome?.map_or(Ok(()), |summary| super::summary::report(&summary, self.style))
+            let outcome = tabulate(config, self.style, &control, world);
+            run::note_exit_code(outcome.as_ref().map_or_else(Error::exit_code, |_| 0));
+            match outcome? {
+                Report::Table(summary) => super::summary::report(&summary, self.style),
+                Report::Part(summary) => self.style.report(&summary, String::new),
+                Report::Nothing => Ok(()),
+            }
         })
     }
+}
+
+/// What a rank has to print.
+enum Report {
+    Table(Summary),
+    Part(PartSummary),
+    Nothing,
+}
+
+fn tabulate(config: Result<Config>, style: Style, control: &Control<'_>, world: &World) -> Result<Report> {
+    let (job, options) =
+        world.on_each(|| config.and_then(|config| Ok((Job::new(&config.job)?, config.run))))?;
+    let folder = job.folder(&options);
+    Ok(match run::tabulate(job, &options, control, world)? {
+        Some(summary) => Report::Table(summary),
+        // It takes a look at every shard, so it is made only where it is asked for.
+        None if style.json && world.is_root() => {
+            Report::Part(PartSummary::of(&folder, options.part.unwrap_or(Part::WHOLE))?)
+        }
+        None => Report::Nothing,
+    })
 }

@@ -1,29 +1,15 @@
 //! `korselt verify`.
 
-use serde::Serialize;
-
 use super::output::{Fields, Style};
-use super::table::{Holds, TableArgs};
-use crate::analysis::Table;
-use crate::analysis::verify::{Verdict, verify};
+use super::table::TableArgs;
+use crate::analysis::verify::Verdict;
 use crate::error::{Error, Result};
-use crate::job::{Audit, parse_count, parse_divisor, parse_x};
-use crate::library::Described;
-use crate::store::Check;
+use crate::fields::parse_count;
+use crate::run::{self, AuditReport, Verification, VerifyOptions};
 use crate::words::{as_power, counted};
 
 #[derive(clap::Args)]
 pub struct Args {
-    #[command(flatten)]
-    table: TableArgs,
-    /// The X of a text file of kind small-preproduct
-    #[arg(long, value_name = "X", value_parser = parse_x)]
-    crossover: Option<u64>,
-    #[command(flatten)]
-    holds: Holds,
-    /// A text file holds only multiples of M
-    #[arg(long, value_name = "M", value_parser = parse_divisor)]
-    divisible_by: Option<u128>,
     /// Prove the rows only, of a list that does not claim to be complete
     #[arg(long)]
     no_counts: bool,
@@ -35,62 +21,14 @@ pub struct Args {
     seed: Option<u64>,
     #[command(flatten)]
     style: Style,
-}
-
-#[derive(Serialize)]
-struct Report {
-    /// Whether no fault was found.
-    verified: bool,
-    complete_below: Option<String>,
-    complete_by: Option<&'static str>,
-    #[serde(flatten)]
-    verdict: Verdict,
-    audit: Option<Audited>,
-}
-
-#[derive(Serialize)]
-struct Audited {
-    units: usize,
-    of_units: u64,
-    rows: u64,
-    near_misses: u64,
-    seed: String,
+    #[command(flatten)]
+    table: TableArgs,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let Self { crossover, holds, divisible_by, .. } = self;
-        let Table { source, spec } =
-            self.table.open(Described { crossover, divisible_by, ..holds.described() }, Check::Whole)?;
-        let seed = self.seed.unwrap_or_else(|| fastrand::u32(..).into());
-        let mut audit = self.audit.map(|count| Audit::new(&spec, count, seed)).transpose()?;
-        let observe = audit.as_mut().map(|audit| |proven| audit.observe(proven));
-        let mut verdict = verify(source, &spec, !self.no_counts, observe)?;
-        let known = verdict.complete.unwrap_or_default().0;
-        let threads = rayon::current_num_threads() as u64;
-        let audit = audit.map(|audit| audit.finish(verdict.last, known, threads)).transpose()?.map(|audit| {
-            // A difference overrules a published count that agreed.
-            verdict.complete.take_if(|(bound, _)| audit.faults.first().is_some_and(|(n, _)| n < bound));
-            verdict.add_faults(audit.faults.into_iter().map(|(_, fault)| fault));
-            audit
-                .complete_below
-                .into_iter()
-                .for_each(|bound| verdict.add_completeness(bound, "recomputing every row"));
-            Audited {
-                units: audit.units,
-                of_units: audit.all_units,
-                rows: audit.rows,
-                near_misses: audit.near_misses,
-                seed: seed.to_string(),
-            }
-        });
-        let report = Report {
-            verified: verdict.fault_count == 0,
-            complete_below: verdict.complete.map(|(bound, _)| bound.to_string()),
-            complete_by: verdict.complete.map(|(_, means)| means),
-            verdict,
-            audit,
-        };
+        let options = VerifyOptions { counts: !self.no_counts, audit: self.audit, seed: self.seed };
+        let report = run::verify(self.table.open()?, &options)?;
         let printed = self.style.report(&report, || text(&report));
         // A closed pipe must not hide a fault.
         match report.verdict.fault_count {
@@ -104,7 +42,7 @@ impl Args {
     }
 }
 
-fn text(Report { verdict, audit, .. }: &Report) -> String {
+fn text(Verification { verdict, audit, .. }: &Verification) -> String {
     let mut fields = Fields::default();
     fields.add("rows", verdict.count).add("sha256", &verdict.sha256);
     let compared = verdict
@@ -115,7 +53,7 @@ fn text(Report { verdict, audit, .. }: &Report) -> String {
     if verdict.checksums_compared > 0 {
         fields.add("published checksums", format!("{} compared", verdict.checksums_compared));
     }
-    if let Some(Audited { units, of_units, rows, near_misses, seed }) = audit {
+    if let Some(AuditReport { units, of_units, rows, near_misses, seed }) = audit {
         let (all, rows) = (counted(*of_units, "unit"), counted(*rows, "number"));
         fields.add("audit", format!("{units} of {all} recomputed, with {rows} (--seed {seed})"));
         if *near_misses > 0 {

@@ -1,97 +1,57 @@
-//! Jobs in TOML. Each key is parsed as the flag of the same name, so both accept the same values.
+//! Jobs in TOML. Each key is a field of the job or of its run.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use clap::{CommandFactory, Parser};
 use toml::de::{DeTable, DeValue};
 
-use super::options::{JobOptions, RunOptions, SpeedOptions};
-use crate::error::{Cause, Context, Error, Result};
+use super::options::{JobOptions, RunOptions};
+use crate::error::{Context, Error, ErrorKind, Result};
+use crate::fields::{Fields, Form, Group, Label, Settings, fields};
 use crate::store;
-use crate::words::quote;
+use crate::words::{joined, quote};
 
 const MAX_BYTES: u64 = 1 << 16;
 
-#[derive(Parser)]
-#[command(no_binary_name = true, disable_help_flag = true)]
-struct Config {
-    #[command(flatten)]
-    job: JobOptions,
-    #[command(flatten)]
-    run: RunOptions,
+const TOML_ADVICE: &str = "each key stands once, and text such as 10^18 or descending needs quotes";
+
+fields! {
+    pub struct Config {
+        job: JobOptions = Group,
+        run: RunOptions = Group,
+    }
 }
 
-/// The flags, with what they leave open taken from their config file, if they name one.
-pub fn with_config(flags: JobOptions, run_flags: RunOptions) -> Result<(JobOptions, RunOptions)> {
-    let Some(path) = &flags.config else { return Ok((flags, run_flags)) };
-    let Config { job, run } = parse(&read(path)?).map_err(|error| error.at(path.display()))?;
-    let job = JobOptions {
-        config: None,
-        kind: flags.kind.or(job.kind),
-        bound: flags.bound.or(job.bound),
-        from: flags.from.or(job.from),
-        crossover: flags.crossover.or(job.crossover),
-        engine: flags.engine.or(job.engine),
-        method: flags.method.or(job.method),
-        completion: flags.completion.or(job.completion),
-        factors: flags.factors.or(job.factors),
-        divisible_by: flags.divisible_by.or(job.divisible_by),
-        bases: if flags.bases.list().is_empty() { job.bases } else { flags.bases },
-        even: flags.even || job.even,
-        k: flags.k.or(job.k),
-        lucas: flags.lucas.or(job.lucas),
-        speed: SpeedOptions {
-            threads: flags.speed.threads.or(job.speed.threads),
-            simd: flags.speed.simd.or(job.speed.simd),
-        },
-    };
-    let run = RunOptions {
-        out: run_flags.out.or(run.out),
-        part: run_flags.part.or(run.part),
-        no_merge: run_flags.no_merge || run.no_merge,
-        max_time: run_flags.max_time.or(run.max_time),
-        checkpoint_interval: run_flags.checkpoint_interval.or(run.checkpoint_interval),
-    };
-    Ok((job, run))
-}
+impl Config {
+    /// The settings of a job and of its run, laid over the file that they name, if they name one.
+    pub fn new(job: &Settings, run: &Settings) -> Result<Self> {
+        let file = match job.get("config") {
+            Some([path]) => parse(&read(path.as_ref())?).map_err(|error| error.at(path.display()))?,
+            _ => Self::default(),
+        };
+        Ok(Self { job: job.laid_over(file.job)?, run: run.laid_over(file.run)? })
+    }
 
-/// Flags by their names without dashes, each with its value. A switch has `true` or `false`.
-pub fn parse_flags<'a, T: clap::Args>(flags: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<T> {
-    let command = T::augment_args(clap::Command::new("korselt").no_binary_name(true).disable_help_flag(true));
-    let word = |(name, value): (&str, &str)| {
-        let name = name.replace('_', "-");
-        let is_switch = command
-            .get_arguments()
-            .any(|flag| flag.get_long() == Some(&name) && !flag.get_action().takes_values());
-        match value {
-            "true" | "false" if is_switch => (value == "true").then(|| format!("--{name}")),
-            _ => Some(format!("--{name}={value}")),
-        }
-    };
-    let words: Vec<String> = flags.into_iter().filter_map(word).collect();
-    Ok(T::from_arg_matches(&command.try_get_matches_from(words)?)?)
-}
-
-/// A config with the job, and with the times of its run. Where and on how many threads it runs is left out.
-pub fn config_text(job: &JobOptions, run: &RunOptions) -> String {
-    let times = [("max-time", run.max_time), ("checkpoint-interval", run.checkpoint_interval)];
-    let times = times
-        .into_iter()
-        .filter_map(|(key, time)| Some((key, Some(humantime::format_duration(time?).to_string()))));
-    let line = |(key, value): (&str, Option<String>)| match value {
-        Some(value) => format!("{key} = \"{value}\"\n"),
-        None => format!("{key} = true\n"),
-    };
-    job.flags().into_iter().chain(times).map(line).collect()
+    /// A file with the job, and with the times of its run. Where and on how many threads it runs is left out.
+    pub fn text(&self) -> String {
+        let line = |(label, texts): (Label, Vec<String>)| {
+            let strings = joined(texts.iter().map(|text| format!("{text:?}")), ", ");
+            match label.form {
+                Form::Switch => format!("{} = true\n", label.name),
+                _ if texts.len() > 1 => format!("{} = [{strings}]\n", label.name),
+                _ => format!("{} = {strings}\n", label.name),
+            }
+        };
+        self.job.portable_fields().into_iter().chain(self.run.times.given()).map(line).collect()
+    }
 }
 
 fn read(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     let text = File::open(path).and_then(|file| store::decode(Box::new(file)));
     text.and_then(|text| text.take(MAX_BYTES + 1).read_to_end(&mut bytes)).or_cannot(
-        Cause::Input,
+        ErrorKind::Input,
         "read",
         path,
     )?;
@@ -109,48 +69,37 @@ fn parse(text: &str) -> Result<Config> {
         format!("line {}", text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1)
     };
     let table = DeTable::parse(text).map_err(|error| {
-        let message = match error.span().and_then(|span| text.get(span)) {
-            Some(key) if error.message().contains("duplicate key") => {
-                format!("the key {} is given twice", quote(key))
-            }
-            _ => format!("{} (text such as 10^18 or descending needs quotes)", error.message()),
-        };
-        Error::input(message).at(line(error.span().map_or(0, |span| span.start)))
+        let span = error.span().unwrap_or_default();
+        let place = text.get(span.clone()).filter(|part| !part.is_empty());
+        let place = place.map_or(String::new(), |part| format!(" at {}", quote(part)));
+        let message = format!("{}{place}", error.message());
+        Error::input(message).with_advice(TOML_ADVICE).at(line(span.start)).caused_by(error)
     })?;
-    let mut flags = Vec::new();
+    let mut labels = Config::labels();
+    labels.retain(|label| label.name != "config");
+    let mut settings = Settings::default();
+    let mut config = Config::default();
     for (key, value) in table.get_ref() {
-        let flag = flag(key.get_ref(), value.get_ref()).map_err(|error| error.at(line(key.span().start)))?;
-        flags.extend(flag);
-        Config::try_parse_from(&flags).map_err(|error| Error::from(error).at(line(key.span().start)))?;
+        let on_its_line = |error: Error| error.at(line(key.span().start));
+        settings.add(key.get_ref(), texts(key.get_ref(), value.get_ref(), &labels).map_err(on_its_line)?);
+        // Parsing after each key finds the line of a fault, also of one that involves two keys.
+        config = settings.parse().map_err(on_its_line)?;
     }
-    Ok(Config::try_parse_from(flags)?)
+    Ok(config)
 }
 
-/// The flag that a key and its value stand for. A switch that is off is no flag.
-fn flag(key: &str, value: &DeValue<'_>) -> Result<Option<String>> {
-    let command = Config::command();
-    let name = key.replace('_', "-");
-    let keys = || command.get_arguments().filter_map(clap::Arg::get_long).filter(|&long| long != "config");
+/// The texts that a key gives its field.
+fn texts(key: &str, value: &DeValue<'_>, labels: &[Label]) -> Result<Vec<String>> {
     if value.is_table() {
         return Err(Error::input(format!("{} is a section, but keys belong at the top level", quote(key))));
     }
-    if !keys().any(|known| known == name) {
-        let nearest = keys().min_by_key(|known| strsim::damerau_levenshtein(known, &name.to_lowercase()));
-        return Err(Error::input(format!(
-            "unknown key {}; did you mean '{}'?",
-            quote(key),
-            nearest.unwrap_or_default()
-        )));
-    }
-    Ok(match value {
-        DeValue::Boolean(on) if name == "no-merge" || name == "even" => on.then(|| format!("--{name}")),
-        DeValue::Array(items) if name == "bases" || name == "parameters" => {
-            let items: Vec<String> =
-                items.iter().map(|item| scalar(key, item.get_ref())).collect::<Result<_>>()?;
-            Some(format!("--{name}={}", items.join(",")))
+    match (Label::find(labels, key)?.form, value) {
+        (Form::Switch, DeValue::Boolean(is_on)) => Ok(vec![is_on.to_string()]),
+        (Form::List | Form::Repeated, DeValue::Array(items)) => {
+            items.iter().map(|item| scalar(key, item.get_ref())).collect()
         }
-        _ => Some(format!("--{name}={}", scalar(key, value)?)),
-    })
+        _ => Ok(vec![scalar(key, value)?]),
+    }
 }
 
 /// A value as it was written: a TOML float never becomes a double.
@@ -176,21 +125,19 @@ mod tests {
     #[test]
     fn floats_and_strings_give_the_same_exact_bound() {
         for text in ["bound = 1e23", "bound = \"10^23\"", "bound = 100_000_000_000_000_000_000_000"] {
-            assert_eq!(parse(text).unwrap().job.bound, Some(10u128.pow(23)));
+            assert_eq!(parse(text).unwrap().job.table.bound, Some(10u128.pow(23).into()));
         }
     }
 
     #[test]
     fn every_config_is_written_so_that_it_reads_the_same() {
         let all_keys = "kind = 'fermat'\nbases = [2, 3]\neven = true\nk = 2\nfactors = '3..'\ncrossover = 7\n\
-                        divisible-by = 9\nsimd = 'portable'\nmethod = 'cd'\ncompletion = 'pinch'\nmax-time = '1.5s'";
+                        divisible-by = [9, 5]\nprimes = ['3 mod 4', '5..']\npasses = 'lucas parameters=3,-1'\n\
+                        simd = 'portable'\nmethod = 'cd'\ncompletion = 'pinch'\nmax-time = '1.5s'";
         let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/configs")).unwrap();
         for text in files.map(|file| read(&file.unwrap().path()).unwrap()).chain([all_keys.into()]) {
-            let mut config = parse(&text).unwrap();
-            let again = parse(&config_text(&config.job, &config.run)).unwrap();
-            assert_eq!(again.job.bases.list(), config.job.bases.list());
-            config.job.bases = again.job.bases.clone();
-            assert_eq!(format!("{:?}", (again.job, again.run)), format!("{:?}", (config.job, config.run)));
+            let config = parse(&text).unwrap();
+            assert_eq!(format!("{:?}", parse(&config.text()).unwrap()), format!("{config:?}"));
         }
     }
 

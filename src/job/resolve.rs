@@ -1,16 +1,18 @@
 //! From raw options to one valid job, and from a job to its search.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use ethnum::U256;
+
 use super::engines::{self, Declaration};
-use super::options::{BaseOptions, JobOptions, LucasOptions, SpeedOptions};
-use super::values::Crossover;
-use crate::carmichael::{self, Kernels};
+use super::options::{JobOptions, RunOptions, SpeedOptions};
+use crate::engines::carmichael::{self, Kernels};
+use crate::engines::pseudoprime::WithEven;
 use crate::error::{Error, Result};
-use crate::pseudoprime::WithEven;
-use crate::search::{
-    Engine, FactorCounts, Family, MAX_CROSSOVER, RowsFrom, Searcher, Selection, Spec, name_of,
-};
+use crate::search::{Engine, Filtered, Searcher};
+use crate::spec::{Conditions, Family, MAX_CROSSOVER, Spec};
+use crate::spelling::{field, setting};
 use crate::store::Identity;
 
 #[derive(Clone, Debug)]
@@ -18,7 +20,7 @@ pub struct Job {
     pub identity: Identity,
     /// Whether the user left the crossover open, so that a run being resumed decides it.
     pub auto_crossover: bool,
-    /// The same for the engine, of a job for pseudoprimes.
+    /// The same for the engine.
     pub auto_engine: bool,
     pub kernels: Kernels,
     pub threads: Option<u64>,
@@ -26,33 +28,14 @@ pub struct Job {
 
 impl Job {
     pub fn new(options: &JobOptions) -> Result<Self> {
-        let kind = options.kind.unwrap_or_default();
-        let crossover = match options.crossover {
-            Some(Crossover::At(x)) => Some(x),
-            _ => None,
-        };
-        let spec = Spec {
-            kind,
-            bound: options.bound,
-            preproducts_below: crossover.filter(|_| kind.family() == Family::SmallPreproduct),
-            factors: options.factors.unwrap_or_default(),
-            bases: options.bases.list(),
-            k: options.k,
-            even: options.even,
-            parameters: options.lucas.parameters,
-            max_d: options.lucas.max_d,
-            selection: Selection {
-                from: options.from.filter(|&from| from > 1).map(Into::into),
-                ..Selection::multiples_of(options.divisible_by.unwrap_or(1))
-            },
-        }
-        .with_defaults();
-        let engine = options.engine.unwrap_or(engines::cheapest(&spec).engine);
-        check_flags_fit(options, &spec)?;
+        let spec = options.table.build()?;
+        let engine = options.engine.unwrap_or_else(|| engines::cheapest(&spec).engine);
+        check_tuning_fits(options, &spec)?;
         let mut job = Self::of_table(spec, engine, &options.speed)?;
-        job.auto_crossover = crossover.is_none();
-        job.auto_engine = options.engine.is_none() && kind.family() == Family::Pseudoprime;
-        job.identity.crossover = crossover.unwrap_or(job.identity.crossover);
+        job.auto_engine = options.engine.is_none();
+        if let Some(crossover) = options.table.given_crossover() {
+            job.set_crossover(crossover)?;
+        }
         job.kernels.method = options.method.unwrap_or_default();
         job.kernels.completion = options.completion.unwrap_or_default();
         Ok(job)
@@ -62,26 +45,30 @@ impl Job {
     pub fn of_table(spec: Spec, engine: Engine, speed: &SpeedOptions) -> Result<Self> {
         let simd = speed.simd()?;
         check_table(&spec, engine)?;
-        let crossover = match spec.bound {
-            Some(bound) if spec.has_crossover() => carmichael::best_crossover(engine, bound),
-            _ => spec.preproducts_below.unwrap_or(0),
-        };
+        let mut identity = Identity { crossover: spec.preproducts_below.unwrap_or(0), spec, engine };
+        if let Some(bound) = identity.spec.narrow_bound().filter(|_| identity.has_crossover()) {
+            identity.crossover = carmichael::best_crossover(engine, bound);
+        }
         let kernels = Kernels { method: Default::default(), completion: Default::default(), simd };
-        Ok(Self {
-            identity: Identity { spec, engine, crossover },
-            auto_crossover: true,
-            auto_engine: false,
-            kernels,
-            threads: speed.threads,
-        })
+        Ok(Self { identity, auto_crossover: true, auto_engine: false, kernels, threads: speed.threads })
     }
 
-    /// The job whose plain search recomputes a table, apart from what only an export can select.
+    fn set_crossover(&mut self, crossover: u64) -> Result<()> {
+        if self.identity.crossover == 0 {
+            let message = format!("{} does not apply with {}", field("crossover"), field("divisible-by"));
+            return Err(Error::input(message).in_field("crossover"));
+        }
+        self.identity.crossover = crossover;
+        self.auto_crossover = false;
+        Ok(())
+    }
+
+    /// The job whose plain search recomputes a table. It has only the conditions that save work, so its rows must be
+    /// filtered. A table does not say which engine made it.
     pub fn for_audit(spec: &Spec) -> Result<Self> {
-        let engine = engines::auditor(spec);
-        let takes_divisor = declaration(spec, engine)?.flags.contains(&"divisible-by");
-        let selection = Selection::multiples_of(if takes_divisor { spec.selection.divisor() } else { 1 });
-        Self::of_table(Spec { selection, ..spec.clone() }, engine, &SpeedOptions::default())
+        let Conditions { factors, divisible_by, .. } = spec.conditions.clone();
+        let conditions = Conditions { factors, divisible_by, ..Conditions::default() };
+        Self::of_table(Spec { conditions, ..spec.clone() }, Engine::Descending, &SpeedOptions::default())
     }
 
     /// The job of a run directory.
@@ -103,12 +90,18 @@ impl Job {
         *stored == Identity { crossover, engine, ..self.identity.clone() }
     }
 
+    /// The run directory.
+    pub fn folder(&self, run: &RunOptions) -> PathBuf {
+        run.out.clone().unwrap_or_else(|| Path::new("results").join(self.name()))
+    }
+
     /// The name of the job's default folder.
     pub fn name(&self) -> String {
         let Identity { spec, engine, crossover } = &self.identity;
         let mut parts = vec![spec.name()];
-        parts.extend((!self.auto_engine && *engine != Engine::default()).then(|| name_of(engine)));
-        parts.extend((!self.auto_crossover && spec.has_crossover()).then(|| format!("x{crossover}")));
+        parts.extend((!self.auto_engine && *engine != Engine::default()).then(|| engine.to_string()));
+        parts
+            .extend((!self.auto_crossover && self.identity.has_crossover()).then(|| format!("x{crossover}")));
         parts.join("-")
     }
 
@@ -119,8 +112,8 @@ impl Job {
         if spec.even {
             search = Arc::new(WithEven::new(search, spec, self.kernels.simd));
         }
-        if let Some(least) = spec.selection.from {
-            search = Arc::new(RowsFrom { least, whole: search });
+        if !spec.conditions.is_empty() {
+            search = Arc::new(Filtered { conditions: spec.conditions.clone(), whole: search });
         }
         search
     }
@@ -129,78 +122,60 @@ impl Job {
 impl JobOptions {
     /// Those with which a stored run goes on. It keeps its own crossover.
     pub fn resuming(Identity { spec, engine, .. }: &Identity) -> Self {
-        Self {
-            kind: Some(spec.kind),
-            from: spec.selection.from.map(|from| from.as_u128()),
-            bound: spec.bound,
-            crossover: spec.preproducts_below.map(Crossover::At),
-            engine: Some(*engine).filter(|&engine| engine != engines::cheapest(spec).engine),
-            factors: Some(spec.factors).filter(|&factors| factors != FactorCounts::ANY),
-            divisible_by: Some(spec.selection.divisor()).filter(|&m| m > 1),
-            bases: BaseOptions::of(&spec.bases),
-            even: spec.even,
-            k: spec.k,
-            lucas: LucasOptions { parameters: spec.parameters, max_d: spec.max_d },
-            ..Self::default()
-        }
+        let engine = Some(*engine).filter(|&engine| engine != engines::cheapest(spec).engine);
+        Self { table: spec.to_builder(), engine, ..Self::default() }
     }
 }
 
 fn declaration(spec: &Spec, engine: Engine) -> Result<&'static Declaration> {
     let declared = engines::of(spec.kind.family()).iter().find(|declared| declared.engine == engine);
-    declared.ok_or_else(|| spec.refusal(format!("has no --engine {}", name_of(&engine))))
+    declared.ok_or_else(|| spec.refusal("engine", format!("has no {}", setting("engine", engine))))
 }
 
-fn check_flags_fit(options: &JobOptions, spec: &Spec) -> Result<()> {
-    if options.divisible_by > Some(1) && matches!(options.crossover, Some(Crossover::At(_))) {
-        return Err(Error::input("--crossover does not apply with --divisible-by"));
-    }
+/// Refuses the fields that tune an engine which the table's kind does not have.
+fn check_tuning_fits(options: &JobOptions, spec: &Spec) -> Result<()> {
     let engines = engines::of(spec.kind.family());
-    let is_taken = |flag: &str| engines.iter().any(|declared| declared.flags.contains(&flag));
-    let flags = [
-        ("crossover", options.crossover.is_some()),
-        ("method", options.method.is_some()),
-        ("completion", options.completion.is_some()),
-        ("divisible-by", options.divisible_by.is_some()),
-        ("engine", options.engine.is_some()),
-    ];
-    match flags.into_iter().find(|&(flag, is_given)| is_given && !is_taken(flag)) {
-        Some((flag, _)) => {
-            Err(Error::input(format!("--{flag} does not apply to --kind {}", name_of(&spec.kind))))
+    for (label, _) in options.portable_fields() {
+        let name = label.name.as_str();
+        let is_taken = engines.iter().any(|declared| declared.tuning.contains(&name));
+        if engines::ALL_TUNING.contains(&name) && !is_taken {
+            let message = format!("{} does not apply to {}", field(name), setting("kind", spec.kind));
+            return Err(Error::input(message).in_field(name));
         }
-        None => Ok(()),
     }
+    Ok(())
 }
 
 fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
-    spec.check()?;
     let declared = declaration(spec, engine)?;
     let family = spec.kind.family();
     if family == Family::SmallPreproduct {
-        if spec.preproducts_below.is_none_or(|x| x > MAX_CROSSOVER) {
-            return Err(spec.refusal("needs --crossover X, the limit on P"));
+        if spec.preproducts_below.is_none() {
+            let fault = format!("needs {}, the limit on P", setting("crossover", "X"));
+            return Err(spec.refusal("crossover", fault));
         }
-    } else if spec.bound.is_none_or(|bound| bound == 0) {
-        return Err(spec.refusal("needs a bound: give --bound B, or a --config that has one"));
+    } else if spec.bound.is_none() {
+        return Err(spec.refusal("bound", format!("needs a bound: give {}", setting("bound", "B"))));
     }
-    if spec.bound > Some(declared.limit) {
-        let is_of_engine = declared.limit < engines::of(family)[0].limit;
-        let with = if is_of_engine { format!(" with --engine {}", name_of(&engine)) } else { String::new() };
+    let limit = declared.limit;
+    if spec.bound > Some(limit) {
+        let is_of_engine = engines::of(family).iter().any(|other| other.limit > limit);
+        let with = if is_of_engine { format!(" with {}", setting("engine", engine)) } else { String::new() };
         return Err(
-            spec.refusal(format!("has a limit of {} on the bound{with}", as_power_of_ten(declared.limit)))
+            spec.refusal("bound", format!("has a limit of {} on the bound{with}", as_power_of_ten(limit)))
         );
     }
-    if spec.selection.from.zip(spec.bound).is_some_and(|(from, bound)| from >= bound) {
-        return Err(Error::input("--from is not below the bound"));
+    if spec.conditions.from.zip(spec.bound).is_some_and(|(from, bound)| from >= bound) {
+        return Err(Error::input(format!("{} is not below the bound", field("from"))).in_field("from"));
     }
-    (declared.objection)(spec).map_or(Ok(()), |objection| Err(spec.refusal(objection)))
+    (declared.check)(spec)
 }
 
 /// For a number of one digit and then zeros.
-fn as_power_of_ten(limit: u128) -> String {
-    let exponent = limit.ilog10();
-    match limit / 10u128.pow(exponent) {
-        1 => format!("10^{exponent}"),
-        digit => format!("{digit}*10^{exponent}"),
+fn as_power_of_ten(limit: U256) -> String {
+    let digits = limit.to_string();
+    match digits.split_at(1) {
+        ("1", zeros) => format!("10^{}", zeros.len()),
+        (digit, zeros) => format!("{digit}*10^{}", zeros.len()),
     }
 }

@@ -3,99 +3,18 @@
 //! A search knows nothing of threads, ranks, files or printing. One that implements [`Searcher`]
 //! gets them all, with resuming, merging, planning and auditing.
 
-mod cost_grid;
 mod coverage;
-mod criterion;
-mod cutter;
-mod from;
+mod engine;
+mod filtered;
 mod keys;
-mod kind;
 mod near_miss;
-mod parameters;
-mod row;
-mod selection;
+mod searcher;
 mod span;
-mod spec;
 
-use std::collections::BTreeMap;
-
-pub use cost_grid::{CostGrid, log2, prime_density};
 pub use coverage::Coverage;
-pub use criterion::Criterion;
-pub use cutter::Cutter;
-pub use from::RowsFrom;
+pub use engine::Engine;
+pub use filtered::Filtered;
 pub use keys::Spans;
-pub use kind::{Congruence, Family, Kind, LucasTest};
 pub use near_miss::{NearMiss, NearMisses};
-pub use parameters::Parameters;
-pub use row::Row;
-pub use selection::Selection;
+pub use searcher::{Path, Searcher, Sink, Unit};
 pub use span::{Key, Span, Window};
-pub use spec::{Engine, FactorCounts, MAX_BASES, MAX_CROSSOVER, Spec, name_of, short};
-
-pub trait Searcher: Send + Sync {
-    /// Emits units that tile [`Span::everything`], in order. They depend on the job alone.
-    fn units(&self, emit: &mut dyn FnMut(Unit));
-
-    /// A unit in the pieces that are run and saved one by one. They keep a stop from losing much where the model
-    /// can be far too low, and where all of them would be too many to list.
-    fn pieces(&self, unit: Unit) -> Vec<Unit> {
-        vec![unit]
-    }
-
-    /// Finds each row whose key lies in the span, once. Any span will do, not only a unit's.
-    fn run(&self, span: &Span, path: Path, sink: &mut Sink);
-
-    /// The key of a row of this search's table.
-    fn owner(&self, row: &Row) -> Key;
-
-    /// The name of the part of the search whose keys start with `section`, for reports.
-    fn section_name(&self, section: u64) -> String;
-
-    /// Builds the tables that units share, if that is not done, so that no unit's time includes them.
-    fn prepare(&self, path: Path);
-
-    /// About how many bytes of tables a rank holds while it runs this search.
-    fn table_bytes(&self) -> u64;
-
-    /// The same for an audit.
-    fn audit_bytes(&self) -> u64 {
-        self.table_bytes()
-    }
-
-    /// Those of a span, where the table may be too empty for its rows to show a fault.
-    fn near_misses(&self, _span: &Span) -> NearMisses {
-        NearMisses::default()
-    }
-}
-
-/// A piece of work within one section.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Unit {
-    pub span: Span,
-    /// A model's guess at its seconds on one core. It balances work, and affects no result.
-    pub cost: f64,
-}
-
-/// Which of a search's two implementations to run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Path {
-    /// The tuned kernels.
-    Fast,
-    /// Their plain twins, in integers only.
-    Plain,
-}
-
-/// What running a span yields.
-#[derive(Default)]
-pub struct Sink {
-    pub rows: Vec<Row>,
-    /// How often each kernel did its step.
-    pub counters: BTreeMap<&'static str, u64>,
-}
-
-impl Sink {
-    pub fn count(&mut self, counter: &'static str, amount: u64) {
-        *self.counters.entry(counter).or_default() += amount;
-    }
-}

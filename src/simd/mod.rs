@@ -4,6 +4,8 @@
 //! [`Simd::run`] names one only after detecting its instructions, which is what makes the
 //! `unsafe` code in `avx512`, `avx2` and `neon` sound.
 
+use crate::choice::choices;
+
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
@@ -55,20 +57,22 @@ pub trait Kernel {
     fn run<R: Register>(self) -> Self::Output;
 }
 
-/// The instructions that a user asks for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Level {
-    /// The best that this processor has
-    #[default]
-    Auto,
-    /// AVX-512 F and DQ
-    Avx512,
-    /// AVX2 with FMA
-    Avx2,
-    /// NEON, of 64-bit ARM
-    Neon,
-    /// Plain arithmetic, for any processor
-    Portable,
+choices! {
+    /// The instructions that a user asks for.
+    #[derive(Default)]
+    pub enum Level {
+        /// The best that this processor has
+        #[default]
+        Auto = "auto",
+        /// AVX-512 F and DQ
+        Avx512 = "avx512",
+        /// AVX2 with FMA
+        Avx2 = "avx2",
+        /// NEON, of 64-bit ARM
+        Neon = "neon",
+        /// Plain arithmetic, for any processor
+        Portable = "portable",
+    }
 }
 
 /// The levels that this executable has code for. It is matched without a wildcard, so none can stand in for another.

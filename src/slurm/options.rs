@@ -72,6 +72,30 @@ impl Options {
         Self(items)
     }
 
+    /// Whether the word after an option may be its value. That is so for any option that is not known to have none.
+    pub fn may_take_next_word(option: &str) -> bool {
+        const SWITCHES: [&str; 16] = [
+            "--contiguous",
+            "--exclusive",
+            "--hold",
+            "--no-kill",
+            "--no-requeue",
+            "--overcommit",
+            "--oversubscribe",
+            "--requeue",
+            "--test-only",
+            "--verbose",
+            "-H",
+            "-O",
+            "-Q",
+            "-k",
+            "-s",
+            "-v",
+        ];
+        let has_value = if option.starts_with("--") { option.contains('=') } else { option.len() > 2 };
+        !has_value && !SWITCHES.contains(&option)
+    }
+
     /// Later options win.
     pub fn followed_by(mut self, later: &Self) -> Self {
         self.0.extend(later.0.iter().cloned());

@@ -1,6 +1,6 @@
 //! What a plan asks of SLURM.
 
-use crate::job::Plan;
+use crate::run::Plan;
 
 /// The suggested time limits are this much above the estimates. A merge also waits for the file system.
 const SEARCH_MARGIN: f64 = 1.5;

@@ -6,8 +6,9 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use super::programs;
-use crate::error::{Cause, Context, Error, Result};
-use crate::job::{parse_count, patience};
+use crate::error::{Context, Error, ErrorKind, Result};
+use crate::fields::parse_count;
+use crate::run::patience;
 use crate::store::Draft;
 use crate::words::shell_word;
 
@@ -27,11 +28,11 @@ pub fn write_scripts(folder: &Path) -> Result<()> {
     if let Some((path, _)) = scripts.iter().find(differs) {
         return Err(Error::input(format!("{} exists and differs; move it away", path.display())));
     }
-    fs::create_dir_all(folder).or_cannot(Cause::Input, "create", folder)?;
+    fs::create_dir_all(folder).or_cannot(ErrorKind::Input, "create", folder)?;
     scripts.iter().try_for_each(|(path, text)| {
         let draft = Draft::with_contents(path, text)?;
         fs::set_permissions(draft.path(), Permissions::from_mode(0o755)).or_cannot(
-            Cause::Failure,
+            ErrorKind::Failure,
             "write",
             path,
         )?;
@@ -81,7 +82,7 @@ impl Scripts {
 
     fn text(&self, name: &str) -> Result<String> {
         match self.folder.as_ref().map(|folder| folder.join(name)) {
-            Some(path) => fs::read_to_string(&path).or_cannot(Cause::Input, "read", &path),
+            Some(path) => fs::read_to_string(&path).or_cannot(ErrorKind::Input, "read", &path),
             None => Ok(SCRIPTS
                 .iter()
                 .find(|script| script.0 == name)

@@ -13,8 +13,9 @@ use super::options::Options;
 use super::resources::Resources;
 use super::scripts::Scripts;
 use super::{logs, merge, programs};
-use crate::error::{Cause, Context, Error, Result};
-use crate::job::{self, Job, Pilot};
+use crate::error::{Context, Error, ErrorKind, Result};
+use crate::job::Job;
+use crate::run::{self};
 use crate::store::{Draft, Folder};
 
 /// The warning of the time limit comes this early, or after three quarters of a short limit.
@@ -25,8 +26,6 @@ pub struct Order {
     pub job: Job,
     /// The job with all its settings, as the text of a config.
     pub config: String,
-    /// A published count, which sizes the merge.
-    pub known: Option<Pilot>,
     pub folder: PathBuf,
     pub array: Option<u64>,
     pub search: Options,
@@ -48,7 +47,7 @@ impl Submission {
     pub fn new(order: Order) -> Result<Self> {
         let missing = || Error::input("cannot find sbatch; without SLURM, use korselt tabulate");
         programs::find("sbatch".as_ref()).ok_or_else(missing)?;
-        let folder = std::path::absolute(&order.folder).or_cannot(Cause::Input, "use", &order.folder)?;
+        let folder = std::path::absolute(&order.folder).or_cannot(ErrorKind::Input, "use", &order.folder)?;
         Folder::check_takes(&folder, |stored| order.job.resumes(stored))?;
         let scripts = Scripts::new()?;
         let partitions = Partition::of_job(&order.search);
@@ -75,7 +74,7 @@ impl Submission {
         search.extend([search_script, config, folder.clone()].map(PathBuf::into_os_string));
         search.extend(order.array.map(|tasks| tasks.to_string().into()));
 
-        let planned = Resources::of_merge(&job::plan(&order.job, 1, Duration::ZERO, 1, order.known)?);
+        let planned = Resources::of_merge(&run::plan(&order.job, 1, Duration::ZERO, 1)?);
         let options =
             merge::options(&order.search, &order.merge, planned, |options| trial(options).map(drop))?;
         let merge = common.into_iter().chain(options.words()).collect();
@@ -100,7 +99,7 @@ impl Submission {
     pub fn queue_search(&self) -> Result<String> {
         Folder::prepare(&self.folder, &self.job.identity, |stored| self.job.resumes(stored))?;
         for folder in ["logs", "scripts"].map(|name| self.folder.join(name)) {
-            fs::create_dir_all(&folder).or_cannot(Cause::Input, "create", &folder)?;
+            fs::create_dir_all(&folder).or_cannot(ErrorKind::Input, "create", &folder)?;
         }
         self.files.iter().try_for_each(|(path, text)| Draft::with_contents(path, text)?.replace())?;
         queue(&self.search).map_err(|refusal| Error::failure(format!("nothing is queued: {refusal}")))

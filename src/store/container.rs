@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use crate::error::{Cause, Error};
+use crate::error::{Error, ErrorKind};
 
 /// The version of every stored format. A reader opens this one and all earlier ones.
 pub const FORMAT_VERSION: u32 = 1;
@@ -55,5 +55,5 @@ pub fn newer_format(path: &Path, version: u32) -> Error {
 }
 
 pub fn damage(path: &Path, detail: impl std::fmt::Display) -> Error {
-    Error::new(Cause::Damage, format!("{} is damaged: {detail}", path.display()))
+    Error::new(ErrorKind::Damage, format!("{} is damaged: {detail}", path.display()))
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::error::{Cause, Context, Error, Result};
+use crate::error::{Context, Error, ErrorKind, Result};
 
 /// Every temporary name starts with this, so that those left by a crash can be found.
 pub const DRAFT_PREFIX: &str = ".korselt-draft-";
@@ -23,19 +23,19 @@ impl Draft {
         builder.prefix(DRAFT_PREFIX).rand_bytes(12).permissions(fs::Permissions::from_mode(0o666));
         let file = builder.tempfile_in(parent(target)).map_err(|error| {
             let full = error.kind() == std::io::ErrorKind::StorageFull;
-            let cause = if full { Cause::Failure } else { Cause::Input };
+            let cause = if full { ErrorKind::Failure } else { ErrorKind::Input };
             let why = match error.kind() {
                 std::io::ErrorKind::NotFound => "there is no such folder; create it first".into(),
                 kind => kind.to_string(),
             };
-            Error::new(cause, format!("cannot write in {}: {why}", parent(target).display()))
+            Error::new(cause, format!("cannot write in {}: {why}", parent(target).display())).caused_by(error)
         })?;
         Ok(Self { path: file.into_temp_path(), target: target.to_owned() })
     }
 
     pub fn with_contents(target: &Path, contents: impl AsRef<[u8]>) -> Result<Self> {
         let draft = Self::new(target)?;
-        fs::write(draft.path(), contents).or_cannot(Cause::Failure, "write", target)?;
+        fs::write(draft.path(), contents).or_cannot(ErrorKind::Failure, "write", target)?;
         Ok(draft)
     }
 
@@ -70,10 +70,10 @@ impl Draft {
         rename: fn(TempPath, PathBuf) -> std::result::Result<(), tempfile::PathPersistError>,
     ) -> Result<bool> {
         let Self { path, target } = self;
-        File::open(&path).and_then(|file| file.sync_all()).or_cannot(Cause::Failure, "write", &target)?;
+        File::open(&path).and_then(|file| file.sync_all()).or_cannot(ErrorKind::Failure, "write", &target)?;
         match rename(path, target.clone()) {
             Err(failure) if failure.error.kind() == std::io::ErrorKind::AlreadyExists => return Ok(false),
-            other => other.or_cannot(Cause::Failure, "write", &target)?,
+            other => other.or_cannot(ErrorKind::Failure, "write", &target)?,
         }
         // Some network file systems cannot sync a folder. A lost name only means that work is redone.
         let _ = File::open(parent(&target)).and_then(|folder| folder.sync_all());
@@ -97,7 +97,7 @@ pub fn set_aside(file: &Path, folder: &Path, damage: &Error) -> Result<()> {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(()),
         moved => {
             log::warn!("{damage}; setting it aside as {}", place.display());
-            moved.or_cannot(Cause::Failure, "set aside", file)
+            moved.or_cannot(ErrorKind::Failure, "set aside", file)
         }
     }
 }

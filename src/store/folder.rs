@@ -16,8 +16,9 @@ use super::presence::{self, Presence};
 use super::reader::Check;
 use super::shard::Shard;
 use super::table::StoredTable;
-use crate::error::{Cause, Context, Error, Result};
+use crate::error::{Context, Error, ErrorKind, Result};
 use crate::json::to_json;
+use crate::spelling::field;
 
 pub const TABLE_FILE: &str = "table.h5";
 const MANIFEST_FILE: &str = "job.json";
@@ -59,7 +60,7 @@ impl Folder {
         Self::prepare(path, job, is_wanted)?;
         let folder = Self::open(path, access)?;
         let shards = Self::shards_in(path);
-        fs::create_dir_all(&shards).or_cannot(Cause::Input, "create", &shards)?;
+        fs::create_dir_all(&shards).or_cannot(ErrorKind::Input, "create", &shards)?;
         // A folder that cannot be written should fail now, not at the first checkpoint.
         Draft::new(&shards.join("shard"))?;
         Ok(folder)
@@ -68,7 +69,8 @@ impl Folder {
     /// Checks that a folder is new, or has a job that `is_wanted`, and tells whether it has one. It writes nothing.
     pub fn check_takes(path: &Path, is_wanted: impl Fn(&Identity) -> bool) -> Result<bool> {
         let refuse = |what: String| {
-            Err(Error::input(format!("{} holds {what}; choose another --out", path.display())))
+            Err(Error::input(format!("{} holds {what}; choose another {}", path.display(), field("out")))
+                .in_field("out"))
         };
         match stored_job(path)? {
             Some(stored) if is_wanted(&stored) => Ok(true),
@@ -83,7 +85,7 @@ impl Folder {
         if Self::check_takes(path, &is_wanted)? {
             return Ok(());
         }
-        fs::create_dir_all(path).or_cannot(Cause::Input, "create", path)?;
+        fs::create_dir_all(path).or_cannot(ErrorKind::Input, "create", path)?;
         let manifest = to_json(&Manifest { format_version: FORMAT_VERSION, job });
         Draft::with_contents(&path.join(MANIFEST_FILE), manifest + "\n")?.create()?;
         // Another process may have been quicker.
@@ -145,15 +147,15 @@ impl Folder {
     /// The job's table, if the folder has it. A damaged one is [discarded](Self::discard) and is an error.
     pub fn table(&self, check: Check) -> Result<Option<StoredTable>> {
         let path = self.path.join(TABLE_FILE);
-        if !path.try_exists().or_cannot(Cause::Failure, "read", &path)? {
+        if !path.try_exists().or_cannot(ErrorKind::Failure, "read", &path)? {
             return Ok(None);
         }
         match StoredTable::open(&path, check) {
             Ok(table) => Ok(Some(table).filter(|table| table.spec == self.job.spec)),
-            Err(error) if error.cause == Cause::Damage && is_container(&path) => {
+            Err(error) if error.kind() == ErrorKind::Damage && is_container(&path) => {
                 self.discard(&path, &error).and(Err(error))
             }
-            Err(error) if error.cause == Cause::Failure => Err(error),
+            Err(error) if error.kind() == ErrorKind::Failure => Err(error),
             // It is some file of the user's, which a merge refuses to replace.
             Err(_) => Ok(None),
         }
@@ -179,7 +181,7 @@ impl Folder {
                 Ok(shard) => shards.push(shard),
                 // Another process has just set it aside.
                 Err(_) if matches!(path.try_exists(), Ok(false)) => {}
-                Err(error) if error.cause == Cause::Damage => {
+                Err(error) if error.kind() == ErrorKind::Damage => {
                     self.discard(path, &error)?;
                     damaged.push(error);
                 }
@@ -206,13 +208,13 @@ fn stored_job(folder: &Path) -> Result<Option<Identity>> {
     if !path.exists() {
         return Ok(shard_paths(folder)?.iter().find_map(|path| Some(Shard::open(path).ok()?.0)));
     }
-    let file = File::open(&path).or_cannot(Cause::Input, "read", &path)?;
+    let file = File::open(&path).or_cannot(ErrorKind::Input, "read", &path)?;
     let manifest: Manifest<serde_json::Value> =
-        serde_json::from_reader(io::BufReader::new(file)).or_cannot(Cause::Input, "read", &path)?;
+        serde_json::from_reader(io::BufReader::new(file)).or_cannot(ErrorKind::Input, "read", &path)?;
     if manifest.format_version > FORMAT_VERSION {
         return Err(newer_format(&path, manifest.format_version));
     }
-    serde_json::from_value(manifest.job).map(Some).or_cannot(Cause::Input, "read", &path)
+    serde_json::from_value(manifest.job).map(Some).or_cannot(ErrorKind::Input, "read", &path)
 }
 
 fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
@@ -222,7 +224,7 @@ fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
         }
         listing => {
             let paths = listing.and_then(|listing| listing.map(|entry| Ok(entry?.path())).collect());
-            paths.or_cannot(Cause::Input, "read", folder)
+            paths.or_cannot(ErrorKind::Input, "read", folder)
         }
     }
 }
@@ -245,7 +247,7 @@ fn lock(folder: &Path, is_sole: bool) -> Result<Option<File>> {
     /// A process that was just killed may hold the lock a little longer.
     const ATTEMPTS: u32 = 20;
     let file = File::options().read(true).append(true).create(true).open(folder.join(".lock"));
-    let file = file.or_cannot(Cause::Input, "write in", folder)?;
+    let file = file.or_cannot(ErrorKind::Input, "write in", folder)?;
     for _ in 0..ATTEMPTS {
         match if is_sole { file.try_lock() } else { file.try_lock_shared() } {
             Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(100)),

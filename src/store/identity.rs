@@ -4,7 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::search::{Engine, Spec, name_of};
+use crate::search::Engine;
+use crate::spec::{Family, Spec};
 
 /// What makes two runs the same job: the table, and what the keys of its rows mean.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,13 +16,22 @@ pub struct Identity {
     pub crossover: u64,
 }
 
+impl Identity {
+    /// Whether its small preproducts come from kernels of their own, up to a crossover. The descent from a divisor
+    /// needs none.
+    pub fn has_crossover(&self) -> bool {
+        let starts_from_divisor = self.engine == Engine::Descending && self.spec.conditions.divisor() > 1;
+        self.spec.kind.family() == Family::Carmichael && !starts_from_divisor
+    }
+}
+
 impl fmt::Display for Identity {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { spec, engine, crossover } = self;
         match engine {
-            _ if spec.has_crossover() => write!(formatter, "{spec} ({}, X = {crossover})", name_of(engine)),
+            _ if self.has_crossover() => write!(formatter, "{spec} ({}, X = {crossover})", engine),
             Engine::Descending => write!(formatter, "{spec}"),
-            _ => write!(formatter, "{spec} ({})", name_of(engine)),
+            _ => write!(formatter, "{spec} ({})", engine),
         }
     }
 }

@@ -17,9 +17,9 @@ use super::packed::unpack_first;
 use super::pile::Pile;
 use super::shard::Shard;
 use super::spill::Spill;
-use crate::error::{Cause, Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::parallel::in_order;
-use crate::search::Row;
+use crate::spec::Row;
 
 /// What sets the memory of a merge.
 #[derive(Clone, Copy)]
@@ -71,7 +71,7 @@ impl Runs {
             while let Some((index, shard)) = next() {
                 go_on()?;
                 match shard.checked() {
-                    Err(error) if error.cause == Cause::Damage => damaged.push((index, error)),
+                    Err(error) if error.kind() == ErrorKind::Damage => damaged.push((index, error)),
                     checked => checked?.for_each(|row| {
                         pile.push(row);
                         if pile.len() < SIZES.run_rows { Ok(()) } else { end_run(&mut pile) }

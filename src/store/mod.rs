@@ -37,4 +37,6 @@ pub use shard::{Ledger, SectionTotals, Shard, Work, Worker};
 pub use source::{Batch, Source};
 pub use spill::Spill;
 pub use table::{Census, Portion, StoredTable, TableWriter};
-pub use text::{Claims, Evidence, Format, Layout, Reading, Record, decode, read_records, write_rows};
+pub use text::{
+    AddedColumn, Claims, Evidence, Format, Layout, Reading, Record, decode, read_records, write_rows,
+};

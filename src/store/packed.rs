@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
 use crate::error::{Error, Result};
-use crate::search::Row;
+use crate::spec::Row;
 
 /// A stream of rows. An error ends it.
 pub type Rows = Box<dyn Iterator<Item = Result<Row>>>;

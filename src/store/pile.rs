@@ -6,7 +6,7 @@ use ethnum::U256;
 
 use super::packed::{pack, unpack_first};
 use crate::error::Result;
-use crate::search::Row;
+use crate::spec::Row;
 
 #[derive(Default)]
 pub struct Pile {

@@ -3,7 +3,7 @@
 use ethnum::U256;
 
 use super::packed::pack;
-use crate::search::Row;
+use crate::spec::Row;
 
 #[derive(Default)]
 pub struct Proven {

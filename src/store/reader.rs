@@ -17,8 +17,8 @@ use super::attributes::Attributes;
 use super::column::{CHUNK, Column, Stored};
 use super::container::{self, FORMAT_VERSION, SEAL_PREFIX, USER_BLOCK, damage, newer_format, system_error};
 use crate::arith::try_bisect;
-use crate::error::{Cause, Context, Error, Result};
-use crate::search::Row;
+use crate::error::{Context, Error, ErrorKind, Result};
+use crate::spec::Row;
 
 /// Hashing a file of this size takes about as long as a lookup.
 const ALWAYS_HASHED: u64 = 1 << 22;
@@ -69,7 +69,7 @@ impl Reader {
     pub fn open(path: &Path, format: &str, check: Check) -> Result<Self> {
         for pause in PAUSES {
             match Self::try_open(path, format, check) {
-                Err(error) if error.cause == Cause::Failure => std::thread::sleep(pause),
+                Err(error) if error.kind() == ErrorKind::Failure => std::thread::sleep(pause),
                 other => return other,
             }
         }
@@ -81,15 +81,16 @@ impl Reader {
             Err(error)
                 if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied) =>
             {
-                Err(error).or_cannot(Cause::Input, "read", path)
+                Err(error).or_cannot(ErrorKind::Input, "read", path)
             }
-            file => file.or_cannot(Cause::Failure, "read", path),
+            file => file.or_cannot(ErrorKind::Failure, "read", path),
         }?;
         let mut found = Vec::new();
-        (&file).take(USER_BLOCK).read_to_end(&mut found).or_cannot(Cause::Failure, "read", path)?;
+        (&file).take(USER_BLOCK).read_to_end(&mut found).or_cannot(ErrorKind::Failure, "read", path)?;
         let is_large = file.metadata().is_ok_and(|metadata| metadata.len() > ALWAYS_HASHED);
         let is_hashed = !(check == Check::AsRead && is_large && Attributes::read(path, format).is_some());
-        let intact = !is_hashed || container::seal(&file).or_cannot(Cause::Failure, "read", path)? == found;
+        let intact =
+            !is_hashed || container::seal(&file).or_cannot(ErrorKind::Failure, "read", path)? == found;
         let origin = Origin { path: path.to_owned(), is_hashed };
 
         // A later format may be sealed in another way, so its version counts for more than its seal.

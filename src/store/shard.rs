@@ -12,7 +12,9 @@ use super::reader::{Check, Reader, Slice};
 use super::writer::{Words, Writer};
 use crate::error::{Error, Result};
 use crate::json::to_json;
-use crate::search::{Row, Spans};
+use crate::search::Coverage;
+use crate::search::Spans;
+use crate::spec::Row;
 
 const FORMAT: &str = "korselt shard";
 
@@ -95,6 +97,11 @@ pub struct Shard {
 }
 
 impl Shard {
+    /// The keys that some shards cover.
+    pub fn coverage(shards: &[Self]) -> Coverage {
+        Coverage::new(shards.iter().map(|shard| &shard.ledger.spans))
+    }
+
     /// Writes sorted rows to a new shard in a folder.
     pub fn write(folder: &Path, job: &Identity, ledger: &Ledger, rows: &[Row]) -> Result<()> {
         let name = format!("{}-r{}-{:016x}.h5", ledger.written, ledger.worker.rank, fastrand::u64(..));

@@ -9,8 +9,9 @@ use super::folder::TABLE_FILE;
 use super::reader::{Block, Check, Reader, Slice};
 use super::table::StoredTable;
 use super::text::{self, Evidence, Reading, Record};
-use crate::error::{Cause, Context, Error, Result};
-use crate::search::Spec;
+use crate::error::{Context, Error, ErrorKind, Result};
+use crate::interrupt;
+use crate::spec::Spec;
 
 pub struct Source {
     /// For messages.
@@ -22,12 +23,12 @@ pub struct Source {
 
 enum Body {
     Stored(Reader),
-    Text(Box<dyn std::io::Read>, Reading),
+    Text(Box<dyn std::io::Read + Send>, Reading),
 }
 
 impl Source {
     pub fn open(path: &Path, reading: Reading, check: Check) -> Result<Self> {
-        let text = |name: String, bytes: Box<dyn std::io::Read>| {
+        let text = |name: String, bytes: Box<dyn std::io::Read + Send>| {
             Ok(Self { body: Body::Text(bytes, reading), name, stored: None })
         };
         if path == Path::new("-") {
@@ -40,7 +41,7 @@ impl Source {
             return Err(Error::input(format!("{} has no {TABLE_FILE}; {advice}", path.display())));
         }
         if !is_container(&file) && file.extension().is_none_or(|extension| extension != "h5") {
-            return text(name, Box::new(File::open(&file).or_cannot(Cause::Input, "read", &file)?));
+            return text(name, Box::new(File::open(&file).or_cannot(ErrorKind::Input, "read", &file)?));
         }
         let StoredTable { spec, sha256, reader } = StoredTable::open(&file, check)?;
         Ok(Self { name, stored: Some((spec, sha256)), body: Body::Stored(reader) })
@@ -48,7 +49,7 @@ impl Source {
 
     /// The rows as the file has them, unchecked. Of a stored table only the slice is read; of text, everything.
     pub fn batches(self, slice: &Slice, evidence: Evidence) -> Box<dyn Iterator<Item = Result<Batch>>> {
-        match self.body {
+        let batches: Box<dyn Iterator<Item = Result<Batch>>> = match self.body {
             Body::Text(bytes, reading) => {
                 let mut records = text::read_records(self.name, bytes, reading, evidence);
                 Box::new(std::iter::from_fn(move || {
@@ -60,7 +61,8 @@ impl Source {
                 Ok(blocks) => Box::new(blocks.map(|block| Ok(Batch::Stored(Box::new(block?))))),
                 Err(error) => Box::new(std::iter::once(Err(error))),
             },
-        }
+        };
+        Box::new(batches.map(|batch| interrupt::check().and(batch)))
     }
 
     /// The rows in a slice of a stored table, which takes no reading of them.

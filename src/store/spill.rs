@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::error::{Cause, Context, Result};
+use crate::error::{Context, ErrorKind, Result};
 
 pub struct Spill {
     file: File,
@@ -16,8 +16,11 @@ pub struct Spill {
 
 impl Spill {
     pub fn new(folder: &Path) -> Result<Self> {
-        let file =
-            tempfile::tempfile_in(folder).or_cannot(Cause::Failure, "make a temporary file in", folder)?;
+        let file = tempfile::tempfile_in(folder).or_cannot(
+            ErrorKind::Failure,
+            "make a temporary file in",
+            folder,
+        )?;
         Ok(Self { file, length: AtomicU64::new(0), folder: folder.to_owned() })
     }
 
@@ -25,7 +28,7 @@ impl Spill {
     pub fn append(&self, bytes: &[u8]) -> Result<Range<u64>> {
         let start = self.length.fetch_add(bytes.len() as u64, Ordering::Relaxed);
         self.file.write_all_at(bytes, start).or_cannot(
-            Cause::Failure,
+            ErrorKind::Failure,
             "write a temporary file in",
             &self.folder,
         )?;
@@ -37,6 +40,6 @@ impl Spill {
         let start = bytes.len();
         bytes.resize(start + (range.end - range.start) as usize, 0);
         let read = self.file.read_exact_at(&mut bytes[start..], range.start);
-        read.or_cannot(Cause::Failure, "read a temporary file in", &self.folder)
+        read.or_cannot(ErrorKind::Failure, "read a temporary file in", &self.folder)
     }
 }

@@ -10,9 +10,9 @@ use super::container::is_container;
 use super::draft::{parent, set_aside};
 use super::reader::{Check, Reader};
 use super::writer::{Words, Writer};
-use crate::error::{Cause, Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::json::to_json;
-use crate::search::{Row, Spec};
+use crate::spec::{Row, Spec};
 use crate::words::hexadecimal;
 
 const FORMAT: &str = "korselt table";
@@ -81,10 +81,10 @@ impl TableWriter {
         if target.exists() {
             match StoredTable::open(&target, Check::Whole) {
                 Ok(stored) if stored.spec == *spec && stored.sha256 == census.sha256 => return Ok(census),
-                Err(error) if error.cause == Cause::Damage && is_container(&target) => {
+                Err(error) if error.kind() == ErrorKind::Damage && is_container(&target) => {
                     set_aside(&target, parent(&target), &error)?;
                 }
-                Err(error) if error.cause == Cause::Failure => return Err(error),
+                Err(error) if error.kind() == ErrorKind::Failure => return Err(error),
                 _ => {}
             }
         }

@@ -10,8 +10,8 @@ use hdf5::types::VarLenUnicode;
 use super::column::{CHUNK, Column};
 use super::container::{self, FORMAT_VERSION, system_error};
 use super::draft::Draft;
-use crate::error::{Cause, Context, Result};
-use crate::search::{Row, Spec};
+use crate::error::{Context, ErrorKind, Result};
+use crate::spec::{Row, Spec};
 
 /// The rows that are written at once. Their chunks are enough to occupy many threads.
 const FLUSH: usize = 8 * CHUNK;
@@ -129,6 +129,6 @@ impl Writer {
             .map_err(|error| system_error(&error, "write", &draft.target))?;
         let file = File::options().read(true).write(true).open(draft.path());
         let sealed = file.and_then(|file| file.write_all_at(&container::seal(&file)?, 0));
-        sealed.or_cannot(Cause::Failure, "write", &draft.target).map(|()| draft)
+        sealed.or_cannot(ErrorKind::Failure, "write", &draft.target).map(|()| draft)
     }
 }

@@ -8,7 +8,7 @@ use ethnum::U256;
 use super::StatsOptions;
 use crate::analysis::{Cell, Section};
 use crate::arith::OddPrimes;
-use crate::search::{Row, Spec};
+use crate::spec::{Row, Spec};
 
 /// Divisibility is counted for the primes below this.
 const SMALL: usize = 100;
@@ -120,7 +120,9 @@ impl<'a> Counts<'a> {
             return Vec::new();
         };
         // Text without a bound may end anywhere in its last decade.
-        let last = spec.bound.map_or(most - u32::from(spec.preproducts_below.is_none()), u128::ilog10);
+        let last = spec.bound.map_or(most - u32::from(spec.preproducts_below.is_none()), |bound| {
+            bound.to_string().len() as u32 - 1
+        });
         let mut below = vec![0; self.by_factors.keys().max().map_or(0, |d| d + 1)];
         let cumulative = (first..=last).map(|k| {
             self.by_size.range((k, 0)..(k + 1, 0)).for_each(|(&(_, d), count)| below[d] += count);

@@ -5,8 +5,11 @@ mod options;
 mod sylow;
 
 use rayon::prelude::*;
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::{Section, Table};
+use super::query::Query;
+use super::reader::TableReader;
+use super::report::Section;
 use crate::error::{Error, Result};
 use counts::Counts;
 pub use options::StatsOptions;
@@ -23,30 +26,45 @@ pub struct Stats {
     pub title: String,
     /// Its number of rows.
     pub count: u64,
-    /// The results, under the names that `korselt stats --json` gives them.
+    /// The results, under the names that the command `stats` gives them in JSON.
     pub sections: Vec<Section>,
     /// For each k whose decade the table covers, the count below 10^k for each number of factors.
     pub(super) decades: Vec<(u32, Vec<u64>)>,
 }
 
-/// Reads a table once and counts. Text that holds a number of another kind is an error.
-///
-/// ```
-/// let table = korselt::Table::open("tests/data/format-1/table.h5")?;
-/// let stats = korselt::stats(table, &korselt::StatsOptions::default())?;
-/// assert_eq!(stats.count, 43);
-/// assert!(stats.sections.iter().any(|section| section.name == "decades"));
-/// # Ok::<(), korselt::Error>(())
-/// ```
-pub fn stats(table: Table, options: &StatsOptions) -> Result<Stats> {
+/// As the report of the command `stats`: an object with the title, the count, and a list for each section.
+impl Serialize for Stats {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("title", &self.title)?;
+        map.serialize_entry("count", &self.count)?;
+        for section in &self.sections {
+            map.serialize_entry(section.name, section)?;
+        }
+        map.end()
+    }
+}
+
+/// Reads a table once, and counts the rows that meet the conditions of a query.
+pub fn stats(table: TableReader, query: &Query, options: &StatsOptions) -> Result<Stats> {
+    if options.sylow_bases.iter().flatten().any(|&base| base < 2) {
+        return Err(Error::input("bases start at 2").in_field("sylow-bases"));
+    }
     if let Some(modulus) = options.moduli.iter().find(|modulus| !(2..=10_000).contains(*modulus)) {
         return Err(Error::input(format!("the modulus {modulus} is not from 2 to 10000")));
     }
-    let spec = table.spec.clone();
+    let spec = query.narrowed(&table.spec);
+    if let Some(from) = spec.conditions.from {
+        log::warn!(
+            "{} starts at {from}, so every count leaves out the numbers below that",
+            table.source.name
+        );
+    }
     let mut counts = Counts::new(options);
     let mut sylow = SylowCounts::default();
     for batch in table.batches(&crate::store::Slice::default(), true) {
-        let batch = batch?;
+        let mut batch = batch?;
+        batch.retain(|row| query.conditions.admits(row));
         let parts: Vec<Counts<'_>> = batch.par_chunks(SLICE).map(|rows| Counts::of(rows, options)).collect();
         parts.into_iter().for_each(|part| counts.absorb(part));
         if let Some(bases) = &options.sylow_bases {

@@ -10,7 +10,7 @@ use crate::analysis::sylow::{self, Procedures};
 use crate::analysis::{Cell, Section};
 use crate::arith::big::{self, Effort};
 use crate::arith::{distinct, first_primes, prime_powers};
-use crate::search::Row;
+use crate::spec::Row;
 use crate::words::joined;
 
 /// The first hundred primes: Table 4 goes that far, and Table 1 to the eighth.

@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 
 use super::verdict::Verdict;
 use crate::notation::parse_integer;
-use crate::search::{FactorCounts, Spec};
+use crate::spec::{FactorCounts, Spec};
 use crate::words::hexadecimal;
 
 pub const PUBLISHED: &str = include_str!("checksums.tsv");
@@ -75,7 +75,7 @@ impl Checksums {
         let family = spec.published_name();
         let lines = published.lines().map(|line| line.split('\t').collect::<Vec<_>>());
         let checks =
-            lines.filter(|fields| fields[0] == family && spec.factors == FactorCounts::ANY).map(|fields| {
+            lines.filter(|fields| fields[0] == family && spec.factors() == FactorCounts::ANY).map(|fields| {
                 let state = match fields[2] {
                     "sha256 of text" => State::Text(Sha256::new()),
                     "sha256 of numbers" => State::Numbers(Default::default()),
@@ -176,9 +176,9 @@ mod tests {
     #[test]
     fn the_published_checks_apply_to_their_tables() {
         let base_2 = Spec {
-            kind: crate::search::Kind::Fermat,
+            kind: crate::spec::Kind::Fermat,
             bases: vec![2],
-            bound: Some(1 << 64),
+            bound: Some(U256::ONE << 64),
             ..Spec::default()
         };
         assert_eq!(

@@ -6,7 +6,8 @@ use ethnum::U256;
 
 use super::verdict::Verdict;
 use crate::notation::parse_integer;
-use crate::search::{FactorCounts, Row, Spec};
+use crate::spec::{FactorCounts, Row, Spec};
+use crate::spelling::field;
 
 /// What was published for one bound, and what the table has between the previous bound and this one.
 #[derive(Clone)]
@@ -59,22 +60,27 @@ impl Counts {
     /// A table that starts at some number is counted from the first published bound at or after that.
     pub fn compare(self, spec: &Spec, extent: U256, verdict: &mut Verdict) {
         let mut levels = self.0.into_iter().filter(|level| level.bound <= extent);
-        let origin = spec.selection.from.and_then(|from| levels.find(|level| level.bound >= from));
-        let starts_at_origin = origin.as_ref().map(|level| level.bound) == spec.selection.from;
+        let origin = spec.conditions.from.and_then(|from| levels.find(|level| level.bound >= from));
+        let starts_at_origin = origin.as_ref().map(|level| level.bound) == spec.conditions.from;
         let mut found = BTreeMap::<usize, u64>::new();
         let faults = verdict.fault_count;
         let fewest = spec.kind.family().fewest_factors();
-        let is_whole = spec.factors.least as usize <= fewest && spec.factors.most == FactorCounts::ANY.most;
+        let is_whole =
+            spec.factors().least as usize <= fewest && spec.factors().most == FactorCounts::ANY.most;
         for mut level in levels {
             level.found.iter().for_each(|(&d, count)| *found.entry(d).or_default() += count);
             origin.iter().for_each(|origin| level.subtract(origin));
             let range = origin.as_ref().map_or(String::new(), |origin| format!(" from {}", origin.name));
-            let advice = if found.is_empty() { "; if the list starts later, give --from" } else { "" };
+            let advice = if found.is_empty() {
+                format!("; if the list starts later, give {}", field("from"))
+            } else {
+                String::new()
+            };
             // A row whose factors are unknown is counted under none.
             let by_factors = if found.contains_key(&0) { &[][..] } else { &level.by_factors };
             let total =
                 level.total.filter(|_| is_whole).map(|total| (String::new(), found.values().sum(), total));
-            let cells = (fewest..).zip(by_factors).filter(|&(d, _)| spec.factors.contains(d));
+            let cells = (fewest..).zip(by_factors).filter(|&(d, _)| spec.factors().contains(d));
             let cells = cells.filter_map(|(d, &published)| {
                 Some((format!(" with {d} factors"), *found.get(&d).unwrap_or(&0), published?))
             });
@@ -113,7 +119,7 @@ impl PublishedBound {
 
 /// The last published bound up to a table's own, with its count. It serves estimates of the table's length.
 pub fn nearest_count(spec: &Spec) -> Option<(u128, u64)> {
-    let bound = spec.bound.filter(|_| spec.factors == FactorCounts::ANY)?;
+    let bound = spec.bound.filter(|_| spec.factors() == FactorCounts::ANY)?;
     let mut levels = Counts::new(spec).0.into_iter().rev().filter(|level| level.bound <= bound);
     levels.find_map(|level| Some((level.bound.as_u128(), level.total?)))
 }

@@ -5,7 +5,7 @@ use rug::Integer;
 
 use super::lucas::Sequences;
 use super::primes::is_strong_probable_prime;
-use crate::search::{Kind, Spec};
+use crate::spec::{Kind, Spec};
 
 /// Why an n above 1 is not of a table's kind. `primes` is empty if its factors are unknown. Then only what
 /// needs no factors is tested.

@@ -3,7 +3,8 @@
 
 use rug::{Complete, Integer};
 
-use crate::search::{Parameters, Spec};
+use crate::spec::{Parameters, Spec};
+use crate::spelling::field;
 
 /// The sequences that test an odd n, where n − ε = d·2^s with d odd.
 pub struct Sequences<'a> {
@@ -34,7 +35,7 @@ impl<'a> Sequences<'a> {
         if (d * &chosen.q).complete().gcd(n) != 1 {
             Err(format!("it shares a prime with D = {d} or Q = {}", chosen.q))
         } else if spec.max_d.is_some_and(|most| d.clone().abs() > most) {
-            Err(format!("its D = {d} is beyond --max-d"))
+            Err(format!("its D = {d} is beyond {}", field("max-d")))
         } else {
             Ok(chosen)
         }

@@ -5,7 +5,8 @@ use rug::Integer;
 use super::definitions::{self, korselt_fault};
 use super::primes::{is_prime, is_strong_probable_prime};
 use crate::arith::big::{self, Effort};
-use crate::search::{FactorCounts, Kind, Row, Spec};
+use crate::spec::{Conditions, FactorCounts, Kind, Row, Spec};
+use crate::spelling::setting;
 use crate::store::{Claims, Record};
 
 /// Steps of rho for a bare number: about a second. Its factors are needed only to count it by them.
@@ -44,7 +45,7 @@ pub fn prove(record: &mut Record, spec: &Spec) -> Result<Proof, String> {
             None => proof = Proof::OnProbablePrimes,
         }
     }
-    let fault = definition_fault(&n, &primes, spec).or_else(|| selection_fault(&record.row, spec));
+    let fault = definition_fault(&n, &primes, spec).or_else(|| condition_fault(record, spec));
     let claim_fault = || {
         let why_not = record.claims.carmichael.then(|| korselt_fault(&n, &primes, -1))??;
         Some(format!("it is flagged C, but is no Carmichael number: {why_not}"))
@@ -54,11 +55,9 @@ pub fn prove(record: &mut Record, spec: &Spec) -> Result<Proof, String> {
 
 /// Only the tests of pseudoprimes can do without them.
 fn without_factors(n: &Integer, claims: Claims, spec: &Spec) -> Result<Proof, String> {
-    let fault = size_fault(n, spec).map(String::from).or_else(|| definitions::fault(n, &[], spec));
-    let needs_factors = definitions::needs_factors(spec.kind)
-        || spec.factors != FactorCounts::ANY
-        || !spec.selection.is_all()
-        || claims.carmichael;
+    let fault = size_fault(n, spec).or_else(|| definitions::fault(n, &[], spec));
+    let needs_factors =
+        definitions::needs_factors(spec.kind) || !spec.conditions.is_empty() || claims.carmichael;
     match fault.or_else(|| strong_claim_fault(n, claims, spec)) {
         Some(fault) => Err(fault),
         None if needs_factors || is_prime(n) != Some(false) => {
@@ -71,11 +70,23 @@ fn without_factors(n: &Integer, claims: Claims, spec: &Spec) -> Result<Proof, St
 /// Whether a row, whose factors are known to be right, belongs to the table.
 pub fn belongs(row: &Row, spec: &Spec) -> bool {
     let primes: Vec<Integer> = row.factors.iter().map(|&p| p.into()).collect();
-    definition_fault(&row.big(), &primes, spec).or_else(|| selection_fault(row, spec)).is_none()
+    definition_fault(&row.big(), &primes, spec).is_none() && spec.conditions.admits(row)
 }
 
-fn selection_fault(row: &Row, spec: &Spec) -> Option<String> {
-    (!spec.selection.admits(row)).then(|| "it is not among the rows that the table was limited to".into())
+fn condition_fault(record: &Record, spec: &Spec) -> Option<String> {
+    let fault = match record.wide {
+        None if spec.conditions.admits(&record.row) => return None,
+        None => "it is not among the rows that the table was limited to",
+        Some(_) => {
+            let Conditions { from, factors, .. } = spec.conditions;
+            let is_late_enough = from.is_none_or(|from| record.n() >= big::from_u256(from));
+            if is_late_enough && spec.conditions == (Conditions { from, factors, ..Conditions::default() }) {
+                return None;
+            }
+            "it is beyond the limits of a table, so its conditions cannot be checked"
+        }
+    };
+    Some(fault.into())
 }
 
 /// The flag S is for the table's bases, or for 2.
@@ -87,15 +98,17 @@ fn strong_claim_fault(n: &Integer, claims: Claims, spec: &Spec) -> Option<String
     Some(format!("it is flagged S, but is not a strong pseudoprime to base {base}"))
 }
 
-fn size_fault(n: &Integer, spec: &Spec) -> Option<&'static str> {
+fn size_fault(n: &Integer, spec: &Spec) -> Option<String> {
     if n.is_even() && !spec.even {
-        Some(match spec.kind == Kind::Fermat {
-            true => "it is not an odd composite; give --even if the table holds even numbers too",
-            false => "it is not an odd composite",
-        })
-    } else {
-        spec.bound.is_some_and(|bound| *n >= bound).then_some("it is not below the bound")
+        let advice = format!("; give {} if the table holds even numbers too", setting("even", true));
+        return Some(format!(
+            "it is not an odd composite{}",
+            if spec.kind == Kind::Fermat { &advice } else { "" }
+        ));
     }
+    let bound = spec.bound?;
+    let is_below = n.to_u128().map_or_else(|| *n < big::from_u256(bound), |n| n < bound);
+    (!is_below).then(|| "it is not below the bound".into())
 }
 
 fn definition_fault(n: &Integer, primes: &[Integer], spec: &Spec) -> Option<String> {
@@ -103,10 +116,10 @@ fn definition_fault(n: &Integer, primes: &[Integer], spec: &Spec) -> Option<Stri
     let simple = if primes.len() < 2 {
         if spec.even { "it is not composite" } else { "it is not an odd composite" }
     } else if let Some(fault) = size_fault(n, spec) {
-        fault
+        return Some(fault);
     } else if !primes.is_sorted() {
         "its factors are not in ascending order"
-    } else if !spec.factors.contains(primes.len().min(FactorCounts::ANY.most as usize)) {
+    } else if !spec.factors().contains(primes.len().min(FactorCounts::ANY.most as usize)) {
         "its number of factors is not one of the table's"
     } else if spec.preproducts_below.is_some_and(|x| preproduct() >= x) {
         "its preproduct is not below X"

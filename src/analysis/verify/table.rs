@@ -12,7 +12,8 @@ use super::rows::{self, Proof};
 use super::verdict::Verdict;
 use crate::error::Result;
 use crate::parallel::in_order;
-use crate::search::Spec;
+use crate::spec::Spec;
+use crate::spelling::setting;
 use crate::store::{Batch, Evidence, Proven, Record, Slice, Source};
 use crate::words::hexadecimal;
 
@@ -55,12 +56,11 @@ pub fn verify(
     }
     verdict.rows_proven = verdict.fault_count == 0;
     // Text without a stated bound claims to be complete only up to its last number.
-    let extent =
-        spec.bound.map_or(if spec.preproducts_below.is_some() { U256::MAX } else { last.row.n }, U256::from);
-    if compare && spec.selection.is_range() && spec.selection.below.is_none() {
+    let extent = spec.bound.unwrap_or(if spec.preproducts_below.is_some() { U256::MAX } else { last.row.n });
+    if compare && spec.conditions.without_factors().is_range() && spec.conditions.below.is_none() {
         counts.compare(spec, extent, &mut verdict);
     }
-    if compare && spec.selection.is_all() {
+    if compare && spec.conditions.is_empty() {
         checksums.compare(extent, &mut verdict);
     }
     Ok(verdict)
@@ -139,8 +139,10 @@ impl Examiner<'_> {
 
 fn disorder(before: &Record, record: &Record) -> Option<String> {
     match record.row.n.cmp(&before.row.n).then_with(|| record.n().cmp(&before.n())) {
-        Ordering::Less => Some("it is out of order; --sort would sort the rows first".into()),
-        Ordering::Equal => Some("it is a repeat; --sort would drop it".into()),
+        Ordering::Less => {
+            Some(format!("it is out of order; {} would sort the rows first", setting("sort", true)))
+        }
+        Ordering::Equal => Some(format!("it is a repeat; {} would drop it", setting("sort", true))),
         Ordering::Greater => None,
     }
 }

@@ -3,12 +3,12 @@
 use ethnum::U256;
 use serde::Serialize;
 
-use crate::search::Spec;
+use crate::spec::Spec;
 
 /// Further faults are counted but not described.
 const FAULTS_SHOWN: usize = 50;
 
-#[derive(Default, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub struct Verdict {
     pub spec: Spec,
     pub count: u64,

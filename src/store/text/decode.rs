@@ -139,13 +139,13 @@ pub fn decode(stream: Box<dyn Read>) -> io::Result<impl Read> {
 
 /// The lines of a stream, each with its number. An error names the stream and the line, and ends them.
 pub fn lines(name: String, stream: Box<dyn Read>) -> Result<impl Iterator<Item = Result<(u64, String)>>> {
-    let decoded = decode(stream).map_err(|error| Error::input(error).at(&name))?;
+    let decoded = decode(stream).map_err(|error| Error::input(&error).at(&name).caused_by(error))?;
     let (mut reader, mut after_return) = (Some(BufReader::with_capacity(1 << 16, decoded)), false);
     Ok((1..).map_while(move |number| match read_line(reader.as_mut()?, &mut after_return) {
         Ok(line) => Some(Ok((number, line?))),
         Err(error) => {
             reader = None;
-            Some(Err(Error::input(error).at(format!("{name}, line {number}"))))
+            Some(Err(Error::input(&error).at(format!("{name}, line {number}")).caused_by(error)))
         }
     }))
 }

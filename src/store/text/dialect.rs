@@ -3,22 +3,24 @@
 use rug::Integer;
 
 use super::line::{self, Line, fields, in_thousands, is_separator, number};
+use crate::choice::choices;
 use crate::error::{Error, Result};
 use crate::notation::{MAX_DIGITS, parse_integer};
 
-/// What the numbers on a line are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Layout {
-    /// One number on each line, alone or with its factors
-    Rows,
-    /// Any count of numbers on a line, each a row
-    Numbers,
-    /// The prime factors of one number on each line, without the number
-    Factors,
-    /// The same, after their count
-    Counted,
-    /// An index and a number on each line, as in an OEIS b-file
-    Bfile,
+choices! {
+    /// What the numbers on a line are.
+    pub enum Layout {
+        /// One number on each line, alone or with its factors
+        Rows = "rows",
+        /// Any count of numbers on a line, each a row
+        Numbers = "numbers",
+        /// The prime factors of one number on each line, without the number
+        Factors = "factors",
+        /// The same, after their count
+        Counted = "counted",
+        /// An index and a number on each line, as in an OEIS b-file
+        Bfile = "bfile",
+    }
 }
 
 /// Where the numbers stand in a line.

@@ -11,6 +11,7 @@ use super::line::{self, Line, fields};
 use super::record::Record;
 use super::sniff::{self, Evidence, Preamble, SAMPLE_LINES, SAMPLE_NUMBERS};
 use crate::error::{Error, Result};
+use crate::spelling::setting;
 use crate::words::quote;
 
 /// How to read text.
@@ -262,13 +263,16 @@ impl Reader {
                 "the line is a product, but the file is being read as a list of numbers"
             }
             (Layout::Numbers, _) => return Ok(line.numbers.into_iter().map(|n| record(vec![n])).collect()),
-            (Layout::Rows, _) if line.is_multiplied => {
-                "the line is a product without its value; give --layout factors if all lines are"
-            }
-            (Layout::Rows, [_, _]) if !line.is_product => {
-                "two numbers on a line are not a number and its factors; give --layout bfile for an index and a number, \
-                 or --layout numbers for a list, and write each number without separators"
-            }
+            (Layout::Rows, _) if line.is_multiplied => &format!(
+                "the line is a product without its value; give {} if all lines are",
+                setting("layout", Layout::Factors)
+            ),
+            (Layout::Rows, [_, _]) if !line.is_product => &format!(
+                "two numbers on a line are not a number and its factors; give {} for an index and a number, \
+                 or {} for a list, and write each number without separators",
+                setting("layout", Layout::Bfile),
+                setting("layout", Layout::Numbers)
+            ),
             (Layout::Rows, _) => return Ok(vec![record(line.numbers)]),
             (Layout::Factors | Layout::Counted, _) if line.multiplies_out() => {
                 "the line holds a number with its factors, but the file is being read as factors alone"

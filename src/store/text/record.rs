@@ -4,7 +4,7 @@ use ethnum::U256;
 use rug::Integer;
 use rug::integer::Order;
 
-use crate::search::Row;
+use crate::spec::Row;
 use crate::words::joined;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

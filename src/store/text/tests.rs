@@ -81,14 +81,14 @@ fn errors_name_the_line_and_the_cause() {
         ("561 3 11 17\n1 105\n", "line 2: two numbers"),
         ("1 561\n2 1105\n1729\n", "line 3: the file is being read as a b-file"),
         ("1 105\n2 465\n", "a space after their thousands"),
-        ("561 1105\n", "(--layout bfile) or as a list of numbers (--layout numbers)"),
-        ("341,561,645\n", "(--layout rows) or as a list of numbers"),
+        ("561 1105\n", "(`layout(bfile)`) or as a list of numbers (`layout(numbers)`)"),
+        ("341,561,645\n", "(`layout(rows)`) or as a list of numbers"),
         ("561\n1105 5 13 1x7\n", "line 2: '1x7' is not"),
         ("561\n1105 or 1729\n", "line 2: 'or' is not"),
         ("n = 91\n121\n", "may be a title or the row 91"),
         ("16 values\n561\n1105", "line 1: '16 values' may be a title"),
         ("% 561, 1105\n", "line 1: this comment seems to hold rows"),
-        ("3 11 13 17\n3 11 13 19\n", "(--layout factors) or as a count"),
+        ("3 11 13 17\n3 11 13 19\n", "(`layout(factors)`) or as a count"),
         (
             "3 5 13 17\n3 7 13 19\n3 5 17 29\n3 7 13\n",
             "line 4: the first number of the line is not the count",
@@ -132,7 +132,7 @@ fn random_table(rng: &mut fastrand::Rng, layout: Layout) -> (String, Vec<String>
         rug::Integer::from(any_size(rng, 1 << 40) + 10).next_prime().to_u64().unwrap()
     };
     let mut rows: Vec<_> = (0..rng.usize(3..150))
-        .map(|_| crate::search::Row::new((0..rng.usize(2..5)).map(|_| prime(rng))))
+        .map(|_| crate::spec::Row::new((0..rng.usize(2..5)).map(|_| prime(rng))))
         .collect();
     rows.sort();
     let (gap, end) = (

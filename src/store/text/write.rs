@@ -2,37 +2,46 @@
 
 use std::io::{self, Write};
 
+use crate::choice::choices;
 use crate::error::{Result, output_error};
-use crate::search::Row;
+use crate::json::to_json;
+use crate::spec::Row;
 use crate::words::joined;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
-    /// n p1 p2 ...
-    #[default]
-    Text,
-    /// n alone
-    Numbers,
-    /// The columns n and factors, with a header
-    Csv,
-    /// A JSON object a line, with integers as strings
-    Jsonl,
-    /// An index from 1 and n, as in an OEIS b-file
-    Bfile,
-    /// [n, [p1, p2, ...]] on each line, for readvec in PARI/GP
-    Gp,
+choices! {
+    #[derive(Default)]
+    pub enum Format {
+        /// n p1 p2 ...
+        #[default]
+        Text = "text",
+        /// n alone
+        Numbers = "numbers",
+        /// The columns n and factors, with a header
+        Csv = "csv",
+        /// A JSON object a line, with integers as strings
+        Jsonl = "jsonl",
+        /// An index from 1 and n, as in an OEIS b-file
+        Bfile = "bfile",
+        /// [n, [p1, p2, ...]] on each line, for readvec in PARI/GP
+        Gp = "gp",
+    }
 }
 
-/// A b-file counts from `first_index`.
+/// A column after the factors: its name, and its digits for a row unless it has no value there.
+pub type AddedColumn<'a> = (&'a str, Box<dyn Fn(&Row) -> Option<String> + 'a>);
+
+/// A b-file counts from `first_index`. Only CSV and JSON have room for `columns`.
 pub fn write_rows(
     rows: impl Iterator<Item = Result<Row>>,
     format: Format,
     first_index: u64,
+    columns: &[AddedColumn<'_>],
     out: impl Write,
 ) -> Result<()> {
     let (mut out, mut line) = (io::BufWriter::with_capacity(1 << 16, out), Vec::new());
     if format == Format::Csv {
-        writeln!(out, "n,factors").map_err(output_error)?;
+        let names: String = columns.iter().map(|(name, _)| format!(",{name}")).collect();
+        writeln!(out, "n,factors{names}").map_err(output_error)?;
     }
     for (index, row) in (first_index..).zip(rows) {
         let row = row?;
@@ -44,8 +53,20 @@ pub fn write_rows(
                 out.write_all(&line)
             }
             Format::Numbers => writeln!(out, "{}", row.n),
-            Format::Csv => writeln!(out, "{},{}", row.n, factors(" ")),
-            Format::Jsonl => writeln!(out, r#"{{"n":"{}","factors":["{}"]}}"#, row.n, factors(r#"",""#)),
+            Format::Csv => {
+                let cells: String = columns
+                    .iter()
+                    .map(|(_, value)| format!(",{}", value(&row).unwrap_or_default()))
+                    .collect();
+                writeln!(out, "{},{}{cells}", row.n, factors(" "))
+            }
+            Format::Jsonl => {
+                let members: String = columns
+                    .iter()
+                    .map(|(name, value)| format!(r#","{name}":{}"#, to_json(&value(&row))))
+                    .collect();
+                writeln!(out, r#"{{"n":"{}","factors":["{}"]{members}}}"#, row.n, factors(r#"",""#))
+            }
             Format::Gp => writeln!(out, "[{}, [{}]]", row.n, factors(", ")),
             Format::Bfile => writeln!(out, "{index} {}", row.n),
         }

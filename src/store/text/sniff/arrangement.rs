@@ -4,6 +4,7 @@ use rug::Integer;
 
 use super::{Evidence, mostly};
 use crate::error::{Error, Result};
+use crate::spelling::{field, setting};
 use crate::store::text::dialect::{Arrangement, Extra, Layout};
 use crate::store::text::line::{Line, product};
 use crate::words::joined;
@@ -26,9 +27,11 @@ pub fn arrangement(
         return sample.factors();
     }
     if layout == Layout::Bfile && chosen.is_none() && sample.has_spaces_in_numbers() {
-        return Err(Error::input(
-            "the lines seem to be numbers with a space after their thousands; remove it, or give --layout bfile",
-        ));
+        return Err(Error::input(format!(
+            "the lines seem to be numbers with a space after their thousands; remove it, or give {}",
+            setting("layout", Layout::Bfile)
+        ))
+        .in_field("layout"));
     }
     let may_have_thousands = layout == Layout::Rows || layout == Layout::Numbers && !sample.is_list();
     Ok(Arrangement {
@@ -140,7 +143,8 @@ impl Sample<'_> {
             }
             _ => {
                 log::warn!(
-                    "reading each line as the factors of one number, although the products are not of the table's kind; --layout chooses"
+                    "reading each line as the factors of one number, although the products are not of the table's kind; {} chooses",
+                    field("layout")
                 );
                 Ok(without(None))
             }
@@ -179,15 +183,17 @@ impl Sample<'_> {
 }
 
 fn ambiguity(layouts: &[Layout]) -> Error {
-    let reading = |layout: &Layout| match layout {
-        Layout::Rows => "one number with its thousands separated (--layout rows)",
-        Layout::Numbers => "a list of numbers (--layout numbers)",
-        Layout::Factors => "the factors of one number (--layout factors)",
-        Layout::Counted => "a count and so many factors (--layout counted)",
-        Layout::Bfile => "an index and a number (--layout bfile)",
+    let meaning = |layout: &Layout| match layout {
+        Layout::Rows => "one number with its thousands separated",
+        Layout::Numbers => "a list of numbers",
+        Layout::Factors => "the factors of one number",
+        Layout::Counted => "a count and so many factors",
+        Layout::Bfile => "an index and a number",
     };
+    let reading = |layout: &Layout| format!("{} ({})", meaning(layout), setting("layout", layout));
     Error::input(format!(
-        "the line is ambiguous, since it can be read as {}; give the flag for the one that is meant",
+        "the line is ambiguous, since it can be read as {}; give the one that is meant",
         joined(layouts.iter().map(reading), " or as ")
     ))
+    .in_field("layout")
 }

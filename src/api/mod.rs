@@ -1,0 +1,13 @@
+//! What programs call: a [`Search`] computes a table, and a [`Table`] reads, queries and checks one.
+
+mod description;
+mod search;
+mod table;
+mod table_file;
+
+pub(crate) use description::{LayoutOptions, TextOptions};
+pub use search::Search;
+#[cfg(feature = "python")]
+pub(crate) use search::tabulate;
+pub use table::{Table, stats};
+pub use table_file::TableFile;

@@ -1,0 +1,7 @@
+//! Cuts a search into units of about equal cost, by a model of its time. Nothing here affects a result.
+
+mod cost_grid;
+mod cutter;
+
+pub use cost_grid::{CostGrid, log2, prime_density};
+pub use cutter::Cutter;

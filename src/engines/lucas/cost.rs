@@ -1,0 +1,85 @@
+//! The seconds that the descent's steps take on a Zen 3 core, and the choices that follow. None of it affects a result.
+//!
+//! The figures are fitted to the sampled units that `RUST_LOG=debug korselt plan` prints.
+
+use super::case::Case;
+use super::last_prime::LastPrimes;
+use super::node::Node;
+use super::sifter::LEAF;
+use crate::engines::cutting::{log2, prime_density};
+
+/// Solving for one child.
+const CHILD_SECONDS: f64 = 130e-9;
+
+/// Starting a scan, and sifting one of its terms.
+const START_SECONDS: f64 = 150e-9;
+const SIFT_SECONDS: f64 = 2e-11;
+
+/// The share of terms without a small prime.
+const PRIME_SHARE: f64 = 0.3;
+
+/// A node is expanded if its own steps cost less than this share of a scan. Its children take some of the rest.
+pub const EXPANSION_SHARE: f64 = 0.7;
+
+/// No number of a gcd has more bits.
+const MOST_GCD_BITS: f64 = 1e9;
+
+/// Above this bound, most moduli of the Fermat tests are too wide for the lanes.
+const WIDE_BOUND: u128 = 1 << 67;
+
+#[derive(Clone, Copy)]
+pub enum Scan {
+    Cofactors,
+    LastPrimes,
+}
+
+impl Case {
+    /// For gcd(U_d, a^(M−1) − 1), with making both. Infinite where that is no way.
+    pub fn gcd_seconds(&self, d: f64, m: f64) -> f64 {
+        let bits = self.growth * d;
+        let Some(base) = self.base.filter(|_| bits < MOST_GCD_BITS) else { return f64::INFINITY };
+        let power_bits = log2(base as f64) * m;
+        let shorter = bits.min(power_bits);
+        let reductions = log2(power_bits / shorter);
+        // GMP's gcd takes about the power 11/8 of the length. A product takes a small share of that.
+        let fourth_root = shorter.sqrt().sqrt();
+        5e-6 + 6e-10 * fourth_root * fourth_root.sqrt() * (shorter * (1.0 + 0.12 * reductions) + 0.15 * bits)
+    }
+
+    pub fn test_seconds(&self, scan: Scan) -> f64 {
+        match (self.base, scan) {
+            (None, Scan::Cofactors) => 25e-9,
+            (None, Scan::LastPrimes) => 6e-9,
+            (Some(_), Scan::Cofactors) if self.bound > WIDE_BOUND => 70e-9,
+            (Some(_), Scan::LastPrimes) if self.bound > WIDE_BOUND => 30e-9,
+            (Some(_), Scan::Cofactors) => 25e-9,
+            (Some(_), Scan::LastPrimes) => 10e-9,
+        }
+    }
+
+    pub fn scan_seconds(&self, scan: Scan, terms: f64) -> f64 {
+        let share = match scan {
+            Scan::Cofactors => self.share,
+            Scan::LastPrimes => self.share * PRIME_SHARE,
+        };
+        // Each prime of a wheel halves the terms, and makes them about ten times as many turns.
+        let turns = terms / LEAF as f64;
+        let sifted = if turns > 5.0 { turns.sqrt().sqrt().recip().max(self.share) } else { 1.0 };
+        START_SECONDS + terms * (share * self.test_seconds(scan) + sifted * SIFT_SECONDS)
+    }
+
+    /// For each prime below a limit. With a base, only half of them can be children.
+    pub fn children_seconds(&self, end: f64) -> f64 {
+        CHILD_SECONDS * end * prime_density(end) * if self.base.is_some() { 0.5 } else { 1.0 }
+    }
+
+    /// The way to a node's last primes, if it is to be expanded.
+    pub fn expansion(&self, node: &Node) -> Option<LastPrimes> {
+        let terms = u64::try_from(node.cofactors.len()).map_or(f64::MAX, |terms| terms as f64);
+        let budget = EXPANSION_SHARE * self.scan_seconds(Scan::Cofactors, terms) - 10.0 * START_SECONDS;
+        let budget = (budget > 0.0).then(|| budget - self.children_seconds(node.children_end() as f64))?;
+        (budget > 0.0)
+            .then(|| self.last_primes(node.product, node.cofactors))
+            .filter(|plan| plan.seconds < budget)
+    }
+}

@@ -1,0 +1,154 @@
+//! A model of the descending engine's time. It chooses among ways that give the same rows, and cuts the units.
+
+use super::last_prime::{self, PLANNING, TEST, gcd_cost, stepping_cost};
+use super::rays;
+use crate::engines::cutting::{Cutter, log2, prime_density};
+use crate::engines::descent::Node;
+use crate::engines::pseudoprime::keys::{LAST_PRIME, LOW_BITS, SECTION};
+use crate::engines::pseudoprime::screening::segment::WIDTH;
+use crate::engines::pseudoprime::subtree_cost::Subtrees;
+use crate::engines::pseudoprime::tables::Tables;
+
+/// Rough seconds for a root by itself, for finding its order by factoring, and for starting on its children.
+const ROOT: f64 = 1e-6;
+const ORDER: f64 = 1e-6;
+const DESCENT: f64 = 5e-7;
+
+/// Rough seconds for expanding a node.
+const EXPANSION: f64 = 5e-7;
+
+/// Rough seconds of screening for each prime of a range: the sieve, and each power.
+const SIEVE: f64 = 11e-9;
+const SCREENING_TEST: f64 = 14e-9;
+
+/// The indices that rays may serve, each with the powers for a prime that screening is then spared.
+const SPARED_TESTS: [(u64, f64); 6] = [(1, 0.0), (3, 0.55), (9, 0.68), (45, 0.95), (105, 0.98), (315, 1.11)];
+
+/// The typical width of a unit of large roots, unless the job is small: then it is this share of all roots.
+const UNIT_WIDTH: f64 = 2.0 * WIDTH as f64;
+const UNIT_SHARE: f64 = 1.0 / 64.0;
+
+/// Rays serve no root below this.
+const LEAST_LARGE_ROOT: u64 = 1 << 8;
+
+/// Screening needs units that are long in q, and a rank holds the list of all units.
+pub fn most_units(seconds: f64) -> f64 {
+    40.0 * libm::pow(seconds, 2.0 / 3.0)
+}
+
+/// Whether testing all cofactors of a root costs less than descending from it.
+pub fn is_scanned(tables: &Tables, cofactors: f64) -> bool {
+    cofactors * (2.0 * tables.cofactor_share - tables.prime_share) * TEST < DESCENT
+}
+
+fn unit_width(tables: &Tables) -> f64 {
+    UNIT_WIDTH.min(UNIT_SHARE * tables.q_end() as f64)
+}
+
+/// From this root up, sifting along the roots costs less than taking them one by one.
+pub fn first_large_root(tables: &Tables) -> u64 {
+    let root = (tables.bound as f64).sqrt();
+    let for_each_cofactor = rays::cost(tables, 1, 2.0, unit_width(tables)) / prime_density(root);
+    ((root / (ROOT / for_each_cofactor).max(1.0).sqrt()) as u64).max(LEAST_LARGE_ROOT)
+}
+
+/// The indices for which rays cost less than screening, and the cost of the rays less what they spare, for
+/// each integer. The roots have `room` = B/q².
+pub fn indices_for_rays(tables: &Tables, room: f64, width: f64) -> (u64, f64) {
+    let test = SCREENING_TEST * prime_density((tables.bound as f64 / room).sqrt());
+    let costs = SPARED_TESTS
+        .map(|(indices, spared)| (indices, rays::cost(tables, indices, room, width) - spared * test));
+    costs.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are choices")
+}
+
+struct Model<'a, F> {
+    tables: &'a Tables,
+    first_large_root: f64,
+    exceptional: f64,
+    /// The cost of the rays for each integer, for each quarter of a doubling of the room.
+    rays: Vec<f64>,
+    subtrees: Subtrees<F>,
+}
+
+pub fn describe(tables: &Tables) -> impl Fn(&mut Cutter<'_>) {
+    let expansion = |cofactors: f64| {
+        EXPANSION + stepping_cost(tables, cofactors, 0.0).min(PLANNING * libm::pow(cofactors.max(1.0), 0.1))
+    };
+    let rays = (0..200)
+        .map(|step| indices_for_rays(tables, libm::exp2(f64::from(step) / 4.0), unit_width(tables)).1);
+    let model = Model {
+        tables,
+        first_large_root: first_large_root(tables) as f64,
+        exceptional: tables.exceptional(),
+        rays: rays.collect(),
+        subtrees: Subtrees::new(tables, expansion),
+    };
+    move |cutter| {
+        cutter.add_primes(&[SECTION], 0..tables.q_end(), |q| model.root(q), |cutter, q| model.add(cutter, q))
+    }
+}
+
+impl<F: Fn(f64) -> f64> Model<'_, F> {
+    /// The cost of a typical prime q.
+    fn root(&self, q: f64) -> f64 {
+        let tables = self.tables;
+        let orders = &self.tables.screen.orders;
+        let room = tables.bound as f64 / q / q;
+        let most_index = q / orders.least_order(q as u128) as f64;
+        // The sum of 1/(ℓ − 1) over the odd primes ℓ up to the index is about its iterated logarithm.
+        let tests = std::f64::consts::LN_2 * log2(log2(most_index.max(4.0)));
+        let screening = SIEVE + SCREENING_TEST * tests + (self.exceptional * 5.0).min(1.0) * ORDER;
+        let last = (room * q).min(orders.largest_prime(q as u128) as f64);
+        let mut last_prime = stepping_cost(tables, last / q * (1.0 + 3.0 * self.exceptional), last);
+        if last_prime > PLANNING {
+            last_prime = last_prime.min(gcd_cost(tables, q / 2.5));
+        }
+        let alone = ROOT + last_prime + self.subtrees.below(room, q);
+        match q < self.first_large_root {
+            true => screening + alone,
+            false => {
+                screening
+                    + self.exceptional * alone
+                    + self.rays[((4.0 * log2(room) + 0.5) as usize).min(self.rays.len() - 1)]
+                        / prime_density(q)
+            }
+        }
+    }
+
+    /// Passes one q to the cutter, with its last prime and its children in pieces where they are heavy.
+    fn add(&self, cutter: &mut Cutter<'_>, q: u64) {
+        let tables = self.tables;
+        let bases = &self.tables.screen.bases;
+        cutter.add(&[SECTION], q, ROOT);
+        if !bases.admit(q) {
+            return;
+        }
+        let root = Node::root(q, tables.screen.even_order(q), q, tables.bound);
+        let mut cost = 0.0;
+        let mut has_gcd = false;
+        last_prime::plan(tables, q.into(), root.cofactors(), bases.signature(q), |task| {
+            (cost, has_gcd) = (cost + task.cost, has_gcd || task.by_gcd);
+        });
+        // Only stepping is cheaper in pieces: each piece would repeat a gcd.
+        if cutter.is_heavy(cost) && !has_gcd {
+            let last = root.top.min(tables.screen.orders.largest_prime(q.into()));
+            let blocks = u64::try_from(last >> LOW_BITS).unwrap_or(u64::MAX).max(1);
+            let pieces = cutter.pieces(cost).min(blocks);
+            for piece in 0..pieces {
+                cutter.add(&[SECTION, q, LAST_PRIME], blocks / pieces * piece, cost / pieces as f64);
+            }
+        } else {
+            cutter.add(&[SECTION, q], LAST_PRIME, cost);
+        }
+        let cofactors = root.top as f64 / root.lambda as f64;
+        let children = self.subtrees.below(cofactors, root.limit as f64);
+        if cutter.is_heavy(children) {
+            let cost = |p: f64| self.subtrees.child(cofactors, p);
+            cutter.add_primes(&[SECTION, q], 0..root.limit + 1, cost, |cutter, p| {
+                cutter.add(&[SECTION, q], p, cost(p as f64));
+            });
+        } else {
+            cutter.add(&[SECTION, q], LAST_PRIME + 1, children);
+        }
+    }
+}

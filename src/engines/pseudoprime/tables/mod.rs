@@ -1,0 +1,93 @@
+//! What all units of a job share.
+
+mod groups;
+
+use std::sync::OnceLock;
+
+use crate::arith::{self, PrimeTable};
+use crate::engines::pseudoprime::bases::Bases;
+use crate::engines::pseudoprime::characters::Wanted;
+use crate::engines::pseudoprime::screening::screen::Screen;
+use crate::simd::{Lanes, Register, Simd};
+use crate::spec::{FactorCounts, Spec};
+use groups::Groups;
+
+/// From the largest prime, only roots of tiny order would be offered primes beyond B^(1/3) times this.
+const REACH: u128 = 32;
+
+pub struct Tables {
+    pub bound: u128,
+    pub factors: FactorCounts,
+    pub screen: Screen,
+    /// The shares of a progression that sifting leaves: for primes, and for any cofactor.
+    pub prime_share: f64,
+    pub cofactor_share: f64,
+    /// The descent is offered the primes below this.
+    pub p_end: u64,
+    /// Whether it is offered only those of odd order, with that order as their modulus.
+    odd_orders: bool,
+    groups: OnceLock<Groups>,
+}
+
+impl Tables {
+    /// For a descent from the second largest prime. Any further prime is below B^(1/3).
+    pub fn new(spec: &Spec, simd: Simd) -> Self {
+        let bound = spec.narrow_bound().expect("a pseudoprime job has a bound");
+        let screen = Screen::new(Bases::new(spec), bound, simd);
+        let [prime_share, cofactor_share] =
+            [Wanted::Primes { order: 2 }, Wanted::Any].map(|wanted| screen.characters.share_left(wanted));
+        let p_end = if spec.factors().most > 2 { arith::root(bound, 3) as u64 + 1 } else { 0 };
+        let factors = spec.factors();
+        let groups = OnceLock::new();
+        Self { bound, factors, screen, prime_share, cofactor_share, p_end, odd_orders: false, groups }
+    }
+
+    pub fn for_even_rows(spec: &Spec, simd: Simd) -> Self {
+        Self { odd_orders: true, ..Self::new(spec, simd) }
+    }
+
+    pub fn from_the_largest_prime(spec: &Spec, simd: Simd) -> Self {
+        let tables = Self::new(spec, simd);
+        Self { p_end: tables.q_end().min((REACH * arith::root(tables.bound, 3)) as u64), ..tables }
+    }
+
+    /// Every prime whose square is below the bound is below this.
+    pub fn q_end(&self) -> u64 {
+        (self.bound - 1).isqrt() as u64 + 1
+    }
+
+    pub fn groups(&self) -> &Groups {
+        self.groups.get_or_init(|| Groups::new(&self.screen, self.p_end, self.odd_orders))
+    }
+
+    /// The largest prime that the descent may take after p.
+    pub fn limit_below(&self, p: u64) -> u64 {
+        let may_repeat = p < self.p_end && self.groups().repeating.contains(&p);
+        (p - u64::from(!may_repeat)).min(self.p_end)
+    }
+
+    /// The same, for primes of the groups.
+    #[inline(always)]
+    pub fn limits_below<R: Register>(&self, p: Lanes<R>) -> Lanes<R> {
+        let mut limit = p - 2.0;
+        for &repeating in &self.groups().repeating {
+            limit = p.equals(repeating as f64).select(p, limit);
+        }
+        limit
+    }
+
+    /// About the chance that a prime is an exception.
+    pub fn exceptional(&self) -> f64 {
+        libm::exp2(-(self.screen.bases.independent.len() as f64))
+    }
+
+    /// About the chance that two primes share a group.
+    pub fn same_group_chance(&self) -> f64 {
+        if self.screen.bases.strong { self.exceptional() / 3.0 * (1.0 + self.exceptional()) } else { 1.0 }
+    }
+
+    /// About how much memory the groups take. An exception takes twice the room, in a list that grows by doubling.
+    pub fn bytes(&self) -> u64 {
+        (PrimeTable::primes_bytes(self.p_end) * (1.0 + 4.0 * self.exceptional())) as u64
+    }
+}

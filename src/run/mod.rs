@@ -1,0 +1,38 @@
+//! Running a job on threads and ranks, and what surrounds a run: its plan, its status, its merge and its audit.
+
+mod audit;
+mod claim;
+mod control;
+mod handshake;
+mod health;
+mod list;
+mod machine;
+mod outlook;
+mod plan;
+mod pool;
+mod progress;
+mod psi;
+mod rank;
+mod reduce;
+mod sharing;
+mod status;
+mod summary;
+mod tabulate;
+mod verification;
+mod world;
+
+pub use control::Control;
+#[cfg(feature = "python")]
+pub use control::Notice;
+pub use handshake::note_exit_code;
+pub use health::Host;
+pub use list::{count, list};
+pub use machine::cores;
+pub use plan::{Plan, plan};
+pub use psi::psi;
+pub use reduce::merge;
+pub use status::{Status, status};
+pub use summary::{PartSummary, Summary};
+pub use tabulate::tabulate;
+pub use verification::{AuditReport, Verification, VerifyOptions, verify};
+pub use world::{World, launcher_rank, patience};

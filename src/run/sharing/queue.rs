@@ -1,0 +1,89 @@
+//! The units that a rank holds. Its threads take them from the front, and gifts leave and arrive at the back.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use super::board::Standing;
+use crate::run::claim::Units;
+use crate::search::{Searcher, Unit};
+
+pub struct Queue {
+    state: Mutex<State>,
+    refilled: Condvar,
+}
+
+struct State {
+    waiting: Units,
+    /// What is left of the unit that was begun last.
+    pieces: VecDeque<Unit>,
+    /// The pieces that are not finished, of all units that are begun.
+    begun_count: usize,
+    begun_cost: f64,
+    is_closed: bool,
+}
+
+impl Queue {
+    pub fn new(waiting: Units) -> Arc<Self> {
+        let state =
+            State { waiting, pieces: VecDeque::new(), begun_count: 0, begun_cost: 0.0, is_closed: false };
+        Arc::new(Self { state: Mutex::new(state), refilled: Condvar::new() })
+    }
+
+    /// A thread that panics is reported by its pool.
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The next piece of work. It waits for a gift if there is none, until the queue is closed.
+    pub fn take(&self, search: &dyn Searcher) -> Option<Unit> {
+        let mut state = self.lock();
+        while !state.is_closed {
+            if let Some(piece) = state.pieces.pop_front() {
+                return Some(piece);
+            } else if let Some(unit) = state.waiting.pop_front() {
+                state.begun_cost += unit.cost;
+                state.pieces = search.pieces(unit).into();
+                state.begun_count += state.pieces.len();
+            } else {
+                state = self.refilled.wait(state).unwrap_or_else(PoisonError::into_inner);
+            }
+        }
+        None
+    }
+
+    pub fn finish(&self, piece: &Unit) {
+        let mut state = self.lock();
+        state.begun_count -= 1;
+        state.begun_cost =
+            if state.begun_count == 0 { 0.0 } else { (state.begun_cost - piece.cost).max(0.0) };
+    }
+
+    /// Up to so many of the units that wait. A rank with nothing begun keeps one.
+    pub fn give(&self, units: u64) -> Vec<Unit> {
+        let mut state = self.lock();
+        let spare = state.waiting.len().saturating_sub(usize::from(state.begun_count == 0));
+        std::iter::from_fn(|| state.waiting.pop_back()).take(spare.min(units as usize)).collect()
+    }
+
+    pub fn receive(&self, gift: &[Unit]) {
+        let mut state = self.lock();
+        gift.iter().for_each(|unit| state.waiting.push_back(unit));
+        self.refilled.notify_all();
+    }
+
+    pub fn close(&self) {
+        self.lock().is_closed = true;
+        self.refilled.notify_all();
+    }
+
+    pub fn is_idle(&self) -> bool {
+        let state = self.lock();
+        state.begun_count == 0 && state.waiting.len() == 0
+    }
+
+    pub fn standing(&self, done: f64, speed: f64) -> Standing {
+        let state = self.lock();
+        let waiting_units = state.waiting.len() as u64;
+        Standing { done, begun: state.begun_cost, waiting: state.waiting.cost(), waiting_units, speed }
+    }
+}
