@@ -25,6 +25,7 @@ class Conditions(TypedDict, total=False):
     passes: Texts | None
     fails: Texts | None
     primes: Texts | range | None
+    residue: Texts | None
     bases: Numbers | None
     prime_bases: Number | None
     parameters: Numbers | None

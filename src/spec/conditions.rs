@@ -69,6 +69,9 @@ fields! {
         /// Only numbers whose primes all lie in a set, such as "3 mod 4", "1,7 mod 8" or 100..5000; may be repeated
         #[serde(skip_serializing_if = "Vec::is_empty")]
         primes: Vec<PrimeSet> = repeated("SET", str::parse),
+        /// Only numbers in some classes, such as "1 mod 12"; may be repeated
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        residue: Vec<Classes> = repeated("CLASSES", str::parse),
     }
 }
 
@@ -159,6 +162,12 @@ impl Conditions {
         self.primes.push(PrimeSet::Range { least: (*range.start()).max(1), most: *range.end() });
         self
     }
+
+    /// Keeps the numbers in some classes of a modulus.
+    pub fn residue(mut self, residues: &[u128], modulus: u128) -> Self {
+        self.residue.push(Classes::new(residues.iter().copied(), modulus));
+        self
+    }
 }
 
 impl Conditions {
@@ -169,6 +178,7 @@ impl Conditions {
             && self.preproduct_below.is_none_or(|x| row.preproduct() < x)
             && row.factors.iter().all(|&p| self.admits_prime(p))
             && self.divisible_by.iter().all(|&divisor| row.n.checked_rem(divisor.into()) == Some(U256::ZERO))
+            && self.residue.iter().all(|classes| classes.contains(row.n))
             && self.strong_to.iter().all(|&base| big::passes_strong_test(&row.big(), base))
             && self.passes.iter().all(|test| test.criterion().admits(&row.big()))
             && !self.fails.iter().any(|test| test.criterion().admits(&row.big()))
@@ -192,6 +202,7 @@ impl Conditions {
             passes: union(&self.passes, &other.passes),
             fails: union(&self.fails, &other.fails),
             primes: union(&self.primes, &other.primes),
+            residue: union(&self.residue, &other.residue),
         }
     }
 
@@ -209,6 +220,7 @@ impl Conditions {
             listed("passing", in_words(&self.passes)),
             listed("failing", in_words(&self.fails)),
             listed("with all primes in", joined(&self.primes, " and in ")),
+            listed("congruent to", joined(&self.residue, " and to ")),
         ];
         phrases.into_iter().flatten().collect()
     }
@@ -222,6 +234,7 @@ impl Conditions {
         self.passes.iter().try_for_each(|test| test.check("passes"))?;
         self.fails.iter().try_for_each(|test| test.check("fails"))?;
         self.primes.iter().try_for_each(PrimeSet::check).map_err(in_field("primes"))?;
+        self.residue.iter().try_for_each(Classes::check).map_err(in_field("residue"))?;
         Ok(())
     }
 
