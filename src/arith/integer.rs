@@ -90,6 +90,12 @@ pub fn solve_congruence(a: u128, b: u128, m: u128) -> Option<(u128, u128)> {
     Some((if is_negative && solution > 0 { u128::from(y) - solution } else { solution }, y.into()))
 }
 
+/// The least even multiple of x, which is lcm(2, x).
+#[inline(always)]
+pub fn made_even(x: u64) -> u64 {
+    if x % 2 == 1 { 2 * x } else { x }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

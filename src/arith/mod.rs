@@ -16,7 +16,7 @@ mod sign;
 pub use bisection::{bisect, try_bisect};
 pub use factor::{distinct, divisors, factor, prime_powers};
 pub use factor_sieve::for_each_factored;
-pub use integer::{gcd, inverse, lcm, mul_mod, root, solve_congruence};
+pub use integer::{gcd, inverse, lcm, made_even, mul_mod, root, solve_congruence};
 pub use montgomery::Montgomery;
 pub use primality::is_prime;
 pub use progression::Progression;

@@ -1,85 +1,23 @@
-//! The cases of a table. In each, n has one pair (P, Q), one symbol ε = (D/n), and the symbol 1 for every earlier D.
+//! One case of a table. In it n has one pair (P, Q), one symbol ε = (D/n), and the symbol 1 for every earlier D.
 
-use std::sync::OnceLock;
+use rug::Integer;
 
-use super::demand::Demand;
-use super::keys;
-use super::sifter::Sifter;
-use super::symbols::Symbols;
-use crate::arith::lucas::Pair;
-use crate::simd::Simd;
-use crate::spec::{Criterion, LucasTest};
-
-/// The primes of each rank below this may be listed by factoring.
-const LISTED_RANKS: usize = 1024;
+use super::symbol_filter::SymbolFilter;
+use crate::arith::big;
+use crate::arith::lucas::{Pair, less, symbol};
 
 pub struct Case {
+    /// Its entry in a key.
     pub label: u64,
     pub pair: Pair,
-    /// [`Pair::growth`].
-    pub growth: f64,
     pub epsilon: i8,
     /// The first base, of a table that has any. The others are left to the full test.
     pub base: Option<u64>,
     pub bound: u128,
     /// The discriminants that a rule tries first.
     pub earlier: Vec<i128>,
-    pub sifter: Sifter,
-    /// The share of odd numbers that sifting keeps.
-    pub share: f64,
-    /// The demands of the small primes, and the primes of each rank. They are found when first needed.
-    pub children: OnceLock<Vec<Demand>>,
-    pub children_end: OnceLock<u64>,
-    pub ranks: Vec<OnceLock<Option<Vec<u128>>>>,
-}
-
-/// The numbers that get past all cases of a rule.
-pub struct Rest {
-    pub earlier: Vec<i128>,
-    pub sifter: Sifter,
-    pub share: f64,
-}
-
-/// The cases that can hold a number, by ascending label, and the rest if there is one.
-pub fn cases(criterion: &Criterion, bound: u128, simd: Simd) -> (Vec<Case>, Option<Rest>) {
-    let parameters = criterion.parameters;
-    let is_inert = parameters.is_rule() || criterion.kind.definition().lucas_test == Some(LucasTest::Inert);
-    let mut cases = Vec::new();
-    let mut earlier = Vec::new();
-    let mut passed = Symbols::new(parameters);
-    for pair in parameters.candidates(criterion.max_d) {
-        if keys::label(parameters, pair, -1) > keys::reach(criterion, bound) {
-            return (
-                cases,
-                Some(Rest { earlier, sifter: Sifter::new(&passed, simd), share: passed.share() }),
-            );
-        }
-        for epsilon in [1, -1].into_iter().skip(is_inert.into()) {
-            let mut symbols = passed.clone();
-            symbols.require(pair.discriminant(), epsilon);
-            cases.extend(symbols.is_possible().then(|| {
-                Case {
-                    label: keys::label(parameters, pair, epsilon),
-                    pair,
-                    growth: pair.growth(),
-                    epsilon,
-                    base: criterion.bases.first().copied(),
-                    bound,
-                    earlier: earlier.clone(),
-                    sifter: Sifter::new(&symbols, simd),
-                    share: symbols.share(),
-                    children: OnceLock::new(),
-                    children_end: OnceLock::new(),
-                    ranks: (0..if criterion.bases.is_empty() { LISTED_RANKS } else { 0 })
-                        .map(|_| OnceLock::new())
-                        .collect(),
-                }
-            }));
-        }
-        passed.require(pair.discriminant(), 1);
-        earlier.push(pair.discriminant());
-    }
-    (cases, None)
+    /// What all those symbols ask of n modulo small primes.
+    pub symbols: SymbolFilter,
 }
 
 impl Case {
@@ -88,7 +26,14 @@ impl Case {
         let p = i128::from(p);
         let is_multiple = |x: i128| x.abs() >= p && x % p == 0;
         let own = [self.pair.discriminant(), self.pair.q, self.base.unwrap_or(1).into()];
-        !own.into_iter().any(is_multiple)
-            && !self.earlier.iter().rev().take_while(|d| d.abs() >= p).any(|&d| is_multiple(d))
+        let mut large_earlier = self.earlier.iter().rev().copied().take_while(|d| d.abs() >= p);
+        !own.into_iter().any(is_multiple) && !large_earlier.any(is_multiple)
+    }
+
+    /// Whether a row can have a power of a prime that it admits: that power must divide U_(p − (D/p)) and a^(p−1) − 1.
+    pub fn admits_power(&self, p: u64, power: u128) -> bool {
+        let index = Integer::from(less(p.into(), symbol(self.pair.discriminant(), p.into())));
+        self.base.is_none_or(|base| big::power_is_one(base, (p - 1).into(), power))
+            && self.pair.terms(&index, Some(&power.into())).0 == 0
     }
 }

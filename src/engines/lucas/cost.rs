@@ -1,18 +1,15 @@
-//! The seconds that the descent's steps take on a Zen 3 core, and the choices that follow. None of it affects a result.
+//! The seconds that the descent's steps take on a Zen 3 core. None of it affects a result.
 //!
 //! The figures are fitted to the sampled units that `RUST_LOG=debug korselt plan` prints.
 
 use super::case::Case;
-use super::last_prime::LastPrimes;
-use super::node::Node;
-use super::sifter::LEAF;
 use crate::engines::cutting::{log2, prime_density};
 
 /// Solving for one child.
 const CHILD_SECONDS: f64 = 130e-9;
 
 /// Starting a scan, and sifting one of its terms.
-const START_SECONDS: f64 = 150e-9;
+pub const START_SECONDS: f64 = 150e-9;
 const SIFT_SECONDS: f64 = 2e-11;
 
 /// The share of terms without a small prime.
@@ -33,7 +30,30 @@ pub enum Scan {
     LastPrimes,
 }
 
-impl Case {
+/// A progression longer than this is sifted through a wheel.
+pub const WHEEL_FROM: f64 = 65_536.0;
+
+/// What the times of a case depend on.
+#[derive(Clone, Copy)]
+pub struct Prices {
+    base: Option<u64>,
+    /// The bits that each step of the index adds to U.
+    growth: f64,
+    /// The share of odd numbers that sifting keeps.
+    share: f64,
+    is_wide: bool,
+}
+
+impl Prices {
+    pub fn new(case: &Case) -> Self {
+        Self {
+            base: case.base,
+            growth: case.pair.growth(),
+            share: case.symbols.share(),
+            is_wide: case.bound > WIDE_BOUND,
+        }
+    }
+
     /// For gcd(U_d, a^(M−1) − 1), with making both. Infinite where that is no way.
     pub fn gcd_seconds(&self, d: f64, m: f64) -> f64 {
         let bits = self.growth * d;
@@ -50,8 +70,8 @@ impl Case {
         match (self.base, scan) {
             (None, Scan::Cofactors) => 25e-9,
             (None, Scan::LastPrimes) => 6e-9,
-            (Some(_), Scan::Cofactors) if self.bound > WIDE_BOUND => 70e-9,
-            (Some(_), Scan::LastPrimes) if self.bound > WIDE_BOUND => 30e-9,
+            (Some(_), Scan::Cofactors) if self.is_wide => 70e-9,
+            (Some(_), Scan::LastPrimes) if self.is_wide => 30e-9,
             (Some(_), Scan::Cofactors) => 25e-9,
             (Some(_), Scan::LastPrimes) => 10e-9,
         }
@@ -63,7 +83,7 @@ impl Case {
             Scan::LastPrimes => self.share * PRIME_SHARE,
         };
         // Each prime of a wheel halves the terms, and makes them about ten times as many turns.
-        let turns = terms / LEAF as f64;
+        let turns = terms / WHEEL_FROM;
         let sifted = if turns > 5.0 { turns.sqrt().sqrt().recip().max(self.share) } else { 1.0 };
         START_SECONDS + terms * (share * self.test_seconds(scan) + sifted * SIFT_SECONDS)
     }
@@ -71,15 +91,5 @@ impl Case {
     /// For each prime below a limit. With a base, only half of them can be children.
     pub fn children_seconds(&self, end: f64) -> f64 {
         CHILD_SECONDS * end * prime_density(end) * if self.base.is_some() { 0.5 } else { 1.0 }
-    }
-
-    /// The way to a node's last primes, if it is to be expanded.
-    pub fn expansion(&self, node: &Node) -> Option<LastPrimes> {
-        let terms = u64::try_from(node.cofactors.len()).map_or(f64::MAX, |terms| terms as f64);
-        let budget = EXPANSION_SHARE * self.scan_seconds(Scan::Cofactors, terms) - 10.0 * START_SECONDS;
-        let budget = (budget > 0.0).then(|| budget - self.children_seconds(node.children_end() as f64))?;
-        (budget > 0.0)
-            .then(|| self.last_primes(node.product, node.cofactors))
-            .filter(|plan| plan.seconds < budget)
     }
 }

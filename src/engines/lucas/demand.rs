@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use rug::Integer;
-
 use super::case::Case;
 use super::neighbours::{self, Prime};
 use crate::arith::lucas::{less, order, symbol};
-use crate::arith::{Montgomery, Progression, big, factor, gcd};
+use crate::arith::{Montgomery, Progression, factor, gcd, made_even};
 
 /// c ≡ `residue` modulo an even number that divides p² − 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,55 +23,40 @@ pub fn base_order(base: Option<u64>, prime: Prime<'_>) -> u64 {
     order(prime.q - 1, prime.below, |k| modulus.pow(base, k.into()) == modulus.one)
 }
 
-impl Case {
+impl Demand {
     /// None if the prime cannot divide a row.
-    pub fn demand(&self, prime: Prime<'_>, base_order: u64) -> Option<Demand> {
-        let p = Some(prime.q).filter(|&p| self.admits(p))?;
-        let symbol = symbol(self.pair.discriminant(), p.into());
-        let rank = self.pair.rank(
+    pub fn new(case: &Case, prime: Prime<'_>, base_order: u64) -> Option<Self> {
+        let p = Some(prime.q).filter(|&p| case.admits(p))?;
+        let symbol = symbol(case.pair.discriminant(), p.into());
+        let rank = case.pair.rank(
             p,
             less(p.into(), symbol) as u64,
             if symbol == 1 { prime.below } else { prime.above },
         );
-        let [rank, order] = [rank, base_order].map(|x| u128::from(x << (x % 2)));
+        let [rank, order] = [rank, base_order].map(|x| u128::from(made_even(x)));
         let modulus = rank / gcd(rank, order) * order;
-        let residue = match self.epsilon * symbol {
+        let residue = match case.epsilon * symbol {
             1 => 1,
             _ if order == 2 => modulus - 1,
             _ => Progression { start: 1, step: order, last: modulus }.in_class(rank - 1, rank)?.start,
         };
-        Some(Demand { p, residue, modulus })
+        Some(Self { p, residue, modulus })
     }
 
-    /// For one prime by itself.
-    pub fn demand_of(&self, q: u64) -> Option<Demand> {
+    /// For one prime by itcase.
+    pub fn of_prime(case: &Case, q: u64) -> Option<Self> {
         let prime = Prime { q, below: &factor(q - 1), above: &factor(q + 1) };
-        self.demand(prime, base_order(self.base, prime))
+        Self::new(case, prime, base_order(case.base, prime))
     }
 
-    pub fn demands(&self, range: Range<u64>) -> Vec<Demand> {
+    pub fn of_range(case: &Case, range: Range<u64>) -> Vec<Self> {
         let mut demands = Vec::new();
         neighbours::for_each_batch(range, |primes| {
-            demands
-                .extend(primes.iter().filter_map(|&prime| self.demand(prime, base_order(self.base, prime))));
+            demands.extend(
+                primes.iter().filter_map(|&prime| Self::new(case, prime, base_order(case.base, prime))),
+            );
         });
         demands.shrink_to_fit();
         demands
-    }
-
-    pub fn child_table_end(&self) -> u64 {
-        *self.children_end.get_or_init(|| self.usual_expansion_end())
-    }
-
-    /// The demands of the primes below that end.
-    pub fn child_table(&self) -> &[Demand] {
-        self.children.get_or_init(|| self.demands(0..self.child_table_end()))
-    }
-
-    /// Whether a row can have a power of a prime that it admits: that power must divide U_(p − (D/p)) and a^(p−1) − 1.
-    pub fn admits_power(&self, p: u64, power: u128) -> bool {
-        let index = Integer::from(less(p.into(), symbol(self.pair.discriminant(), p.into())));
-        self.base.is_none_or(|base| big::power_is_one(base, (p - 1).into(), power))
-            && self.pair.terms(&index, Some(&power.into())).0 == 0
     }
 }

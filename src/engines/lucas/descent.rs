@@ -1,21 +1,23 @@
 //! Walks the tree of one case. A node either has all its cofactors tested, or is expanded into its last primes and its
 //! children, whichever the model finds cheaper.
 
-use super::case::Case;
 use super::cost::Scan;
+use super::demand::Demand;
 use super::keys::{BLOCK_BITS, LAST_PRIME};
 use super::last_prime::LastPrimes;
 use super::node::Node;
-use super::sifter::{Goal, Scratch};
+use super::symbol_filter::Goal;
+use super::tree::Tree;
 use super::trials::Trials;
 use crate::arith::Progression;
+use crate::engines::sifting::Sifter;
 use crate::search::{Sink, Window};
 use crate::simd::Simd;
 
 pub struct Descent<'a> {
-    case: &'a Case,
+    tree: &'a Tree,
     trials: Trials,
-    scratch: Scratch,
+    sifter: &'a mut Sifter,
     /// Candidates that need no trial.
     listed: Vec<u128>,
     counts: Counts,
@@ -31,11 +33,11 @@ struct Counts {
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(case: &'a Case, simd: Simd) -> Self {
+    pub fn new(tree: &'a Tree, sifter: &'a mut Sifter, simd: Simd) -> Self {
         Self {
-            case,
-            trials: Trials::new(case, simd),
-            scratch: Scratch::default(),
+            tree,
+            trials: Trials::new(&tree.case, simd),
+            sifter,
             listed: Vec::new(),
             counts: Counts::default(),
         }
@@ -59,9 +61,9 @@ impl<'a> Descent<'a> {
             if let Some(blocks) = window.child(LAST_PRIME).map(Window::children) {
                 let [first, end] = [blocks.start, blocks.end].map(|block| u128::from(block) << BLOCK_BITS);
                 let candidates = node.cofactors.within(first, end);
-                self.find_last_primes(node, &self.case.last_primes(node.product, candidates));
+                self.find_last_primes(node, &self.tree.last_primes(node, candidates));
             }
-        } else if let Some(last_primes) = self.case.expansion(node) {
+        } else if let Some(last_primes) = self.tree.expansion(node) {
             self.find_last_primes(node, &last_primes);
         } else {
             return self.scan_cofactors(node);
@@ -70,15 +72,17 @@ impl<'a> Descent<'a> {
     }
 
     fn visit_children(&mut self, node: &Node, window: Window<'_>) {
-        let case = self.case;
+        let tree = self.tree;
+        let case = &tree.case;
         let primes = window.children_below(node.children_end());
         let smaller_end = primes.end.min(node.least);
         // A part of a node may have no use for the table.
-        let table = if primes.start + 1 < smaller_end { case.child_table() } else { &[] };
+        let table = if primes.start + 1 < smaller_end { tree.child_table() } else { &[] };
         let place = |p: u64| table.partition_point(|demand| demand.p < p);
         let tabulated = &table[place(primes.start.min(smaller_end))..place(smaller_end)];
-        let beyond = primes.start.max(if table.is_empty() { 0 } else { case.child_table_end() })..smaller_end;
-        let others = if beyond.is_empty() || smaller_end <= 3 { Vec::new() } else { case.demands(beyond) };
+        let beyond = primes.start.max(if table.is_empty() { 0 } else { tree.child_table_end() })..smaller_end;
+        let others =
+            if beyond.is_empty() || smaller_end <= 3 { Vec::new() } else { Demand::of_range(case, beyond) };
         self.counts.children += (tabulated.len() + others.len()) as u64;
         let repeat = primes.contains(&node.least).then(|| node.repeat(case)).flatten();
         for child in tabulated.iter().chain(&others).filter_map(|demand| node.child(demand)).chain(repeat) {
@@ -90,9 +94,9 @@ impl<'a> Descent<'a> {
         let goal = Goal {
             multiplier: product,
             wants_primes: false,
-            test_seconds: self.case.test_seconds(Scan::Cofactors),
+            test_seconds: self.tree.prices.test_seconds(Scan::Cofactors),
         };
-        self.case.sifter.sift(cofactors, goal, &mut self.scratch, &mut |terms, positions| {
+        self.tree.case.symbols.sift(cofactors, goal, self.sifter, |terms, positions| {
             self.counts.cofactors += positions.len() as u64;
             self.trials.cofactors(product, terms, positions);
         });
@@ -100,26 +104,22 @@ impl<'a> Descent<'a> {
 
     fn find_last_primes(&mut self, &Node { product, cofactors, .. }: &Node, plan: &LastPrimes) {
         self.listed.extend(plan.listed.iter().map(|r| product * r));
-        for (&d, base) in plan.gcds.iter().zip(self.case.base.into_iter().cycle()) {
+        for &d in &plan.gcds {
             self.counts.gcds += 1;
-            let primes = self.case.pair.primes_shared(d, base, product - 1);
+            let base = self.tree.case.base.expect("only a case with a base plans gcds");
+            let primes = self.tree.case.pair.primes_shared(d, base, product - 1);
             self.listed.extend(primes.into_iter().filter(|&r| cofactors.contains(r)).map(|r| product * r));
         }
         let goal = Goal {
             multiplier: product,
             wants_primes: true,
-            test_seconds: self.case.test_seconds(Scan::LastPrimes),
+            test_seconds: self.tree.prices.test_seconds(Scan::LastPrimes),
         };
         for &candidates in &plan.scanned {
-            self.case.sifter.sift(
-                candidates,
-                goal,
-                &mut self.scratch,
-                &mut |terms: Progression, positions| {
-                    self.counts.last_primes += positions.len() as u64;
-                    self.trials.last_primes(product, plan.index, terms, positions);
-                },
-            );
+            self.tree.case.symbols.sift(candidates, goal, self.sifter, |terms: Progression, positions| {
+                self.counts.last_primes += positions.len() as u64;
+                self.trials.last_primes(product, plan.index, terms, positions);
+            });
         }
     }
 }

@@ -3,7 +3,7 @@
 //! The figures are fitted like those of [`super::cost`].
 
 use super::case::Case;
-use super::cost::{EXPANSION_SHARE, Scan};
+use super::cost::{EXPANSION_SHARE, Prices, Scan};
 use crate::engines::cutting::{log2, prime_density};
 
 /// The table of children serves each root that has at most this many times the usual number of cofactors.
@@ -22,45 +22,55 @@ struct Habits {
     split_gain: f64,
 }
 
-impl Case {
-    fn habits(&self) -> Habits {
-        match self.base {
+pub struct Forecast {
+    prices: Prices,
+    habits: Habits,
+    has_base: bool,
+    bound: f64,
+}
+
+impl Forecast {
+    pub fn new(case: &Case, prices: Prices) -> Self {
+        let habits = match case.base {
             Some(_) => Habits { roots: 0.5, children: 0.25, split_gain: 300.0 },
             None => Habits { roots: 1.0, children: 0.6, split_gain: 20.0 },
-        }
+        };
+        Self { prices, habits, has_base: case.base.is_some(), bound: case.bound as f64 }
     }
 
     /// The cofactors that are left of so many once a prime has joined the node.
     fn usual_terms(&self, terms: f64, p: f64) -> f64 {
-        let modulus = if self.base.is_some() { p * p / 24.0 } else { p / 4.0 };
+        let modulus = if self.has_base { p * p / 24.0 } else { p / 4.0 };
         terms / p / modulus.max(1.0)
     }
 
     /// The least root that is seldom worth expanding.
     pub fn usual_expansion_end(&self) -> u64 {
         let is_expanded = |q: f64| {
-            let terms = TABLE_MARGIN * self.usual_terms(self.bound as f64, q);
-            self.children_seconds(q) < self.scan_seconds(Scan::Cofactors, terms)
+            let terms = TABLE_MARGIN * self.usual_terms(self.bound, q);
+            self.prices.children_seconds(q) < self.prices.scan_seconds(Scan::Cofactors, terms)
         };
         let mut roots = std::iter::successors(Some(16), |q| Some(q + q / 8));
         roots.find(|&q| !is_expanded(q as f64)).expect("a large root has no cofactors")
     }
 
     fn usual_last_prime_seconds(&self, m: f64, terms: f64, is_root: bool) -> f64 {
-        let unlisted = if self.base.is_some() { 1.0 } else { (m / LISTED_RANK).min(1.0).powi(3) };
-        let (gain, gcd_rank) = if is_root { (1.0, m) } else { (self.habits().split_gain, m / 10.0) };
-        self.scan_seconds(Scan::LastPrimes, terms * unlisted / gain).min(self.gcd_seconds(gcd_rank, m))
+        let unlisted = if self.has_base { 1.0 } else { (m / LISTED_RANK).min(1.0).powi(3) };
+        let (gain, gcd_rank) = if is_root { (1.0, m) } else { (self.habits.split_gain, m / 10.0) };
+        self.prices
+            .scan_seconds(Scan::LastPrimes, terms * unlisted / gain)
+            .min(self.prices.gcd_seconds(gcd_rank, m))
     }
 
     pub fn usual_root_seconds(&self, q: f64) -> f64 {
-        let terms = self.usual_terms(self.bound as f64, q);
-        self.habits().roots * terms.min(1.0) * self.usual_seconds(q, terms, q)
+        let terms = self.usual_terms(self.bound, q);
+        self.habits.roots * terms.min(1.0) * self.usual_seconds(q, terms, q)
     }
 
     /// For a node with this product, this many cofactors and this last prime.
     pub fn usual_seconds(&self, m: f64, terms: f64, least: f64) -> f64 {
-        let scan = self.scan_seconds(Scan::Cofactors, terms);
-        let own = self.usual_last_prime_seconds(m, terms, m == least) + self.children_seconds(least);
+        let scan = self.prices.scan_seconds(Scan::Cofactors, terms);
+        let own = self.usual_last_prime_seconds(m, terms, m == least) + self.prices.children_seconds(least);
         if own > EXPANSION_SHARE * scan {
             return scan;
         }
@@ -77,7 +87,8 @@ impl Case {
     pub fn usual_child_seconds(&self, m: f64, terms: f64, p: f64) -> f64 {
         let terms = self.usual_terms(terms, p);
         // Its own children take about as long again.
-        let expanded = 2.0 * (self.usual_last_prime_seconds(m * p, terms, false) + self.children_seconds(p));
-        self.habits().children * terms.min(1.0) * self.scan_seconds(Scan::Cofactors, terms).min(expanded)
+        let expanded =
+            2.0 * (self.usual_last_prime_seconds(m * p, terms, false) + self.prices.children_seconds(p));
+        self.habits.children * terms.min(1.0) * self.prices.scan_seconds(Scan::Cofactors, terms).min(expanded)
     }
 }

@@ -1,6 +1,7 @@
 //! The keys of rows. Stored shards depend on all that is defined here, so none of it may change.
 
 use crate::arith::lucas::Pair;
+use crate::engines::cutting::OWN_ENTRY;
 use crate::search::Key;
 use crate::spec::{Criterion, Parameters, Row};
 
@@ -9,7 +10,7 @@ pub const DESCENT: u64 = 0;
 pub const REST: u64 = 1;
 
 /// The entry after a node's primes, for the rows in which only the largest prime r is left. Then comes r's block.
-pub const LAST_PRIME: u64 = 0;
+pub const LAST_PRIME: u64 = OWN_ENTRY;
 pub const BLOCK_BITS: u32 = 28;
 
 /// The rest is keyed by n modulo this.

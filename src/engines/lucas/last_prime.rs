@@ -4,12 +4,16 @@
 //! small d, r is among the factors of U_d, or with a base a, among those of gcd(U_d, a^(M−1) − 1).
 
 use std::cmp::Reverse;
+use std::sync::OnceLock;
 
 use super::case::Case;
-use super::cost::Scan;
+use super::cost::{Prices, Scan};
 use crate::arith::big::Effort;
-use crate::arith::lucas::{less, symbol};
+use crate::arith::lucas::{Pair, less, symbol};
 use crate::arith::{Progression, divisors, factor, prime_powers};
+
+/// The primes of each rank below this may be listed by factoring.
+const LISTED_RANKS: usize = 1024;
 
 /// Factoring N and sorting its divisors takes about this many seconds.
 const SPLIT_SECONDS: f64 = 4e-6;
@@ -30,12 +34,28 @@ pub struct LastPrimes {
     pub seconds: f64,
 }
 
-impl Case {
+/// Chooses those ways for the nodes of one case.
+pub struct LastPrimePlanner {
+    pair: Pair,
+    epsilon: i8,
+    bound: u128,
+    prices: Prices,
+    /// By rank, its primes, once they have been asked for and if they could be listed.
+    ranks: Vec<OnceLock<Option<Vec<u128>>>>,
+}
+
+impl LastPrimePlanner {
+    pub fn new(case: &Case, prices: Prices) -> Self {
+        let listed_ranks = if case.base.is_none() { LISTED_RANKS } else { 0 };
+        let ranks = (0..listed_ranks).map(|_| OnceLock::new()).collect();
+        Self { pair: case.pair, epsilon: case.epsilon, bound: case.bound, prices, ranks }
+    }
+
     /// A cheap way for the candidates r of some M.
-    pub fn last_primes(&self, m: u128, candidates: Progression) -> LastPrimes {
+    pub fn plan(&self, m: u128, candidates: Progression) -> LastPrimes {
         let symbol = symbol(self.pair.discriminant(), m);
         let index = less(m, symbol);
-        let seconds = self.scan_seconds(Scan::LastPrimes, candidates.len() as f64);
+        let seconds = self.prices.scan_seconds(Scan::LastPrimes, candidates.len() as f64);
         match u64::try_from(index) {
             Ok(word) if seconds > SPLIT_SECONDS => {
                 self.split_by_rank(m, word, self.epsilon * symbol, candidates)
@@ -53,8 +73,8 @@ impl Case {
             ranks.into_iter().filter_map(of_rank).filter(|(_, part)| part.start <= part.last).collect();
         parts.sort_unstable_by_key(|&(d, part)| (part.step, Reverse(d)));
         let mut plan = LastPrimes { index: index.into(), ..LastPrimes::default() };
-        let scan_seconds = |part: &Progression| self.scan_seconds(Scan::LastPrimes, part.len() as f64);
-        let gcd_seconds = |d: u64| self.gcd_seconds(d as f64, m as f64);
+        let scan_seconds = |part: &Progression| self.prices.scan_seconds(Scan::LastPrimes, part.len() as f64);
+        let gcd_seconds = |d: u64| self.prices.gcd_seconds(d as f64, m as f64);
         for (d, part) in parts {
             // A scan finds the primes of every rank that lie in it, and a gcd those of every rank that divides its own.
             let is_scanned =
@@ -80,7 +100,7 @@ impl Case {
 
     fn primes_of_rank(&self, d: u64) -> Option<&[u128]> {
         let list = || {
-            let saved = self.scan_seconds(Scan::LastPrimes, self.bound as f64 / (d * d) as f64);
+            let saved = self.prices.scan_seconds(Scan::LastPrimes, self.bound as f64 / (d * d) as f64);
             self.pair.primes_of_rank(d, Effort::of_seconds((LISTING_SHARE * saved).min(MOST_LISTING_SECONDS)))
         };
         self.ranks.get(d as usize)?.get_or_init(list).as_deref()

@@ -4,6 +4,7 @@
 //! candidates, and each survivor gets the full test. `docs/lucas.md` shows that no condition loses a number.
 
 mod case;
+mod cases;
 mod cost;
 mod demand;
 mod descent;
@@ -18,10 +19,11 @@ mod planted_tests;
 mod rest;
 mod screening;
 mod search;
-mod sifter;
+mod symbol_filter;
 mod symbols;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod trials;
 mod units;
 

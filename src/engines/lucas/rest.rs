@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::case::Rest;
+use super::cost::WHEEL_FROM;
 use super::keys::{REST, WHEEL};
-use super::sifter::{Goal, LEAF, Scratch};
+use super::symbol_filter::{Goal, SymbolFilter};
 use crate::arith::Progression;
 use crate::engines::cutting::Cutter;
+use crate::engines::sifting::Sifter;
 
 /// The seconds to test a number, to sift one, and to start on a class.
 const TEST_SECONDS: f64 = 3e-6;
@@ -21,12 +22,17 @@ pub fn classes(range: Range<u64>, bound: u128) -> impl Iterator<Item = Progressi
         .map(move |start| Progression { start, step: WHEEL.into(), last: bound - 1 }.within(3, bound))
 }
 
+pub struct Rest {
+    /// The discriminants of all cases.
+    pub earlier: Vec<i128>,
+    pub symbols: SymbolFilter,
+}
+
 impl Rest {
-    pub fn for_each(&self, range: Range<u64>, bound: u128, mut visit: impl FnMut(u128)) {
+    pub fn for_each(&self, range: Range<u64>, bound: u128, sifter: &mut Sifter, mut visit: impl FnMut(u128)) {
         let goal = Goal { multiplier: 1, wants_primes: false, test_seconds: TEST_SECONDS };
-        let mut scratch = Scratch::default();
         for class in classes(range, bound) {
-            self.sifter.sift(class, goal, &mut scratch, &mut |terms, positions| {
+            self.symbols.sift(class, goal, sifter, |terms, positions| {
                 positions.iter().for_each(|&i| visit(terms.start + terms.step * u128::from(i)));
             });
         }
@@ -34,14 +40,14 @@ impl Rest {
 
     pub fn describe(&self, bound: u128, cutter: &mut Cutter<'_>) {
         let odd = bound as f64 / 2.0;
-        let turns = (odd / LEAF as f64).max(1.0);
-        let sifted = (0.2 / turns.sqrt().sqrt()).clamp(self.share, 1.0);
-        let seconds =
-            odd * (self.share * TEST_SECONDS + sifted * SIFT_SECONDS) + odd.min(WHEEL as f64) * CLASS_SECONDS;
+        let turns = (odd / WHEEL_FROM).max(1.0);
+        let sifted = (0.2 / turns.sqrt().sqrt()).clamp(self.symbols.share(), 1.0);
+        let seconds = odd * (self.symbols.share() * TEST_SECONDS + sifted * SIFT_SECONDS)
+            + odd.min(WHEEL as f64) * CLASS_SECONDS;
         cutter.add(&[], REST, if cutter.is_heavy(seconds) { 0.0 } else { seconds });
         if cutter.is_heavy(seconds) {
             let classes: Vec<u64> =
-                (1..WHEEL).step_by(2).filter(|&class| self.sifter.admits_class(class, WHEEL)).collect();
+                (1..WHEEL).step_by(2).filter(|&class| self.symbols.admits_class(class, WHEEL)).collect();
             classes.iter().for_each(|&class| cutter.add(&[REST], class, seconds / classes.len() as f64));
         }
     }

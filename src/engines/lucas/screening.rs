@@ -6,7 +6,7 @@
 
 use super::case::Case;
 use super::neighbours::Prime;
-use crate::arith::jacobi;
+use crate::arith::{jacobi, made_even};
 use crate::engines::powers::{ExponentRule, PowerTests};
 use crate::simd::{
     Kernel, Lanes, MAX_LANES, Mask, Modulus, Register, SameIndex, Simd, exact_powers, most_lucas_modulus,
@@ -138,7 +138,7 @@ impl Screen {
             (2 * self.bound / (u128::from(q) * u128::from(least_order))).min(u64::MAX.into()) as u64;
         let inert_index: u64 =
             prime.above.chunk_by(u64::eq).map(|copies| largest_power(copies, most_rank.max(2))).product();
-        let split_index = index_multiple << (index_multiple % 2);
+        let split_index = made_even(index_multiple);
         let has_inert = self.is_large_enough(inert_index, q);
         let has_split = self.is_large_enough(split_index, q);
         if !has_inert && !has_split {

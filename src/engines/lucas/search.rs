@@ -3,19 +3,22 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::case::{self, Case, Rest};
+use super::case::Case;
 use super::demand::{Demand, base_order};
 use super::descent::Descent;
 use super::keys::{self, DESCENT, REST};
 use super::neighbours::{self, Prime};
 use super::node::Node;
 use super::plain::{self, Facts, Plain};
+use super::rest::Rest;
 use super::screening::Screen;
-use super::{rest, units};
+use super::tree::Tree;
+use super::{cases, rest, units};
 use crate::arith::lucas::{Pair, less, symbol};
 use crate::arith::{OddPrimes, big};
 use crate::engines::cutting::{Cutter, prime_density};
 use crate::engines::powers::PowerTests;
+use crate::engines::sifting::Sifter;
 use crate::search::{Key, NearMiss, NearMisses, Path, Searcher, Sink, Span, Unit, Window};
 use crate::simd::Simd;
 use crate::spec::{Criterion, FactorCounts, Row, Spec};
@@ -28,7 +31,7 @@ pub struct Lucas {
     bound: u128,
     factors: FactorCounts,
     simd: Simd,
-    cases: Vec<Case>,
+    trees: Vec<Tree>,
     rest: Option<Rest>,
     screen: Option<Screen>,
 }
@@ -43,16 +46,10 @@ impl Lucas {
     pub fn new(spec: &Spec, simd: Simd) -> Self {
         let criterion = spec.criterion().expect("the kind has a Lucas test");
         let bound = spec.narrow_bound().expect("the job has a bound");
-        let (cases, rest) = case::cases(&criterion, bound, simd);
-        Self {
-            screen: Screen::new(&cases, simd),
-            criterion,
-            bound,
-            factors: spec.factors(),
-            simd,
-            cases,
-            rest,
-        }
+        let (cases, rest) = cases::split(&criterion, bound);
+        let screen = Screen::new(&cases, simd);
+        let trees = cases.into_iter().map(Tree::new).collect();
+        Self { screen, criterion, bound, factors: spec.factors(), simd, trees, rest }
     }
 
     pub fn is_hopeless(spec: &Spec) -> bool {
@@ -68,6 +65,10 @@ impl Lucas {
         (self.bound - 1).isqrt() as u64 + 1
     }
 
+    fn cases(&self) -> impl Iterator<Item = &Case> {
+        self.trees.iter().map(|tree| &tree.case)
+    }
+
     fn base(&self) -> Option<u64> {
         self.criterion.bases.first().copied()
     }
@@ -75,18 +76,15 @@ impl Lucas {
     /// The cases of a prime that a window touches, by their index.
     fn cases_of<'a>(&self, window: Window<'a>, q: u64) -> impl Iterator<Item = (usize, Window<'a>)> {
         let window = window.child(q);
-        self.cases
-            .iter()
-            .enumerate()
-            .filter_map(move |(index, case)| Some((index, window?.child(case.label)?)))
+        self.cases().enumerate().filter_map(move |(index, case)| Some((index, window?.child(case.label)?)))
     }
 
     /// For each case, the demands of the primes of a range that screening keeps, as far as a window touches them.
     fn kept(&self, range: Range<u64>, window: Window<'_>) -> Vec<Vec<Demand>> {
-        let mut kept = vec![Vec::new(); self.cases.len()];
+        let mut kept = vec![Vec::new(); self.trees.len()];
         let mut known_order = (0, 1);
         let mut keep = |prime: Prime<'_>, index: usize| {
-            let case = &self.cases[index];
+            let case = &self.trees[index].case;
             if window.child(prime.q).is_some_and(|window| window.child(case.label).is_some()) {
                 if known_order.0 != prime.q {
                     known_order = (prime.q, base_order(case.base, prime));
@@ -94,7 +92,7 @@ impl Lucas {
                 let has_room = |demand: &Demand| {
                     case.base.is_none() || demand.modulus <= (self.bound - 1) / u128::from(prime.q)
                 };
-                kept[index].extend(case.demand(prime, known_order.1).filter(has_room));
+                kept[index].extend(Demand::new(case, prime, known_order.1).filter(has_room));
             }
         };
         let mut screening =
@@ -102,7 +100,7 @@ impl Lucas {
         neighbours::for_each_batch(range, |primes| match &mut screening {
             Some((screen, tests)) => screen.run(primes, tests, &mut keep),
             None => {
-                primes.iter().for_each(|&prime| (0..self.cases.len()).for_each(|index| keep(prime, index)))
+                primes.iter().for_each(|&prime| (0..self.trees.len()).for_each(|index| keep(prime, index)))
             }
         });
         kept
@@ -110,11 +108,13 @@ impl Lucas {
 
     fn descend(&self, window: Window<'_>, sink: &mut Sink) -> Vec<u128> {
         let mut candidates = Vec::new();
+        let mut sifter = Sifter::new(self.simd);
         let roots = window.children_below(self.roots_end());
         for start in roots.clone().step_by(CHUNK as usize) {
             let kept = self.kept(start..roots.end.min(start + CHUNK), window);
-            for (case, demands) in self.cases.iter().zip(kept).filter(|(_, demands)| !demands.is_empty()) {
-                let mut descent = Descent::new(case, self.simd);
+            for (tree, demands) in self.trees.iter().zip(kept).filter(|(_, demands)| !demands.is_empty()) {
+                let case = &tree.case;
+                let mut descent = Descent::new(tree, &mut sifter, self.simd);
                 for demand in demands {
                     let window = window
                         .child(demand.p)
@@ -132,7 +132,7 @@ impl Lucas {
     }
 
     fn descend_plainly(&self, window: Window<'_>) -> Vec<u128> {
-        let mut searches: Vec<Plain<'_>> = self.cases.iter().map(Plain::new).collect();
+        let mut searches: Vec<Plain<'_>> = self.cases().map(Plain::new).collect();
         for q in OddPrimes::new(window.children_below(self.roots_end())) {
             let root = Facts::new(q, self.base());
             self.cases_of(window, q).for_each(|(index, window)| searches[index].visit_root(&root, window));
@@ -168,7 +168,7 @@ fn count_kept(case: &Case, q: u64, sink: &mut Sink) {
 impl Searcher for Lucas {
     fn units(&self, emit: &mut dyn FnMut(Unit)) {
         Cutter::cut(emit, |cutter| {
-            units::describe(&self.cases, self.roots_end(), cutter);
+            units::describe(&self.trees, self.roots_end(), cutter);
             self.rest.iter().for_each(|rest| rest.describe(self.bound, cutter));
         });
     }
@@ -183,7 +183,7 @@ impl Searcher for Lucas {
             let mut test =
                 |n: u128| candidates.extend(Some(n).filter(|&n| self.may_be_row(n) && !big::is_prime(n)));
             match path {
-                Path::Fast => rest.for_each(window.leaves(), self.bound, test),
+                Path::Fast => rest.for_each(window.leaves(), self.bound, &mut Sifter::new(self.simd), test),
                 Path::Plain => rest::classes(window.leaves(), self.bound)
                     .for_each(|class| plain::for_each_unrejected(class, &rest.earlier, &mut test)),
             }
@@ -204,14 +204,14 @@ impl Searcher for Lucas {
 
     fn prepare(&self, path: Path) {
         if path == Path::Fast {
-            for case in &self.cases {
-                case.child_table();
+            for tree in &self.trees {
+                tree.child_table();
             }
         }
     }
 
     fn table_bytes(&self) -> u64 {
-        let ends = self.cases.iter().map(|case| case.child_table_end() as f64);
+        let ends = self.trees.iter().map(|tree| tree.child_table_end() as f64);
         ends.map(|end| (1.1 * end * prime_density(end)) as u64 * size_of::<Demand>() as u64).sum()
     }
 
@@ -224,13 +224,13 @@ impl Searcher for Lucas {
             sort: "a prime that screening keeps, and its case",
             numbers: [q.into(), case.label.into()],
         };
-        let kept = self.cases.iter().zip(self.kept(roots.clone(), window));
+        let kept = self.cases().zip(self.kept(roots.clone(), window));
         let fast =
             kept.flat_map(|(case, demands)| demands.into_iter().map(move |demand| near_miss(demand.p, case)));
         let mut plain = BTreeSet::new();
         for q in OddPrimes::new(roots) {
             let root = Facts::new(q, self.base());
-            let cases = self.cases_of(window, q).map(|(index, _)| &self.cases[index]);
+            let cases = self.cases_of(window, q).map(|(index, _)| &self.trees[index].case);
             plain.extend(cases.filter(|case| root.is_near_miss(case)).map(|case| near_miss(q, case)));
         }
         NearMisses { fast: fast.collect(), plain }
@@ -241,7 +241,7 @@ impl Searcher for Lucas {
 impl Lucas {
     /// One whose screening takes the bound for a hundredth of what it is.
     pub fn with_broken_screening(self) -> Self {
-        let cases = case::cases(&self.criterion, self.bound / 100, self.simd).0;
+        let cases = cases::split(&self.criterion, self.bound / 100).0;
         Self { screen: Screen::new(&cases, self.simd), ..self }
     }
 }

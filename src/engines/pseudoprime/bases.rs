@@ -107,7 +107,7 @@ impl Bases {
                 order /= prime;
             }
         }
-        order << (order % 2)
+        arith::made_even(order)
     }
 
     pub fn signature(&self, p: u64) -> OrderSignature {

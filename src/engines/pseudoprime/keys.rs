@@ -6,13 +6,14 @@
 use std::ops::RangeInclusive;
 
 use crate::arith;
+use crate::engines::cutting::OWN_ENTRY;
 use crate::search::{Key, Span, Window};
 use crate::spec::Row;
 
 pub const SECTION: u64 = 0;
 
 /// What follows the primes of M, and the low bits of r that are left out.
-pub const LAST_PRIME: u64 = 0;
+pub const LAST_PRIME: u64 = OWN_ENTRY;
 pub const LOW_BITS: u32 = 24;
 
 pub fn of(row: &Row) -> Key {

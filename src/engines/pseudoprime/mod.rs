@@ -9,6 +9,7 @@ mod characters;
 mod cyclotomic;
 mod descending;
 mod even;
+mod factoring;
 mod keys;
 mod near_miss;
 mod plain;

@@ -15,22 +15,22 @@ pub const SLOTS: usize = SPOKE_LIMIT as usize;
 const MOST_SHARED: usize = 256;
 
 /// ⌊2^64/p⌋ for each p.
-static RECIPROCALS: [u64; SLOTS] = {
-    let mut table = [0; SLOTS];
+static RECIPROCALS: [u64; 256] = {
+    let mut table = [0; 256];
     let mut p = 3;
-    while p < SLOTS {
+    while p < table.len() {
         table[p] = u64::MAX / p as u64;
         p += 1;
     }
     table
 };
 
-/// x modulo an odd p below [`SPOKE_LIMIT`].
+/// x modulo an odd p below 256.
 #[inline(always)]
 pub fn residue(x: u128, p: u64) -> u64 {
     let Ok(x) = u64::try_from(x) else { return (x % u128::from(p)) as u64 };
     // The quotient is at most one too small.
-    let quotient = (u128::from(x) * u128::from(RECIPROCALS[p as usize % SLOTS])) >> 64;
+    let quotient = (u128::from(x) * u128::from(RECIPROCALS[usize::from(p as u8)])) >> 64;
     let rest = x.wrapping_sub((quotient as u64).wrapping_mul(p));
     rest.min(rest.wrapping_sub(p))
 }

@@ -3,9 +3,10 @@
 //! The condition for one prime is a pattern of bits along the progression, so a block of terms costs one AND
 //! for each prime. A long progression is first split by the most selective primes, as on a wheel. Loads set the speed.
 
+use super::character::Character;
 use super::list::{CAPACITY, List, PAGE};
 use super::pattern::{BLOCK, BLOCK_TERMS, Pattern, Patterns, Reader, SLOTS, residue};
-use super::wheel::Spoke;
+use super::wheel::{SPOKE_LIMIT, Spoke};
 use crate::arith::Progression;
 use crate::simd::Simd;
 
@@ -13,7 +14,7 @@ use crate::simd::Simd;
 const SHORTEST_CLASS: u64 = 3 * BLOCK_TERMS / 2;
 
 /// Terms are taken in stretches of at most this many, which limits the wheel's list of classes.
-const STRETCH: u128 = 1 << 31;
+pub const STRETCH: u128 = 1 << 31;
 
 /// Positions are emitted in batches of at least this many.
 const BATCH: usize = 1024;
@@ -41,6 +42,8 @@ pub struct Sifter {
     simd: Simd,
     patterns: Patterns,
     conditions: Vec<Condition>,
+    /// The conditions whose primes are too large for spokes, each with the residues of the start and the step.
+    characters: Vec<(Character, u64, u64)>,
     /// The positions in one turn of the wheel that it allows.
     classes: Vec<u64>,
     positions: Box<[u32; CAPACITY]>,
@@ -49,7 +52,14 @@ pub struct Sifter {
 impl Sifter {
     pub fn new(simd: Simd) -> Self {
         let patterns = Patterns::new();
-        Self { simd, patterns, conditions: Vec::new(), classes: Vec::new(), positions: Box::new([0; _]) }
+        Self {
+            simd,
+            patterns,
+            conditions: Vec::new(),
+            characters: Vec::new(),
+            classes: Vec::new(),
+            positions: Box::new([0; _]),
+        }
     }
 
     /// Emits each term that all the spokes allow, and perhaps some that only a spoke for one residue
@@ -57,13 +67,36 @@ impl Sifter {
     /// of the progression. The spokes' primes are odd and distinct, and the most selective come first.
     pub fn sift(
         &mut self,
+        terms: Progression,
+        spokes: impl Iterator<Item = Spoke> + Clone,
+        emit: impl FnMut(Progression, &[u32]),
+    ) {
+        self.sift_by_both(terms, spokes, &[], emit);
+    }
+
+    /// The same for conditions on the Jacobi symbol, whose primes may be larger than a spoke's.
+    pub fn sift_by_characters(
+        &mut self,
+        terms: Progression,
+        characters: &[Character],
+        emit: impl FnMut(Progression, &[u32]),
+    ) {
+        let spokes = characters.iter().filter_map(|character| character.as_spoke());
+        self.sift_by_both(terms, spokes, characters, emit);
+    }
+
+    /// It leaves out the characters that could be spokes.
+    #[inline(always)]
+    fn sift_by_both(
+        &mut self,
         mut terms: Progression,
         spokes: impl Iterator<Item = Spoke> + Clone,
+        characters: &[Character],
         mut emit: impl FnMut(Progression, &[u32]),
     ) {
         while terms.start <= terms.last {
             let length = terms.len().min(STRETCH);
-            if self.set_conditions(terms, spokes.clone()) {
+            if self.set_conditions(terms, spokes.clone()) && self.set_characters(terms, characters) {
                 let turn = self.build_wheel(length as u64);
                 let stretch = Progression { last: terms.start + (length - 1) * terms.step, ..terms };
                 self.simd.enter(
@@ -90,6 +123,20 @@ impl Sifter {
             if advance != 0 {
                 self.conditions.push(Condition { spoke, start, advance });
             } else if spoke.allowed >> start & 1 == 0 {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Returns whether any term may be allowed.
+    fn set_characters(&mut self, terms: Progression, characters: &[Character]) -> bool {
+        self.characters.clear();
+        for &character in characters.iter().filter(|character| character.prime >= SPOKE_LIMIT) {
+            let [start, advance] = [terms.start, terms.step].map(|x| residue(x, character.prime));
+            if advance != 0 {
+                self.characters.push((character, start, advance));
+            } else if !character.allows(start.into()) {
                 return false;
             }
         }
@@ -156,6 +203,10 @@ impl Sifter {
         for &slot in &slots[..self.conditions.len()] {
             readers.push((self.patterns.at(slot), self.patterns.at(slot).reader(0)));
         }
+        let mut character_readers = Vec::with_capacity(self.characters.len());
+        for &(character, _, advance) in &self.characters {
+            character_readers.push(character.reader(residue((advance * turn).into(), character.prime)));
+        }
         let mut list = List::new(&mut self.positions, turn as u32, length as u32);
         let mut page = [[0; BLOCK]; PAGE];
         let mut firsts = [0; PAGE];
@@ -166,10 +217,16 @@ impl Sifter {
             {
                 reader.move_to(pattern, start.wrapping_add(advance.wrapping_mul(class)));
             }
+            for (reader, (_, start, advance)) in character_readers.iter_mut().zip(&self.characters) {
+                reader.move_to(start.wrapping_add(advance.wrapping_mul(class)));
+            }
             let mut first = class;
             while first < length {
                 let mut block = [u64::MAX; BLOCK];
                 for (_, reader) in &mut readers {
+                    reader.apply(&mut block);
+                }
+                for reader in &mut character_readers {
                     reader.apply(&mut block);
                 }
                 if is_dense {
@@ -196,8 +253,35 @@ impl Sifter {
 mod tests {
     use super::*;
     use crate::arith::OddPrimes;
-    use crate::engines::sifting::SPOKE_LIMIT;
     use crate::testing::{any_size, rng};
+
+    #[test]
+    fn exactly_the_terms_with_some_characters_come() {
+        let rng = &mut rng();
+        for mut sifter in Simd::available().map(Sifter::new) {
+            for _ in 0..100 {
+                let primes: Vec<u64> = OddPrimes::new(0..256).filter(|_| rng.u8(..8) == 0).collect();
+                let mut sign =
+                    |prime: u64| if prime < SPOKE_LIMIT { [-1, 1][rng.usize(..2)] } else { rng.i8(-1..=1) };
+                let characters: Vec<Character> =
+                    primes.iter().map(|&prime| Character { prime, sign: sign(prime) }).collect();
+                let (start, step) = (rng.u128(..1 << 80) >> rng.u32(..80), any_size(rng, 1 << 50).into());
+                let terms =
+                    Progression { start, step, last: start + step * u128::from(any_size(rng, 100_000)) - 1 };
+                let meets = |x: u128, Character { prime, sign }: Character| {
+                    let symbol = crate::arith::jacobi((x % u128::from(prime)) as u64, prime);
+                    symbol != 0 && symbol != -sign
+                };
+                let is_allowed = |&x: &u128| characters.iter().all(|&character| meets(x, character));
+                let mut kept = Vec::new();
+                sifter.sift_by_characters(terms, &characters, |part, positions| {
+                    kept.extend(positions.iter().map(|&j| part.start + part.step * u128::from(j)));
+                });
+                kept.sort_unstable();
+                assert_eq!(kept, terms.terms().filter(is_allowed).collect::<Vec<_>>());
+            }
+        }
+    }
 
     #[test]
     fn each_allowed_term_comes_once() {

@@ -3,9 +3,12 @@
 //! A unit is a run of consecutive prefixes. As in section 6.2 these are cut at about half depth, since
 //! that is where they become light; a prefix that is heavier than a unit is cut deeper.
 
+use std::ops::Range;
+
 use super::prefix::{Prefix, factor_counts};
 use crate::engines::carmichael::large::LargeCase;
-use crate::engines::cutting::{CostGrid, Cutter};
+use crate::engines::cutting::{CostGrid, CostTree, Cutter, OwnWork, Weight};
+use crate::search::Window;
 
 /// Seconds for each Pq and each shorter prefix, which give the total within 10% on a Zen 5 core at 10^13.
 const PREPRODUCT: f64 = 12e-9;
@@ -21,7 +24,12 @@ pub fn describe(large: &LargeCase) -> impl Fn(&mut Cutter<'_>) {
     let model = Model::new(large);
     move |cutter| {
         for d in factor_counts(large) {
-            model.split(cutter, &mut vec![d], &Prefix::empty(d), large);
+            cutter.add_node(
+                &Subtrees { model: &model, large },
+                &mut vec![d],
+                &Prefix::empty(d),
+                Window::WHOLE,
+            );
         }
     }
 }
@@ -51,19 +59,39 @@ impl Model {
     fn extension(&self, missing: u32, room: f64, p: f64) -> f64 {
         if missing == 2 { PREPRODUCT } else { PREFIX + CYCLIC * self.0[missing as usize - 3].at(room / p, p) }
     }
+}
 
-    fn split(&self, cutter: &mut Cutter<'_>, key: &mut Vec<u64>, prefix: &Prefix, large: &LargeCase) {
-        let room = large.bound as f64 / prefix.product as f64;
-        let cost = |p: f64| self.extension(prefix.missing, room, p);
-        cutter.add_primes(&key.clone(), prefix.next_primes(0..u64::MAX, large), cost, |cutter, p| {
-            let Some(longer) = prefix.extend(p, large.sign) else { return };
-            if longer.missing < 2 || !cutter.is_heavy(cost(p as f64)) {
-                return cutter.add(key, p, cost(p as f64));
+/// The model, for the prefixes of one search.
+struct Subtrees<'a> {
+    model: &'a Model,
+    large: &'a LargeCase,
+}
+
+impl CostTree for Subtrees<'_> {
+    type Node = Prefix;
+
+    fn weight(&self, prefix: &Prefix) -> Weight {
+        let room = self.large.bound as f64 / prefix.product as f64;
+        match prefix.missing {
+            1 => Weight { seconds: PREPRODUCT, feared_seconds: 0.0 },
+            missing => {
+                let seconds =
+                    PREFIX + CYCLIC * self.model.0[missing as usize - 2].at(room, prefix.largest as f64);
+                Weight { seconds, feared_seconds: if prefix.product == 1 { f64::MAX } else { seconds } }
             }
-            cutter.add(key, p, PREFIX);
-            key.push(p);
-            self.split(cutter, key, &longer, large);
-            key.pop();
-        });
+        }
+    }
+
+    fn own_work(&self, _: &Prefix) -> OwnWork {
+        OwnWork { seconds: PREFIX, blocks: 1 }
+    }
+
+    fn children(&self, prefix: &Prefix) -> (Range<u64>, impl Fn(f64) -> f64) {
+        let room = self.large.bound as f64 / prefix.product as f64;
+        (prefix.next_primes(0..u64::MAX, self.large), move |p| self.model.extension(prefix.missing, room, p))
+    }
+
+    fn child(&self, prefix: &Prefix, p: u64) -> Option<Prefix> {
+        prefix.extend(p, self.large.sign)
     }
 }

@@ -3,10 +3,12 @@
 //! A node's cost depends on its number of cofactors K, its limit, and how *rich* L is: how large a
 //! factor it tends to share with p − 1. A child has K·g/p² cofactors, for g = gcd(L, p − 1).
 
+use std::ops::Range;
+
 use super::{plain, three_factors};
 use crate::arith;
 use crate::engines::carmichael::large::{DESCENDING, LargeCase};
-use crate::engines::cutting::{CostGrid, Cutter, log2};
+use crate::engines::cutting::{CostGrid, CostTree, Cutter, OwnWork, Weight, log2};
 use crate::engines::descent::Node;
 use crate::search::{Unit, Window};
 
@@ -81,8 +83,8 @@ impl Model {
         };
         let cost = |q: f64| ROOT + self.weight(q) * subtree(q);
         cutter.add_primes(&[DESCENDING], window.children_below(large.q_limit()), cost, |cutter, q| {
-            if let Some(root) = plain::root(q, large) {
-                self.add(cutter, &mut vec![DESCENDING], (q, window), &root, large);
+            if let Some((root, window)) = plain::root(q, large).zip(window.child(q)) {
+                cutter.add_node(&Subtrees { model: self, large }, &mut vec![DESCENDING, q], &root, window);
             }
         });
     }
@@ -112,34 +114,39 @@ impl Model {
         let test = FERMAT_TEST.min(TRIAL + TRIAL_PER_LIMIT * p);
         CHILD + SOLVING * left.min(1.0) + expanded.min(test * left)
     }
+}
 
-    /// Passes the child `prime` of the node with the key `prefix` to the cutter, in pieces if it is heavy.
-    fn add(
-        &self,
-        cutter: &mut Cutter<'_>,
-        prefix: &mut Vec<u64>,
-        (prime, parent): (u64, Window<'_>),
-        node: &Node,
-        large: &LargeCase,
-    ) {
-        let window = parent.child(prime).expect("the prime is a child");
-        let (level, cofactors) = (level(node), cofactors(node));
-        let limit = three_factors::limit_of_others(node, large);
-        let weight = self.weight(node.q as f64);
-        let cost = weight * self.children[level].at(cofactors, limit as f64);
-        if !cutter.is_heavy(cost / 1.5) && window.is_whole() {
-            return cutter.add(prefix, prime, ROOT + cost);
-        }
-        cutter.add(prefix, prime, ROOT);
-        prefix.push(prime);
-        let typical =
-            |p: f64| weight * Self::child(self.children.get(level + ENRICHMENT), level, cofactors, [p; 2]);
-        cutter.add_primes(&prefix.clone(), window.children_below(limit + 1), typical, |cutter, p| {
-            if let Some(child) = plain::child(node, p, large) {
-                self.add(cutter, prefix, (p, window), &child, large);
-            }
-        });
-        prefix.pop();
+/// The model, for the nodes of one search.
+struct Subtrees<'a> {
+    model: &'a Model,
+    large: &'a LargeCase,
+}
+
+impl CostTree for Subtrees<'_> {
+    type Node = Node;
+
+    fn weight(&self, node: &Node) -> Weight {
+        let limit = three_factors::limit_of_others(node, self.large);
+        let below = self.model.children[level(node)].at(cofactors(node), limit as f64);
+        let seconds = self.model.weight(node.q as f64) * below;
+        Weight { seconds: ROOT + seconds, feared_seconds: seconds / 1.5 }
+    }
+
+    fn own_work(&self, _: &Node) -> OwnWork {
+        OwnWork { seconds: ROOT, blocks: 1 }
+    }
+
+    fn children(&self, node: &Node) -> (Range<u64>, impl Fn(f64) -> f64) {
+        let level = level(node);
+        let cofactors = cofactors(node);
+        let weight = self.model.weight(node.q as f64);
+        let richer = self.model.children.get(level + ENRICHMENT);
+        let usual = move |p: f64| weight * Model::child(richer, level, cofactors, [p; 2]);
+        (0..three_factors::limit_of_others(node, self.large) + 1, usual)
+    }
+
+    fn child(&self, node: &Node, p: u64) -> Option<Node> {
+        plain::child(node, p, self.large)
     }
 }
 

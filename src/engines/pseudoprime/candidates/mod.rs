@@ -1,5 +1,4 @@
-//! From the nodes of the descent to rows: its rule, the tests of cofactors, and their factors.
+//! From the nodes of the descent to rows: its rule, and the tests of cofactors.
 
-pub mod factoring;
 pub mod rule;
 pub mod trials;

@@ -6,7 +6,7 @@
 use super::filter;
 use super::generator::Generator;
 use crate::arith::{self, Progression};
-use crate::engines::pseudoprime::candidates::factoring::factor;
+use crate::engines::pseudoprime::factoring::factor;
 use crate::engines::pseudoprime::tables::Tables;
 use crate::simd::EXACT;
 

@@ -1,13 +1,16 @@
 //! A model of the descending engine's time. It chooses among ways that give the same rows, and cuts the units.
 
+use std::ops::Range;
+
 use super::last_prime::{self, PLANNING, TEST, gcd_cost, stepping_cost};
 use super::rays;
-use crate::engines::cutting::{Cutter, log2, prime_density};
+use crate::engines::cutting::{CostTree, Cutter, OwnWork, Weight, log2, prime_density};
 use crate::engines::descent::Node;
-use crate::engines::pseudoprime::keys::{LAST_PRIME, LOW_BITS, SECTION};
+use crate::engines::pseudoprime::keys::{LOW_BITS, SECTION};
 use crate::engines::pseudoprime::screening::segment::WIDTH;
 use crate::engines::pseudoprime::subtree_cost::Subtrees;
 use crate::engines::pseudoprime::tables::Tables;
+use crate::search::Window;
 
 /// Rough seconds for a root by itself, for finding its order by factoring, and for starting on its children.
 const ROOT: f64 = 1e-6;
@@ -115,40 +118,65 @@ impl<F: Fn(f64) -> f64> Model<'_, F> {
         }
     }
 
-    /// Passes one q to the cutter, with its last prime and its children in pieces where they are heavy.
+    /// Passes one q to the cutter.
     fn add(&self, cutter: &mut Cutter<'_>, q: u64) {
         let tables = self.tables;
-        let bases = &self.tables.screen.bases;
-        cutter.add(&[SECTION], q, ROOT);
-        if !bases.admit(q) {
-            return;
+        if !tables.screen.bases.admit(q) {
+            return cutter.add(&[SECTION], q, ROOT);
         }
-        let root = Node::root(q, tables.screen.even_order(q), q, tables.bound);
-        let mut cost = 0.0;
+        let node = Node::root(q, tables.screen.even_order(q), q, tables.bound);
+        let mut own = OwnWork { seconds: ROOT, blocks: 1 };
         let mut has_gcd = false;
-        last_prime::plan(tables, q.into(), root.cofactors(), bases.signature(q), |task| {
-            (cost, has_gcd) = (cost + task.cost, has_gcd || task.by_gcd);
+        last_prime::plan(tables, q.into(), node.cofactors(), tables.screen.bases.signature(q), |task| {
+            own.seconds += task.cost;
+            has_gcd |= task.by_gcd;
         });
         // Only stepping is cheaper in pieces: each piece would repeat a gcd.
-        if cutter.is_heavy(cost) && !has_gcd {
-            let last = root.top.min(tables.screen.orders.largest_prime(q.into()));
-            let blocks = u64::try_from(last >> LOW_BITS).unwrap_or(u64::MAX).max(1);
-            let pieces = cutter.pieces(cost).min(blocks);
-            for piece in 0..pieces {
-                cutter.add(&[SECTION, q, LAST_PRIME], blocks / pieces * piece, cost / pieces as f64);
+        if !has_gcd {
+            let last = node.top.min(tables.screen.orders.largest_prime(q.into()));
+            own.blocks = u64::try_from(last >> LOW_BITS).unwrap_or(u64::MAX);
+        }
+        let root = Place::Root { own, cofactors: node.top as f64 / node.lambda as f64, limit: node.limit };
+        cutter.add_node(self, &mut vec![SECTION, q], &root, Window::WHOLE);
+    }
+}
+
+/// The tree is cut no deeper than the children of its roots.
+#[derive(Clone, Copy)]
+enum Place {
+    Root { own: OwnWork, cofactors: f64, limit: u64 },
+    Child { seconds: f64 },
+}
+
+impl<F: Fn(f64) -> f64> CostTree for Model<'_, F> {
+    type Node = Place;
+
+    fn weight(&self, place: &Place) -> Weight {
+        match *place {
+            Place::Root { own, cofactors, limit } => {
+                let seconds = own.seconds + self.subtrees.below(cofactors, limit as f64);
+                Weight { seconds, feared_seconds: seconds }
             }
-        } else {
-            cutter.add(&[SECTION, q], LAST_PRIME, cost);
+            Place::Child { seconds } => Weight { seconds, feared_seconds: 0.0 },
         }
-        let cofactors = root.top as f64 / root.lambda as f64;
-        let children = self.subtrees.below(cofactors, root.limit as f64);
-        if cutter.is_heavy(children) {
-            let cost = |p: f64| self.subtrees.child(cofactors, p);
-            cutter.add_primes(&[SECTION, q], 0..root.limit + 1, cost, |cutter, p| {
-                cutter.add(&[SECTION, q], p, cost(p as f64));
-            });
-        } else {
-            cutter.add(&[SECTION, q], LAST_PRIME + 1, children);
+    }
+
+    fn own_work(&self, place: &Place) -> OwnWork {
+        match *place {
+            Place::Root { own, .. } => own,
+            Place::Child { seconds } => OwnWork { seconds, blocks: 1 },
         }
+    }
+
+    fn children(&self, place: &Place) -> (Range<u64>, impl Fn(f64) -> f64) {
+        let (primes, cofactors) = match *place {
+            Place::Root { cofactors, limit, .. } => (0..limit + 1, cofactors),
+            Place::Child { .. } => (0..0, 0.0),
+        };
+        (primes, move |p| self.subtrees.child(cofactors, p))
+    }
+
+    fn child(&self, place: &Place, p: u64) -> Option<Place> {
+        Some(Place::Child { seconds: self.children(place).1(p as f64) })
     }
 }

@@ -19,10 +19,9 @@ use super::near_miss::Definition;
 use crate::arith::{self, PrimeTable};
 use crate::search::{NearMiss, Sink, Span, Window};
 use crate::spec::{Row, Spec};
-use tree::{Cofactors, Node, Prime, Tree};
+use tree::{COFACTORS_PER_NODE, Cofactors, Node, Prime, Tree};
 
-/// Testing this many cofactors costs as much as a signature with a wheel, and as a child.
-const COFACTORS_PER_NODE: u128 = 8;
+/// Testing this many cofactors costs as much as a child.
 const COFACTORS_PER_CHILD: u128 = 1;
 
 /// The primes below some end, ascending within each signature.

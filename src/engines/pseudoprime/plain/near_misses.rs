@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::tree::Tree;
+use super::tree::{COFACTORS_PER_NODE, Tree};
 use crate::arith::{self, OddPrimes};
 use crate::engines::pseudoprime::near_miss::{Definition, SMOOTH_POWERS};
 use crate::search::{NearMiss, Span};
@@ -24,7 +24,7 @@ pub fn list(
         let mut try_partners = |part: arith::Progression| {
             found.extend(part.terms().filter_map(|r| definition.pair(q, r, span)));
         };
-        if partners.len() <= super::COFACTORS_PER_NODE {
+        if partners.len() <= COFACTORS_PER_NODE {
             try_partners(partners);
         } else {
             tree.characters.spin(partners, tree.bases.signature(q), &mut try_partners);

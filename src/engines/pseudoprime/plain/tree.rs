@@ -6,6 +6,9 @@ use crate::arith::{self, Progression, big};
 use crate::engines::pseudoprime::bases::Bases;
 use crate::spec::{FactorCounts, Row, Spec};
 
+/// Testing this many cofactors costs as much as a signature with a wheel.
+pub const COFACTORS_PER_NODE: u128 = 8;
+
 pub struct Tree {
     pub bound: u128,
     pub factors: FactorCounts,

@@ -1,0 +1,41 @@
+//! Splits a table into its cases, by following the rule that chooses its parameters.
+
+use super::case::Case;
+use super::keys;
+use super::rest::Rest;
+use super::symbol_filter::SymbolFilter;
+use super::symbols::Symbols;
+use crate::spec::{Criterion, LucasTest};
+
+/// The cases that can hold a number, by ascending label, and the rest if there is one.
+pub fn split(criterion: &Criterion, bound: u128) -> (Vec<Case>, Option<Rest>) {
+    let parameters = criterion.parameters;
+    let is_inert = parameters.is_rule() || criterion.kind.definition().lucas_test == Some(LucasTest::Inert);
+    let epsilons: &[i8] = if is_inert { &[-1] } else { &[1, -1] };
+    let mut cases = Vec::new();
+    let mut earlier = Vec::new();
+    let mut passed = Symbols::new(parameters);
+    for pair in parameters.candidates(criterion.max_d) {
+        if keys::label(parameters, pair, -1) > keys::reach(criterion, bound) {
+            return (cases, Some(Rest { earlier, symbols: SymbolFilter::new(&passed) }));
+        }
+        for &epsilon in epsilons {
+            let mut symbols = passed.clone();
+            symbols.require(pair.discriminant(), epsilon);
+            if symbols.is_possible() {
+                cases.push(Case {
+                    label: keys::label(parameters, pair, epsilon),
+                    pair,
+                    epsilon,
+                    base: criterion.bases.first().copied(),
+                    bound,
+                    earlier: earlier.clone(),
+                    symbols: SymbolFilter::new(&symbols),
+                });
+            }
+        }
+        passed.require(pair.discriminant(), 1);
+        earlier.push(pair.discriminant());
+    }
+    (cases, None)
+}
