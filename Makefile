@@ -8,7 +8,7 @@ NEEDS := scripts/install-packages build $(if $(filter no,$(MPI)),,mpi) $(if $(fi
 KORSELT := $(or $(CARGO_TARGET_DIR),target)/release/korselt
 PYTHON_TOOLS := $(CURDIR)/target/tools/python
 export PATH := $(CURDIR)/target/tools/cmake/data/bin:$(PATH)
-SCRIPTS := .ci/run scripts/* slurm/* tests/*.sh
+SCRIPTS := .ci/run scripts/install-packages slurm/* tests/*.sh
 
 .PHONY: build run install test test-builds test-arm lint licences bench reproduce
 
@@ -49,9 +49,10 @@ lint:
 	cargo clippy $(FLAGS) --features python --all-targets -- -D warnings
 	cargo check --release --locked --no-default-features
 	RUSTDOCFLAGS="-D warnings" cargo doc $(FLAGS) --no-deps
+	python3 scripts/check_imports.py src
 	shellcheck -x $(SCRIPTS)
 	$(PYTHON_TOOLS)/bin/ruff check
-	$(PYTHON_TOOLS)/bin/ruff format --check python tests/python
+	$(PYTHON_TOOLS)/bin/ruff format --check python scripts tests/python
 	PYTHONPATH=$(PYTHON_TOOLS) python3 -m mypy
 	python3 python/licences.py | cmp - python/THIRD-PARTY-LICENCES.txt
 

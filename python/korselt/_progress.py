@@ -1,7 +1,13 @@
 """Shows the forecast and the progress of a search on standard error."""
 
+from __future__ import annotations
+
 import sys
 import time
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 BAR_WIDTH = 30
 
@@ -30,7 +36,7 @@ class Display:
         self._next_time = 0.0 if self._is_asked_for else usual_delay
         self._width = 0
 
-    def __enter__(self) -> "Display":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, exception_type: type[BaseException] | None, *_: object) -> None:

@@ -112,7 +112,9 @@ class Table(Sequence[Row]):
         >>> tabulate(10**6, out="small").verify()["complete_below"]
         1000000
         """
-        return report(self._file.verify(bool(counts), integer(audit), None if seed is None else integer(seed)))
+        return report(
+            self._file.verify(bool(counts), integer(audit), None if seed is None else integer(seed))
+        )
 
     def stats(
         self,

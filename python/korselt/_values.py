@@ -31,7 +31,9 @@ def text(value: object) -> str:
         return os.fsdecode(value)
     if isinstance(value, float):
         if not value.is_integer() or Decimal(float.__repr__(value)) != Decimal(value):
-            raise ValueError(f"the float {value} is not exactly a whole number; write an integer, such as 10**23")
+            raise ValueError(
+                f"the float {value} is not exactly a whole number; write an integer, such as 10**23"
+            )
         return str(int(value))
     if isinstance(value, SupportsIndex):
         # Unlike str, Decimal has no limit on its digits.
@@ -56,7 +58,9 @@ def integer(value: Number) -> int:
 
 def report(document: str) -> dict[str, Any]:
     """A report in JSON, where large integers are strings so that no reader rounds them."""
-    return {key: item if key == "sha256" else _with_integers(item) for key, item in json.loads(document).items()}
+    return {
+        key: item if key == "sha256" else _with_integers(item) for key, item in json.loads(document).items()
+    }
 
 
 def _with_integers(value: object) -> object:

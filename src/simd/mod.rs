@@ -4,8 +4,6 @@
 //! [`Simd::run`] names one only after detecting its instructions, which is what makes the
 //! `unsafe` code in `avx512`, `avx2` and `neon` sound.
 
-use crate::choice::choices;
-
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
@@ -17,6 +15,7 @@ mod divisors;
 mod euclid;
 mod fractions;
 mod lanes;
+mod level;
 mod modular;
 #[cfg(target_arch = "aarch64")]
 #[allow(unsafe_code)]
@@ -40,6 +39,7 @@ pub use divisors::{MAX_TRIAL_DIVIDEND, TrialPrime, first_divisor, may_divide};
 pub use euclid::{bezout, gcd};
 pub use fractions::{Fractions, Terms};
 pub use lanes::{BIAS, Lanes, MAX_LANES, Mask};
+pub use level::Level;
 pub use modular::{EXACT, Modulus, SHORT};
 pub use power::{Exponent, MAX_POWER_MODULUS, POWERS, Power, bit_length, powers};
 pub use register::Register;
@@ -55,24 +55,6 @@ pub trait Kernel {
     type Output;
 
     fn run<R: Register>(self) -> Self::Output;
-}
-
-choices! {
-    /// The instructions that a user asks for.
-    #[derive(Default)]
-    pub enum Level {
-        /// The best that this processor has
-        #[default]
-        Auto = "auto",
-        /// AVX-512 F and DQ
-        Avx512 = "avx512",
-        /// AVX2 with FMA
-        Avx2 = "avx2",
-        /// NEON, of 64-bit ARM
-        Neon = "neon",
-        /// Plain arithmetic, for any processor
-        Portable = "portable",
-    }
 }
 
 /// The levels that this executable has code for. It is matched without a wildcard, so none can stand in for another.

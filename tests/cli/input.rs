@@ -35,7 +35,7 @@ fn bad_arguments_are_refused_in_one_line_and_write_nothing() {
         ("list --kind k-strong --bound 1e9 --bases 2 --k 5", "2, 3 or 4"),
         ("list --kind k-strong --bound 1e9 --bases 3 --k 2", "first primes"),
         ("verify absent.txt", "cannot read absent.txt"),
-        ("export $ROOT/tests/data/format-1 --kind fermat --bases 2", "only describe text"),
+        ("export $ROOT/tests/data/format-1 --kind fermat --bases 2", "can only describe text"),
         ("status .", "not a run directory"),
         ("merge absent", "not a run directory"),
         ("inspect 1", "start at 2"),

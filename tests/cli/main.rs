@@ -2,6 +2,7 @@
 
 mod carmichael;
 mod cluster;
+mod conditions;
 mod faults;
 mod formats;
 mod guesses;
@@ -10,6 +11,7 @@ mod independent;
 mod input;
 mod ledgers;
 mod lucas;
+mod misreadings;
 mod pseudoprimes;
 mod published;
 mod queries;

@@ -68,6 +68,6 @@ fn a_divisor_that_no_number_has_gives_an_empty_table() {
     assert_eq!(sandbox.json("korselt tabulate --bound 1e27 --divisible-by 21 --out run")["count"], 0);
     assert_eq!(sandbox.json("korselt verify run --audit 3")["verified"], true);
     sandbox.fails("korselt list --bound 1e9 --divisible-by 0", 2, "--divisible-by");
-    sandbox.fails("korselt list --bound 1e9 --divisible-by 7 --engine ascending", 2, "--divisible-by");
-    sandbox.fails("korselt list --kind fermat --bases 2 --bound 1e9 --divisible-by 7", 2, "--divisible-by");
+    let multiples = "korselt list --bound 1e9 --divisible-by 7";
+    assert_eq!(sandbox.ok(&format!("{multiples} --engine ascending")), sandbox.ok(multiples));
 }

@@ -24,7 +24,18 @@ def check(examples, name):
     assert attempted and not failed
 
 
-@pytest.mark.parametrize("documented", [korselt, korselt.search, korselt.inspect])
+@pytest.mark.parametrize(
+    "documented",
+    [
+        korselt,
+        korselt.search,
+        korselt.tabulate,
+        korselt.inspect,
+        korselt.Table.where,
+        korselt.Table.verify,
+        korselt.Table.stats,
+    ],
+)
 def test_docstrings(documented):
     check(documented.__doc__, documented.__name__)
 

@@ -12,6 +12,7 @@ mod even;
 mod factoring;
 mod keys;
 mod near_miss;
+mod order_bound;
 mod plain;
 mod screening;
 mod sieve;

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::bases::Bases;
 use super::keys;
-use super::screening::order_bound::OrderBound;
+use super::order_bound::OrderBound;
 use crate::arith::{self, Progression, big};
 use crate::search::{NearMiss, Span};
 use crate::spec::{Row, Spec};

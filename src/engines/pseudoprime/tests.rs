@@ -3,8 +3,8 @@
 use rug::Integer;
 
 use super::bases::Bases;
+use super::order_bound::OrderBound;
 use super::plain::minkowski::Minkowski;
-use super::screening::order_bound::OrderBound;
 use super::*;
 use crate::arith::{self, OddPrimes, big, first_primes};
 use crate::search::{Path, Searcher, Span};

@@ -4,7 +4,7 @@ use super::*;
 use crate::arith::{self, big, first_primes};
 use crate::engines::pseudoprime::candidates::trials::Trials;
 use crate::engines::pseudoprime::keys::LOW_BITS;
-use crate::engines::pseudoprime::screening::order_bound::OrderBound;
+use crate::engines::pseudoprime::order_bound::OrderBound;
 use crate::engines::pseudoprime::tests::spec;
 use crate::spec::{FactorCounts, Kind};
 use crate::testing::{reference, rows_of};

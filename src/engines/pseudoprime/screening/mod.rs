@@ -1,5 +1,4 @@
 //! Which primes have a small order: how small it can be, and which primes of a range have one.
 
-pub mod order_bound;
 pub mod screen;
 pub mod segment;

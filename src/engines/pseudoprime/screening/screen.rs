@@ -7,7 +7,6 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::order_bound::OrderBound;
 use super::segment::{self, Batch, Picked, Segment, Sieve, TURN};
 use crate::arith::{self, OddPrimes, Progression};
 use crate::engines::powers::ExponentRule;
@@ -16,6 +15,7 @@ use crate::engines::pseudoprime::bases::Bases;
 use crate::engines::pseudoprime::characters::Characters;
 use crate::engines::pseudoprime::factoring::factor;
 use crate::engines::pseudoprime::near_miss::Log;
+use crate::engines::pseudoprime::order_bound::OrderBound;
 use crate::engines::sifting::Sifter;
 use crate::engines::sifting::Spoke;
 use crate::simd::{self, Exponent, Kernel, Lanes, POWERS, Power, Register, Simd, vectorized};
