@@ -141,13 +141,13 @@ impl Conditions {
     /// Keeps the numbers that pass the test of a kind with Lucas parameters, by default with its usual ones.
     /// For [`Kind::Bpsw`] the bases are the table's, or else 2.
     pub fn passes(mut self, kind: Kind, parameters: Option<Parameters>) -> Self {
-        self.passes.push(NamedTest::new(kind, TestOptions::new(&[], parameters, None)));
+        self.passes.push(NamedTest::with_parameters(kind, parameters));
         self
     }
 
     /// Keeps the numbers that [`Self::passes`] drops.
     pub fn fails(mut self, kind: Kind, parameters: Option<Parameters>) -> Self {
-        self.fails.push(NamedTest::new(kind, TestOptions::new(&[], parameters, None)));
+        self.fails.push(NamedTest::with_parameters(kind, parameters));
         self
     }
 

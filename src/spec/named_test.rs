@@ -8,7 +8,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::criterion::Criterion;
-use super::kind::Kind;
+use super::kind::{Kind, LucasTest};
 use super::parameters::Parameters;
 use crate::arith::first_primes;
 use crate::choice::Choice;
@@ -143,6 +143,12 @@ pub struct NamedTest {
 impl NamedTest {
     pub fn new(kind: Kind, options: TestOptions) -> Self {
         Self { kind, parameters: options.parameters, max_d: options.max_d, bases: options.base_test.bases }
+    }
+
+    /// The test of a kind with some parameters, or else with its usual ones. Its bases are left open.
+    pub fn with_parameters(kind: Kind, parameters: Option<Parameters>) -> Self {
+        let usual = kind.definition().lucas_test.map(LucasTest::default_parameters);
+        Self::new(kind, TestOptions::new(&[], parameters.or(usual), None))
     }
 
     fn options(&self) -> TestOptions {

@@ -60,7 +60,7 @@ fn messages_say_what_to_do() {
         "there are no strong pseudoprimes",
     );
     sandbox.write("twice.toml", "bound = 1e6\nbound = 1e7\n");
-    sandbox.fails("korselt list twice.toml", 2, "line 2: the key 'bound' is given twice");
+    sandbox.fails("korselt list twice.toml", 2, "line 2: duplicate key at 'bound'; each key stands once");
     sandbox.fails("korselt list 1e5 --bound 1e6", 2, "--bound is given twice");
     sandbox.fails("korselt list 1e6 1e5", 2, "--from is not below the bound");
 
