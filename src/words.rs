@@ -63,3 +63,8 @@ pub fn short(n: impl Into<U256>) -> String {
         _ => digits,
     }
 }
+
+/// A number to three digits, as in 4.75e63, unless it is short anyway.
+pub fn roughly(n: U256) -> String {
+    if n < 1_000_000 { n.to_string() } else { format!("{:.2e}", n.as_f64()) }
+}

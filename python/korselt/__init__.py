@@ -13,10 +13,10 @@ from . import _native
 from ._inspect import inspect
 from ._native import VERSION as __version__
 from ._plot import Plot
-from ._search import search, tabulate
+from ._search import least, search, tabulate
 from ._table import Table
 from ._values import Row
 
-__all__ = ["Plot", "Row", "Table", "__version__", "inspect", "search", "tabulate"]
+__all__ = ["Plot", "Row", "Table", "__version__", "inspect", "least", "search", "tabulate"]
 
 os.register_at_fork(before=_native.before_fork, after_in_child=_native.after_fork_in_child)

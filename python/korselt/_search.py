@@ -52,6 +52,22 @@ def search(*limits: Number, progress: bool | None = None, **job: Unpack[Job]) ->
 
 
 @showing(Job)
+def least(*limits: Number, rows: Number = 1, progress: bool | None = None, **job: Unpack[Job]) -> list[Row]:
+    """Find the first `rows` rows of a table. The job is given as for `search`, but it needs no bound.
+
+    A bound that is given is where it gives up, and returns the rows that it has. If `factors` is a range with two
+    ends, it gives the least for each number of factors in turn.
+
+    >>> least(kind="strong", bases=[2], factors=4)
+    [(800605, [5, 13, 109, 113])]
+    >>> [n for n, _ in least(factors=range(3, 6))]
+    [561, 41041, 825265]
+    """
+    with Display(progress) as display:
+        return _native.least(job_settings(limits, job), settings({"rows": rows}), display)
+
+
+@showing(Job)
 def tabulate(
     *limits: Number,
     out: Path | None = None,

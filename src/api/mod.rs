@@ -8,6 +8,6 @@ mod table_file;
 pub(crate) use description::{LayoutOptions, TextOptions};
 pub use search::Search;
 #[cfg(feature = "python")]
-pub(crate) use search::tabulate;
+pub(crate) use search::{least, tabulate};
 pub use table::{Table, stats};
 pub use table_file::TableFile;

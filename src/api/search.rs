@@ -100,6 +100,26 @@ impl Search {
         Ok(rows.map(|row| row.map(Entry::of)))
     }
 
+    /// The first `rows` numbers of the table, ascending. It needs no bound; one that is given is where it gives up.
+    ///
+    /// If the conditions give a range of factors with two ends, it gives so many for each number of factors in turn.
+    ///
+    /// ```
+    /// use korselt::{Conditions, Kind, Search, Spec};
+    /// let spec = Spec::builder(Kind::Carmichael).conditions(Conditions::default().factors(3..=5)).build()?;
+    /// let least: Vec<_> = Search::new(&spec).least(1)?.into_iter().map(|entry| entry.n).collect();
+    /// assert_eq!(least, [561, 41041, 825265]);
+    /// # Ok::<(), korselt::Error>(())
+    /// ```
+    pub fn least(&self, rows: u64) -> Result<Vec<Entry>> {
+        self.least_unless(rows, &AtomicBool::new(false))
+    }
+
+    /// The same, but it ends with an error soon after another thread sets `stop`.
+    pub fn least_unless(&self, rows: u64, stop: &AtomicBool) -> Result<Vec<Entry>> {
+        least(&self.0, rows, &Control::until(stop))
+    }
+
     /// The number of rows, of which it keeps none.
     pub fn count(&self) -> Result<u64> {
         run::count(&Job::new(&self.0)?, &World::alone())
@@ -116,6 +136,16 @@ impl Search {
         let run = RunOptions { out: Some(folder.as_ref().to_owned()), ..RunOptions::default() };
         tabulate(&Config { job: self.0.clone(), run }, &Control::until(stop))
     }
+}
+
+/// The least rows of a job's table, or of its table for each number of factors.
+pub fn least(options: &JobOptions, rows: u64, control: &Control<'_>) -> Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    run::least(options, rows, control, |answer| {
+        entries.extend(answer.rows.into_iter().map(Entry::of));
+        Ok(())
+    })?;
+    Ok(entries)
 }
 
 /// Runs a whole job in this process, and opens its table.

@@ -53,6 +53,21 @@ pub fn mul_mod(a: u128, b: u128, m: u128) -> u128 {
     }
 }
 
+/// x mod m, with one division for each word of x if m fits a word.
+#[inline(always)]
+pub fn wide_residue(x: U256, m: u128) -> u128 {
+    let (high, low) = x.into_words();
+    match (u64::try_from(low), u64::try_from(m)) {
+        (Ok(word), Ok(m)) if high == 0 => (word % m).into(),
+        _ if high == 0 => low % m,
+        (_, Ok(_)) => {
+            let upper = ((high % m) << 64 | low >> 64) % m;
+            (upper << 64 | u128::from(low as u64)) % m
+        }
+        _ => (x % m).as_u128(),
+    }
+}
+
 /// The inverse of a in [0, m), if there is one, for 1 ≤ m < 2^127.
 pub fn inverse(a: u128, m: u128) -> Option<u128> {
     macro_rules! euclid {
@@ -127,6 +142,7 @@ mod tests {
                     .is_none_or(|(x, step)| step == m / gcd(a, m) && x < step && mul_mod(a, x, m) == b % m)
             );
             assert_eq!(mul_mod(a, b, m), Integer::from(a) * b % m);
+            assert_eq!(wide_residue(U256::from(a) * b, m), Integer::from(a) * b % m);
             assert_eq!(inverse(a, m).map(Integer::from), Integer::from(a).invert(&m.into()).ok());
         }
     }

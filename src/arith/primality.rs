@@ -14,8 +14,19 @@ pub fn is_prime(n: u64) -> bool {
         return n > 1;
     }
     let modulus = Montgomery::new(n);
-    let bases: &[u64] = if n < 4_759_123_141 { &[2, 7, 61] } else { &SMALL_PRIMES[..12] };
-    bases.iter().all(|&base| modulus.passes_strong_test(base))
+    // Nearly every composite fails the first base. The others are tested side by side.
+    modulus.passes_strong_test(2)
+        && if n < 4_759_123_141 {
+            modulus.passes_strong_tests([7, 61])
+        } else {
+            modulus.passes_strong_tests([3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])
+        }
+}
+
+/// Whether one of the primes up to 13 shows at once that n is composite.
+#[inline(always)]
+pub fn has_tiny_divisor(n: u128) -> bool {
+    u64::try_from(n).is_ok_and(|n| n > 13 && [2, 3, 5, 7, 11, 13].into_iter().any(|p| n.is_multiple_of(p)))
 }
 
 #[cfg(test)]

@@ -34,9 +34,14 @@ impl Progression {
         Some(Self { start, step: self.step.saturating_mul(period), last: self.last })
     }
 
+    /// The terms up to a limit, and those above it.
+    pub fn split_after(self, limit: u128) -> (Self, Self) {
+        (Self { last: self.last.min(limit), ..self }, self.within(limit + 1, self.last))
+    }
+
     /// The terms from `least` to `most`.
     pub fn within(self, least: u128, most: u128) -> Self {
-        let skipped = least.saturating_sub(self.start).div_ceil(self.step);
+        let skipped = if least > self.start { (least - self.start).div_ceil(self.step) } else { 0 };
         let start = self.start.saturating_add(skipped.saturating_mul(self.step));
         Self { start, step: self.step, last: self.last.min(most) }
     }

@@ -41,13 +41,22 @@ pub fn is_number(word: &OsStr) -> bool {
 }
 
 impl JobArgs {
-    pub fn settings(mut self) -> Result<Settings> {
+    pub fn settings(self) -> Result<Settings> {
+        self.read(true)
+    }
+
+    /// For a command that can do without a bound, so that a number after a comma always belongs to its list.
+    pub fn settings_without_need_of_bound(self) -> Result<Settings> {
+        self.read(false)
+    }
+
+    fn read(mut self, needs_bound: bool) -> Result<Settings> {
         let (configs, numbers): (Vec<_>, Vec<_>) =
             self.short.0.into_iter().partition(|(_, word)| is_config(word));
         let may_give_bound = |name: &str| ["bound", "below", "config"].contains(&name);
         let has_bound =
             !configs.is_empty() || self.flags.given.iter().any(|flag| may_give_bound(&flag.label.name));
-        let needed = if has_bound { 0 } else { 1 };
+        let needed = if needs_bound && !has_bound { 1 } else { 0 };
         let mut numbers = BareWords(numbers).without_list_items(&mut self.flags.given, needed);
         let mut settings = self.flags.settings();
         // A word such as `mod` most likely belongs to a flag, whose own error says more.

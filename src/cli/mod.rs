@@ -9,6 +9,7 @@ mod generate;
 mod help;
 mod inspect;
 mod job;
+mod least;
 mod liars;
 mod list;
 mod merge;
@@ -52,6 +53,8 @@ enum Command {
     Tabulate(tabulate::Args),
     /// Compute a table and print it
     List(list::Args),
+    /// Find the least number of a table, with no need of a bound
+    Least(least::Args),
     /// Join the saved work of run directories into one table
     Merge(merge::Args),
     /// Print a table, or the rows of it that pass some filters
@@ -83,6 +86,7 @@ impl Command {
         match self {
             Self::Tabulate(args) => args.run(),
             Self::List(args) => args.run(),
+            Self::Least(args) => Ok(args.run()?),
             Self::Merge(args) => Ok(args.run()?),
             Self::Export(args) => Ok(args.run()?),
             Self::Verify(args) => Ok(args.run()?),

@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use ethnum::U256;
 
+use super::many_factors::{ascent_seconds, check_ascent};
 use crate::arith::first_primes;
 use crate::engines::carmichael::{self, Carmichael, Kernels};
 use crate::engines::lucas::Lucas;
-use crate::engines::pseudoprime::{Cyclotomic, Descending, KStrong, RangeSieve};
+use crate::engines::pseudoprime::{self, Cyclotomic, Descending, KStrong, RangeSieve};
+use crate::engines::window::ShortRange;
 use crate::error::Result;
 use crate::search::{Engine, Searcher};
-use crate::spec::{Family, Spec};
+use crate::simd::Simd;
+use crate::spec::{Family, MAX_BOUND, Spec};
 use crate::spelling::{field, setting};
 use crate::store::Identity;
 
@@ -26,28 +29,38 @@ pub struct Declaration {
     pub tuning: &'static [&'static str],
     /// Says why it cannot search a table of the family, if it cannot.
     pub check: fn(&Spec) -> Result<()>,
-    /// Whether it is cheaper for a table than the first engine of the family.
-    pub is_cheaper: fn(&Spec) -> bool,
+    /// Whether it takes the place of the family's first engine as the usual one for a table.
+    pub is_usual: fn(&Spec) -> bool,
+    /// Its rough seconds, if the table is narrow in a way that it gains by.
+    pub narrow_seconds: fn(&Spec) -> Option<f64>,
     pub build: fn(&Identity, Kernels) -> Arc<dyn Searcher>,
 }
 
-/// The engines of a family. The first is the default.
+/// The engines of a family.
 pub fn of(family: Family) -> &'static [Declaration] {
     match family {
-        Family::Carmichael => &[DESCENDING_CARMICHAEL, ASCENDING_CARMICHAEL],
-        Family::SmallPreproduct => &[SMALL_PREPRODUCTS],
-        Family::LucasCarmichael => &[DESCENDING_LUCAS_CARMICHAEL, ASCENDING_LUCAS_CARMICHAEL],
-        Family::Pseudoprime => &[DESCENDING_PSEUDOPRIMES, CYCLOTOMIC, SIEVE],
-        Family::KStrong => &[ZHANG],
-        Family::Lucas => &[LUCAS],
-        Family::BailliePsw => &[BAILLIE_PSW],
+        Family::Carmichael => &[DESCENDING_CARMICHAEL, ASCENDING_CARMICHAEL, WINDOW],
+        Family::SmallPreproduct => &[SMALL_PREPRODUCTS, WINDOW],
+        Family::LucasCarmichael => &[DESCENDING_LUCAS_CARMICHAEL, ASCENDING_LUCAS_CARMICHAEL, WINDOW],
+        Family::Pseudoprime => &[DESCENDING_PSEUDOPRIMES, CYCLOTOMIC, SIEVE, ASCENDING_PSEUDOPRIMES, WINDOW],
+        Family::KStrong => &[ZHANG, WINDOW],
+        Family::Lucas => &[LUCAS, WINDOW],
+        Family::BailliePsw => &[BAILLIE_PSW, WINDOW],
     }
 }
 
-/// The one that a table gets unless the user names another.
-pub fn cheapest(spec: &Spec) -> &'static Declaration {
-    let engines = of(spec.kind.family());
-    engines.iter().find(|declared| (declared.is_cheaper)(spec)).unwrap_or(&engines[0])
+/// The largest bounds of the engines that a table could get.
+pub fn engine_limits(spec: &Spec) -> impl Iterator<Item = U256> + use<> {
+    of(spec.kind.family()).iter().map(|declared| declared.limit)
+}
+
+/// The run of a table by an engine, with the crossover that it gets unless the user names one.
+pub fn identity(spec: Spec, engine: Engine) -> Identity {
+    let mut identity = Identity { crossover: spec.preproducts_below.unwrap_or(0), spec, engine };
+    if identity.has_crossover() {
+        identity.crossover = carmichael::best_crossover(engine, &identity.spec);
+    }
+    identity
 }
 
 const DESCENDING_CARMICHAEL: Declaration = Declaration {
@@ -55,11 +68,19 @@ const DESCENDING_CARMICHAEL: Declaration = Declaration {
     limit: U256::new(carmichael::MAX_BOUND),
     tuning: ALL_TUNING,
     check: |_| Ok(()),
-    is_cheaper: |_| false,
+    is_usual: |_| false,
+    narrow_seconds: |_| None,
     build: |job, kernels| Arc::new(Carmichael::new(&job.spec, job.engine, job.crossover, kernels)),
 };
 
-const ASCENDING_CARMICHAEL: Declaration = Declaration { engine: Engine::Ascending, ..DESCENDING_CARMICHAEL };
+const ASCENDING_CARMICHAEL: Declaration = Declaration {
+    engine: Engine::Ascending,
+    limit: MAX_BOUND,
+    // Up to its own limit, the paper's algorithm takes any table.
+    check: |spec| if spec.bound > Some(DESCENDING_CARMICHAEL.limit) { check_ascent(spec) } else { Ok(()) },
+    narrow_seconds: ascent_seconds,
+    ..DESCENDING_CARMICHAEL
+};
 
 const SMALL_PREPRODUCTS: Declaration =
     Declaration { tuning: &["crossover", "method"], ..DESCENDING_CARMICHAEL };
@@ -75,7 +96,8 @@ const DESCENDING_PSEUDOPRIMES: Declaration = Declaration {
     limit: U256::new(Descending::MAX_BOUND),
     tuning: &["engine"],
     check: |_| Ok(()),
-    is_cheaper: |_| false,
+    is_usual: |_| false,
+    narrow_seconds: |_| None,
     build: |job, kernels| Arc::new(Descending::new(&job.spec, kernels.simd)),
 };
 
@@ -89,7 +111,7 @@ const CYCLOTOMIC: Declaration = Declaration {
         let engine = setting("engine", Engine::Cyclotomic);
         Err(spec.refusal("bases", format!("takes one base, or powers of one number, with {engine}")))
     },
-    is_cheaper: Cyclotomic::is_cheaper,
+    is_usual: Cyclotomic::is_cheaper,
     build: |job, kernels| Arc::new(Cyclotomic::new(&job.spec, kernels.simd)),
     ..DESCENDING_PSEUDOPRIMES
 };
@@ -106,6 +128,34 @@ const SIEVE: Declaration =
         build: |job, _| Arc::new(RangeSieve::new(&job.spec)),
         ..DESCENDING_PSEUDOPRIMES
     };
+
+const ASCENDING_PSEUDOPRIMES: Declaration = Declaration {
+    engine: Engine::Ascending,
+    limit: MAX_BOUND,
+    check: check_ascent,
+    narrow_seconds: ascent_seconds,
+    build: |job, kernels| Arc::new(pseudoprime::ascent(&job.spec, kernels.simd)),
+    ..DESCENDING_PSEUDOPRIMES
+};
+
+const WINDOW: Declaration = Declaration {
+    engine: Engine::Window,
+    limit: U256::new(ShortRange::MAX_BOUND),
+    check: |spec| {
+        if ShortRange::takes(spec) {
+            return Ok(());
+        }
+        let engine = setting("engine", Engine::Window);
+        Err(spec.refusal("from", format!("takes a range of up to 10^18 numbers with {engine}")))
+    },
+    narrow_seconds: |spec| {
+        let has_start = spec.conditions.from.is_some_and(|from| Some(from) < spec.bound);
+        let is_short = has_start && ShortRange::takes(spec);
+        is_short.then(|| ShortRange::new(spec, Simd::best()).seconds())
+    },
+    build: |job, kernels| Arc::new(ShortRange::new(&job.spec, kernels.simd)),
+    ..DESCENDING_PSEUDOPRIMES
+};
 
 const ZHANG: Declaration = Declaration {
     limit: U256::new(KStrong::MAX_BOUND),

@@ -58,6 +58,11 @@ fields! {
 }
 
 impl JobOptions {
+    /// Whether they choose among the kernels for Carmichael numbers.
+    pub fn names_kernels(&self) -> bool {
+        self.table.given_crossover().is_some() || self.method.is_some() || self.completion.is_some()
+    }
+
     /// The fields that say which table to make and how. The config and the threads belong to one machine.
     pub fn portable_fields(&self) -> Vec<(Label, Vec<String>)> {
         let mut portable = self.clone();

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ethnum::U256;
 
+use super::choice::{cheapest, usual};
 use super::engines::{self, Declaration};
 use super::options::{JobOptions, RunOptions, SpeedOptions};
 use crate::engines::carmichael::{self, Kernels};
@@ -29,8 +30,18 @@ pub struct Job {
 impl Job {
     pub fn new(options: &JobOptions) -> Result<Self> {
         let spec = options.table.build()?;
-        let engine = options.engine.unwrap_or_else(|| engines::cheapest(&spec).engine);
-        check_tuning_fits(options, &spec)?;
+        options.check(&spec)?;
+        Self::for_table(spec, options)
+    }
+
+    /// The job of some options that have been checked, with another table in the place of their own.
+    pub fn for_table(spec: Spec, options: &JobOptions) -> Result<Self> {
+        let engine = match options.engine {
+            Some(engine) => engine,
+            // A kernel that the user names is one of the usual engine's.
+            None if options.names_kernels() && spec.bound <= Some(usual(&spec).limit) => usual(&spec).engine,
+            None => cheapest(&spec),
+        };
         let mut job = Self::of_table(spec, engine, &options.speed)?;
         job.auto_engine = options.engine.is_none();
         if let Some(crossover) = options.table.given_crossover() {
@@ -45,17 +56,19 @@ impl Job {
     pub fn of_table(spec: Spec, engine: Engine, speed: &SpeedOptions) -> Result<Self> {
         let simd = speed.simd()?;
         check_table(&spec, engine)?;
-        let mut identity = Identity { crossover: spec.preproducts_below.unwrap_or(0), spec, engine };
-        if let Some(bound) = identity.spec.narrow_bound().filter(|_| identity.has_crossover()) {
-            identity.crossover = carmichael::best_crossover(engine, bound);
-        }
-        let kernels = Kernels { method: Default::default(), completion: Default::default(), simd };
+        let identity = engines::identity(spec, engine);
+        let kernels = Kernels { simd, ..Kernels::default() };
         Ok(Self { identity, auto_crossover: true, auto_engine: false, kernels, threads: speed.threads })
     }
 
     fn set_crossover(&mut self, crossover: u64) -> Result<()> {
-        if self.identity.crossover == 0 {
-            let message = format!("{} does not apply with {}", field("crossover"), field("divisible-by"));
+        let obstacle = match self.identity.crossover {
+            0 if self.identity.engine == Engine::Window => Some(setting("engine", Engine::Window)),
+            0 => Some(field("divisible-by")),
+            _ => (crossover > 1 && is_wide(&self.identity.spec)).then(|| "a bound above 10^27".to_owned()),
+        };
+        if let Some(obstacle) = obstacle {
+            let message = format!("{} does not apply with {obstacle}", field("crossover"));
             return Err(Error::input(message).in_field("crossover"));
         }
         self.identity.crossover = crossover;
@@ -63,12 +76,19 @@ impl Job {
         Ok(())
     }
 
-    /// The job whose plain search recomputes a table. It has only the conditions that save work, so its rows must be
-    /// filtered. A table does not say which engine made it.
+    /// The job whose plain search recomputes a table. A table does not say which engine made it.
+    ///
+    /// It is the descent unless a narrow engine is cheaper. The descent is given only the conditions that it cannot
+    /// do without, so its rows must be filtered.
     pub fn for_audit(spec: &Spec) -> Result<Self> {
+        let speed = SpeedOptions::default();
+        let engine = cheapest(spec);
+        if engine != usual(spec).engine {
+            return Self::of_table(spec.clone(), engine, &speed);
+        }
         let Conditions { factors, divisible_by, .. } = spec.conditions.clone();
         let conditions = Conditions { factors, divisible_by, ..Conditions::default() };
-        Self::of_table(Spec { conditions, ..spec.clone() }, Engine::Descending, &SpeedOptions::default())
+        Self::of_table(Spec { conditions, ..spec.clone() }, Engine::Descending, &speed)
     }
 
     /// The job of a run directory.
@@ -77,7 +97,8 @@ impl Job {
             return Err(Error::input("the stored crossover is above the limit of 2^31"));
         }
         let job = Self::of_table(identity.spec.clone(), identity.engine, &SpeedOptions::default())?;
-        if job.identity.crossover == 0 && identity.crossover > 0 {
+        let is_beyond_kernels = identity.crossover > 1 && is_wide(&identity.spec) && identity.has_crossover();
+        if is_beyond_kernels || job.identity.crossover == 0 && identity.crossover > 0 {
             return Err(Error::input("the stored job has a crossover, which its table cannot have"));
         }
         Ok(Self { identity: identity.clone(), ..job })
@@ -109,7 +130,8 @@ impl Job {
         let Identity { spec, engine, .. } = &self.identity;
         let declared = declaration(spec, *engine).expect("the job was checked");
         let mut search = (declared.build)(&self.identity, self.kernels);
-        if spec.even {
+        // The other engines find the even numbers by themselves.
+        if spec.even && ![Engine::Ascending, Engine::Window].contains(engine) {
             search = Arc::new(WithEven::new(search, spec, self.kernels.simd));
         }
         if !spec.conditions.is_empty() {
@@ -120,11 +142,24 @@ impl Job {
 }
 
 impl JobOptions {
+    /// Refuses what no engine could make right: an empty range, or a field that does not fit the table's kind.
+    pub fn check(&self, spec: &Spec) -> Result<()> {
+        if spec.conditions.from.zip(spec.bound).is_some_and(|(from, bound)| from >= bound) {
+            return Err(Error::input(format!("{} is not below the bound", field("from"))).in_field("from"));
+        }
+        check_tuning_fits(self, spec)
+    }
+
     /// Those with which a stored run goes on. It keeps its own crossover.
     pub fn resuming(Identity { spec, engine, .. }: &Identity) -> Self {
-        let engine = Some(*engine).filter(|&engine| engine != engines::cheapest(spec).engine);
+        let engine = Some(*engine).filter(|&engine| engine != cheapest(spec));
         Self { table: spec.to_builder(), engine, ..Self::default() }
     }
+}
+
+/// Whether a bound is beyond the kernels for small preproducts.
+fn is_wide(spec: &Spec) -> bool {
+    spec.kind.family() == Family::Carmichael && spec.bound > Some(carmichael::MAX_BOUND.into())
 }
 
 fn declaration(spec: &Spec, engine: Engine) -> Result<&'static Declaration> {
@@ -159,16 +194,22 @@ fn check_table(spec: &Spec, engine: Engine) -> Result<()> {
     }
     let limit = declared.limit;
     if spec.bound > Some(limit) {
-        let is_of_engine = engines::of(family).iter().any(|other| other.limit > limit);
-        let with = if is_of_engine { format!(" with {}", setting("engine", engine)) } else { String::new() };
-        return Err(
-            spec.refusal("bound", format!("has a limit of {} on the bound{with}", as_power_of_ten(limit)))
-        );
-    }
-    if spec.conditions.from.zip(spec.bound).is_some_and(|(from, bound)| from >= bound) {
-        return Err(Error::input(format!("{} is not below the bound", field("from"))).in_field("from"));
+        let fault = format!("has a limit of {} on the bound", as_power_of_ten(limit));
+        return Err(spec.refusal("bound", fault + &way_beyond_limit(spec, engine)));
     }
     (declared.check)(spec)
+}
+
+/// What lets the bound pass an engine's limit, as the end of a sentence.
+fn way_beyond_limit(spec: &Spec, engine: Engine) -> String {
+    let has_ascent = engines::of(spec.kind.family()).iter().any(|other| other.engine == Engine::Ascending);
+    if engine != usual(spec).engine {
+        format!(" with {}", setting("engine", engine))
+    } else if has_ascent {
+        format!("; with a lower limit on {}, the ascending engine reaches 10^76", field("factors"))
+    } else {
+        String::new()
+    }
 }
 
 /// For a number of one digit and then zeros.

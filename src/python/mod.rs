@@ -34,6 +34,25 @@ fn search<'py>(py: Python<'py>, job: Keywords, display: &Bound<'py, PyAny>) -> P
     convert::rows(py, entries)
 }
 
+fields! {
+    struct LeastOptions {
+        rows: Option<u64> = one("N", |text| parse_count(text, "10^9"), u64::to_string),
+    }
+}
+
+#[pyfunction]
+fn least<'py>(
+    py: Python<'py>,
+    job: Keywords,
+    options: Keywords,
+    display: &Bound<'py, PyAny>,
+) -> PyResult<Vec<PythonRow<'py>>> {
+    let job = Config::new(&job.settings(), &Default::default())?.job;
+    let LeastOptions { rows } = options.settings().parse()?;
+    let find = move |control: &run::Control<'_>| crate::api::least(&job, rows.unwrap_or(1), control);
+    convert::rows(py, watch(py, Some(display), Ending::Abandon, find)?)
+}
+
 /// Gives the path of the run directory.
 #[pyfunction]
 fn tabulate(py: Python<'_>, job: Keywords, run: Keywords, display: &Bound<'_, PyAny>) -> PyResult<OsString> {
@@ -79,7 +98,7 @@ mod _native {
         Table,
         batches::Batches,
         forks::{after_fork_in_child, before_fork},
-        inspect, main, search, tabulate,
+        inspect, least, main, search, tabulate,
     };
 
     #[pymodule_export]

@@ -31,13 +31,58 @@ pub struct RankProgress {
     pub silence: Duration,
 }
 
-pub struct Progress<'a> {
+/// Shows how far some work is: to a watcher if there is one, or else as a bar or as lines of the log.
+pub struct Meter<'a> {
     /// None in a quiet run, and in one that has a watcher.
     bar: Option<ProgressBar>,
-    beacon: Option<&'a Beacon>,
     watcher: Option<Watcher<'a>>,
     started: Instant,
     next_line: Duration,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(watcher: Option<Watcher<'a>>) -> Self {
+        let style = ProgressStyle::with_template("{wide_bar} {msg}").expect("the template is valid");
+        let is_shown = log::log_enabled!(log::Level::Info) && watcher.is_none();
+        let bar = is_shown.then(|| ProgressBar::new(BAR_STEPS as u64).with_style(style));
+        Self { bar, watcher, started: Instant::now(), next_line: SHORTEST_GAP }
+    }
+
+    /// `share` runs from 0 to 1.
+    pub fn show(&mut self, share: f64, text: String) {
+        let share = if share > 0.0 { share.min(1.0) } else { 0.0 };
+        if let Some(watcher) = self.watcher {
+            return watcher(Notice::Progress { share, text });
+        }
+        let Some(bar) = &self.bar else { return };
+        let elapsed = self.started.elapsed();
+        if !bar.is_hidden() {
+            bar.set_position((share * BAR_STEPS) as u64);
+            bar.set_message(text);
+        } else if elapsed >= self.next_line {
+            self.next_line = elapsed + (elapsed / 4).clamp(SHORTEST_GAP, LONGEST_GAP);
+            log::info!("{text}");
+        }
+    }
+
+    /// Takes the bar off the terminal while something else is printed.
+    pub fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
+        match &self.bar {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
+}
+
+impl Drop for Meter<'_> {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+pub struct Progress<'a> {
+    meter: Meter<'a>,
+    beacon: Option<&'a Beacon>,
     /// The costs of the whole job, of this run's part of it, and of what was left of that at the start.
     job_cost: f64,
     part_cost: f64,
@@ -46,14 +91,9 @@ pub struct Progress<'a> {
 
 impl<'a> Progress<'a> {
     pub fn start(claim: &Claim, beacon: Option<&'a Beacon>, watcher: Option<Watcher<'a>>) -> Self {
-        let style = ProgressStyle::with_template("{wide_bar} {msg}").expect("the template is valid");
-        let is_shown = log::log_enabled!(log::Level::Info) && watcher.is_none();
         Self {
-            bar: is_shown.then(|| ProgressBar::new(BAR_STEPS as u64).with_style(style)),
+            meter: Meter::new(watcher),
             beacon,
-            watcher,
-            started: Instant::now(),
-            next_line: SHORTEST_GAP,
             job_cost: claim.total * claim.part.count as f64,
             part_cost: claim.total,
             run_cost: claim.left,
@@ -69,17 +109,8 @@ impl<'a> Progress<'a> {
         if speed > 0.0 {
             message += &format!(", about {} left", human_time(left / speed));
         }
-        if let Some(watcher) = self.watcher {
-            return watcher(Notice::Progress { share: share_done, text: message });
-        }
-        let Some(bar) = self.bar.as_ref().filter(|_| speed > 0.0) else { return };
-        let elapsed = self.started.elapsed();
-        if !bar.is_hidden() {
-            bar.set_position((share_done * BAR_STEPS) as u64);
-            bar.set_message(message);
-        } else if elapsed >= self.next_line {
-            self.next_line = elapsed + (elapsed / 4).clamp(SHORTEST_GAP, LONGEST_GAP);
-            log::info!("{message}");
+        if speed > 0.0 || self.meter.watcher.is_some() {
+            self.meter.show(share_done, message);
         }
     }
 
@@ -95,18 +126,12 @@ impl<'a> Progress<'a> {
         });
         beacon.report(Activity {
             stage: Stage::Searching,
-            seconds: self.started.elapsed().as_secs(),
+            seconds: self.meter.started.elapsed().as_secs(),
             share_per_second: share(ranks.iter().map(|rank| rank.speed).sum()),
             share_unsaved: share(ranks.iter().map(|rank| rank.unsaved).sum()),
             share_left: share(left),
             ranks: activities.collect(),
         });
-    }
-}
-
-impl Drop for Progress<'_> {
-    fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
     }
 }
 

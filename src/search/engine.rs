@@ -13,11 +13,13 @@ choices! {
         /// From the second largest prime downward
         #[default]
         Descending = "descending",
-        /// Shallue and Webster's, from the smallest prime upward, for Carmichael and Lucas-Carmichael numbers
+        /// From the smallest prime upward, as Shallue and Webster do; the quickest for many factors
         Ascending = "ascending",
         /// From the largest prime, for pseudoprimes to one base
         Cyclotomic = "cyclotomic",
         /// Liu's range sieve, for pseudoprimes to one base
         Sieve = "sieve",
+        /// Tests each number of a short range
+        Window = "window",
     }
 }

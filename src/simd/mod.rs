@@ -22,6 +22,7 @@ mod modular;
 mod neon;
 mod portable;
 mod power;
+mod progressions;
 mod register;
 #[cfg(test)]
 mod register_tests;
@@ -42,6 +43,7 @@ pub use lanes::{BIAS, Lanes, MAX_LANES, Mask};
 pub use level::Level;
 pub use modular::{EXACT, Modulus, SHORT};
 pub use power::{Exponent, MAX_POWER_MODULUS, POWERS, Power, bit_length, powers};
+pub use progressions::Progressions;
 pub use register::Register;
 pub use same_index::{SameIndex, exact_powers, most_lucas_modulus};
 pub use same_power::SamePower;

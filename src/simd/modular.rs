@@ -5,6 +5,8 @@
 //!
 //! These are single steps, and check nothing. Each kernel checks the sizes of what it passes to them.
 
+use ethnum::U256;
+
 use super::{Lanes, Mask, Register};
 
 /// Moduli, operands and quotients must stay below this.
@@ -35,6 +37,26 @@ impl<R: Register> Modulus<R> {
     #[inline(always)]
     pub fn reduce(&self, x: Lanes<R>) -> Lanes<R> {
         x.sub_product(x.nearest_product(self.reciprocal), self.value)
+    }
+
+    /// A loose residue of one number of any size, for every lane's modulus.
+    #[inline(always)]
+    pub fn reduce_wide(&self, x: U256) -> Lanes<R> {
+        const LIMB_BITS: u32 = 48;
+        let limb = |index: u32| ((x >> (index * LIMB_BITS)).as_u64() % (1 << LIMB_BITS)) as i64 as f64;
+        if x >> LIMB_BITS == 0 {
+            return self.reduce(Lanes::splat(limb(0)));
+        }
+        let highest = (255 - x.leading_zeros()) / LIMB_BITS;
+        let mut residue = self.reduce(Lanes::splat(limb(highest)));
+        for index in (0..highest).rev() {
+            // The shifted residue is exact, and so is its difference from a near multiple of the modulus.
+            let shifted = residue * (1u64 << LIMB_BITS) as f64;
+            let limb = limb(index);
+            residue =
+                shifted.sub_product((shifted + limb).nearest_product(self.reciprocal), self.value) + limb;
+        }
+        residue
     }
 
     /// A loose residue of a·b, for |a·b| < 2^50·m.

@@ -13,8 +13,9 @@ use crate::fields::{Group, choice, fields, one, parse_count, parse_limit, switch
 use crate::spelling::field;
 use crate::words::{quote, short};
 
-/// No engine's limit is higher.
-const MAX_BOUND_DIGITS: u32 = 76;
+/// 10^76. No engine's limit is higher.
+pub const MAX_BOUND: U256 =
+    U256::from_words(0x161bcca7119915b50764b4abe8652979, 0x7775a5f1719510000000000000000000);
 
 fields! {
     /// Builds a [`Spec`]. Each kind takes the settings that its definition needs, and refuses the others.
@@ -63,8 +64,7 @@ fn bound_fault(bound: U256) -> Option<String> {
     if bound == 0 {
         return Some("is below 1".into());
     }
-    let is_too_large = bound > U256::new(10).pow(MAX_BOUND_DIGITS);
-    is_too_large.then(|| format!("is above the limit of 10^{MAX_BOUND_DIGITS}"))
+    (bound > MAX_BOUND).then(|| "is above the limit of 10^76".into())
 }
 
 fn parse_crossover(text: &str) -> Result<Crossover> {

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use ethnum::U256;
 use serde::{Deserialize, Serialize};
 
+use crate::arith::wide_residue;
 use crate::error::{Error, Result};
 use crate::notation::{parse_within, without_brackets};
 use crate::words::{joined, quote};
@@ -38,8 +39,7 @@ impl Classes {
     }
 
     pub fn contains(&self, n: U256) -> bool {
-        let residue = n % self.modulus;
-        self.residues.binary_search(&residue.as_u128()).is_ok()
+        self.residues.binary_search(&wide_residue(n, self.modulus)).is_ok()
     }
 }
 

@@ -189,6 +189,18 @@ impl Conditions {
         self.no_factor_below.is_none_or(|least| p >= least) && self.primes.iter().all(|set| set.contains(p))
     }
 
+    /// Whether [`Self::admits_prime`] can be false.
+    pub(crate) fn limit_primes(&self) -> bool {
+        self.no_factor_below.is_some() || !self.primes.is_empty()
+    }
+
+    /// A range that holds every prime that [`Self::admits_prime`] admits.
+    pub(crate) fn prime_range(&self) -> RangeInclusive<u128> {
+        let ranges = self.primes.iter().map(PrimeSet::range);
+        let least = ranges.clone().map(|range| *range.start()).chain(self.no_factor_below).max();
+        least.unwrap_or(0)..=ranges.map(|range| *range.end()).min().unwrap_or(u128::MAX)
+    }
+
     /// The conditions of both, with each list in order and without repeats.
     pub(crate) fn and(&self, other: &Self) -> Self {
         Self {

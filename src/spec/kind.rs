@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::parameters::Parameters;
+use crate::arith::Sign;
 use crate::choice::choices;
 
 choices! {
@@ -141,11 +142,15 @@ impl Kind {
 impl Family {
     /// Whether its rows are Carmichael numbers.
     pub fn is_carmichael(self) -> bool {
+        self.sign() == Some(Sign::Plus)
+    }
+
+    /// The ε of Korselt's criterion, if that defines its rows.
+    pub fn sign(self) -> Option<Sign> {
         match self {
-            Self::Carmichael | Self::SmallPreproduct => true,
-            Self::LucasCarmichael | Self::Pseudoprime | Self::KStrong | Self::Lucas | Self::BailliePsw => {
-                false
-            }
+            Self::Carmichael | Self::SmallPreproduct => Some(Sign::Plus),
+            Self::LucasCarmichael => Some(Sign::Minus),
+            Self::Pseudoprime | Self::KStrong | Self::Lucas | Self::BailliePsw => None,
         }
     }
 

@@ -15,7 +15,7 @@ mod prime_set;
 mod row;
 mod table;
 
-pub use builder::{Crossover, SpecBuilder};
+pub use builder::{Crossover, MAX_BOUND, SpecBuilder};
 pub use conditions::Conditions;
 pub use criterion::Criterion;
 pub use factor_counts::FactorCounts;

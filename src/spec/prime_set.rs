@@ -1,6 +1,7 @@
 //! A set in which all primes of a number must lie.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -27,6 +28,14 @@ impl PrimeSet {
             Self::Classes(classes) => classes.check(),
             Self::Range { least, most } if least > most => Err(Error::input("the range is empty")),
             Self::Range { .. } => Ok(()),
+        }
+    }
+
+    /// A range that holds the set.
+    pub fn range(&self) -> RangeInclusive<u128> {
+        match *self {
+            Self::Classes(_) => 0..=u128::MAX,
+            Self::Range { least, most } => least..=most,
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use ethnum::U256;
 
-use crate::arith::big;
+use crate::arith::{Sign, big, wide_residue};
 
 /// A number with its prime factors. Rows are ordered by the number.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,6 +48,14 @@ impl Row {
     /// P, for n = P·q·r with q and r the largest primes. It saturates at 2^128 − 1.
     pub fn preproduct(&self) -> u128 {
         self.preproduct_primes().iter().fold(1, |product, &p| product.saturating_mul(p))
+    }
+
+    /// Whether the number is a squarefree composite with p − ε dividing n − ε for each of its primes.
+    pub fn meets_korselt_criterion(&self, sign: Sign) -> bool {
+        let shifted = if sign == Sign::Plus { self.n - 1 } else { self.n + 1 };
+        self.factors.len() > 1
+            && self.factors.is_sorted_by(|a, b| a < b)
+            && self.factors.iter().all(|&p| wide_residue(shifted, p - sign) == 0)
     }
 
     pub fn big(&self) -> rug::Integer {

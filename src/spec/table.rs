@@ -159,7 +159,6 @@ impl Spec {
         Self { bound: Some(bound.into()), ..self.clone() }
     }
 
-    #[cfg(test)]
     pub(crate) fn with_factors(mut self, factors: FactorCounts) -> Self {
         self.conditions.factors = factors.as_condition();
         self

@@ -18,10 +18,10 @@ pub struct Identity {
 
 impl Identity {
     /// Whether its small preproducts come from kernels of their own, up to a crossover. The descent from a divisor
-    /// needs none.
+    /// needs none, and nor does a short range.
     pub fn has_crossover(&self) -> bool {
         let starts_from_divisor = self.engine == Engine::Descending && self.spec.conditions.divisor() > 1;
-        self.spec.kind.family() == Family::Carmichael && !starts_from_divisor
+        self.spec.kind.family() == Family::Carmichael && self.engine != Engine::Window && !starts_from_divisor
     }
 }
 

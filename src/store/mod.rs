@@ -38,5 +38,6 @@ pub use source::{Batch, Source};
 pub use spill::Spill;
 pub use table::{Census, Portion, StoredTable, TableWriter};
 pub use text::{
-    AddedColumn, Claims, Evidence, Format, Layout, Reading, Record, decode, read_records, write_rows,
+    AddedColumn, Claims, Evidence, Format, Layout, Reading, Record, RowWriter, decode, read_records,
+    write_rows,
 };

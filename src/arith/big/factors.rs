@@ -9,7 +9,7 @@ use crate::arith::primality::SMALL_PRIMES;
 use crate::arith::{OddPrimes, factor as factor_word, is_prime as is_prime_word};
 
 /// ψ_13: below it the first thirteen prime bases prove primality (Sorenson and Webster, 2017).
-const PSI_13: u128 = 3_317_044_064_679_887_385_961_981;
+pub const PSI_13: u128 = 3_317_044_064_679_887_385_961_981;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Primality {

@@ -1,8 +1,6 @@
 //! The m of a search for its multiples n = m·n′. The descent starts with m in M, and goes through the primes of n′.
 
-use std::sync::OnceLock;
-
-use crate::arith::{PrimeTable, Sign, big};
+use crate::arith::{Sign, big};
 use crate::engines::descent::Node;
 
 pub struct Divisor {
@@ -11,7 +9,6 @@ pub struct Divisor {
     pub primes: Vec<u128>,
     /// The node of m, which is above all roots.
     pub node: Node,
-    companions: OnceLock<Vec<u32>>,
 }
 
 impl Divisor {
@@ -26,15 +23,11 @@ impl Divisor {
         let mut descending = primes.iter().rev().map(|&p| p as u64);
         let largest = descending.next().map(|p| Node::largest_prime(p, p - sign, u64::MAX, bound))?;
         let node = descending.try_fold(largest, |node, p| node.child(p, p - sign, u64::MAX))?;
-        Some(Self { value, primes, node, companions: OnceLock::new() })
+        Some(Self { value, primes, node })
     }
 
-    /// The primes p of a table that can divide n′: no prime of m divides p or p − ε. The descent takes that for granted.
-    pub fn companions(&self, table: &PrimeTable, sign: Sign) -> &[u32] {
-        self.companions.get_or_init(|| {
-            let fits =
-                |p: u64| self.primes.iter().all(|&s| p != s as u64 && !(p - sign).is_multiple_of(s as u64));
-            table.within(0..u64::MAX).iter().copied().filter(|&p| fits(p.into())).collect()
-        })
+    /// Whether a prime p can divide n′: no prime of m divides p or p − ε. The descent takes that for granted.
+    pub fn allows(&self, p: u64, sign: Sign) -> bool {
+        self.primes.iter().all(|&s| p != s as u64 && !(p - sign).is_multiple_of(s as u64))
     }
 }

@@ -11,6 +11,12 @@ pub struct Kernels {
     pub simd: Simd,
 }
 
+impl Default for Kernels {
+    fn default() -> Self {
+        Self { method: Method::default(), completion: Completion::default(), simd: Simd::best() }
+    }
+}
+
 choices! {
     #[derive(Default)]
     pub enum Method {

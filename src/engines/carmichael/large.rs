@@ -1,10 +1,18 @@
 //! The large case, which both engines search, and the sections of the keys.
 
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
 use super::divisor::Divisor;
 use super::kernels::Kernels;
 use crate::arith::{self, OddPrimes, PrimeTable, Sign, big};
+use crate::engines::allowed::AllowedPrimes;
+use crate::engines::bases::OrderSignature;
 use crate::search::Sink;
-use crate::spec::{FactorCounts, Row};
+use crate::spec::{FactorCounts, Row, Spec};
+
+/// The largest bound for which the kernels' ranges are proved.
+pub const MAX_BOUND: u128 = 10u128.pow(27);
 
 /// The first entry of a key. The ascending engine's sections are its numbers of factors, from 3 up.
 pub const SMALL: u64 = 0;
@@ -21,9 +29,40 @@ pub struct LargeCase {
     pub kernels: Kernels,
     /// Holds every prime p below q, since m·p³ < m·p·q·r < B.
     pub primes: PrimeTable,
+    pub allowed: AllowedPrimes,
+    /// The primes of the table that the conditions leave, by their signatures.
+    selected: OnceLock<BTreeMap<OrderSignature, Vec<u32>>>,
+}
+
+/// q is less than this times P². For ε = 1 that is Theorem 4 of Shallue and Webster; otherwise q < 2P(P + 1).
+pub fn q_over_p_squared(sign: Sign) -> u64 {
+    if sign == Sign::Plus { 2 } else { 3 }
 }
 
 impl LargeCase {
+    /// The case of the multiples of m. It is None if the congruences show that there are none.
+    pub fn new(spec: &Spec, m: u128, crossover: u64, kernels: Kernels) -> Option<Self> {
+        let bound = spec.narrow_bound().expect("a large case has a bound");
+        let sign = spec.kind.family().sign().expect("the kind has a sign");
+        assert!((1..=MAX_BOUND).contains(&bound));
+        assert!(crossover == 0 || sign == Sign::Plus && m == 1);
+        let divisor = if m > 1 { Some(Divisor::new(m, sign, bound)?) } else { None };
+        let allowed = AllowedPrimes::new(spec);
+        let primes = PrimeTable::new(arith::root(bound / m, 3).min(*allowed.range().end()) as u64);
+        let factors = spec.factors();
+        Some(Self {
+            sign,
+            bound,
+            crossover,
+            factors,
+            divisor,
+            kernels,
+            primes,
+            allowed,
+            selected: OnceLock::new(),
+        })
+    }
+
     /// The divisor m, or 1.
     pub fn m(&self) -> u128 {
         self.divisor.as_ref().map_or(1, |divisor| divisor.value)
@@ -33,16 +72,27 @@ impl LargeCase {
         self.divisor.as_ref().map_or(&[], |divisor| &divisor.primes)
     }
 
-    /// The primes that the descent offers to a node.
-    pub fn offered(&self) -> &[u32] {
-        self.divisor
-            .as_ref()
-            .map_or(self.primes.within(0..u64::MAX), |m| m.companions(&self.primes, self.sign))
+    /// The primes that the descent offers below a root with some signature.
+    pub fn offered(&self, signature: OrderSignature) -> &[u32] {
+        if !self.selects_primes() {
+            return self.primes.within(0..u64::MAX);
+        }
+        let lists = self.selected.get_or_init(|| {
+            let mut lists = BTreeMap::<_, Vec<u32>>::new();
+            let fits_divisor = |p: u64| self.divisor.as_ref().is_none_or(|m| m.allows(p, self.sign));
+            for &p in self.primes.within(0..u64::MAX).iter().filter(|&&p| fits_divisor(p.into())) {
+                if let Some(signature) = self.allowed.signature(p.into()) {
+                    lists.entry(signature).or_default().push(p);
+                }
+            }
+            lists
+        });
+        lists.get(&signature).map_or(&[], Vec::as_slice)
     }
 
-    /// q is less than this times P². For ε = 1 that is Theorem 4 of Shallue and Webster; otherwise q < 2P(P + 1).
-    pub fn q_over_p_squared(&self) -> u128 {
-        if self.sign == Sign::Plus { 2 } else { 3 }
+    /// Whether the descent is offered only some of the primes.
+    pub fn selects_primes(&self) -> bool {
+        self.divisor.is_some() || !self.allowed.are_all()
     }
 
     /// Every q is below this: P·q² < B, and q < k·P² gives q⁵ < k·B².
@@ -51,8 +101,8 @@ impl LargeCase {
         let least_p =
             OddPrimes::new(0..2000).take(fewest_primes).fold(self.m(), |n, p| n.saturating_mul(p.into()));
         let by_crossover = (self.bound / least_p.max(self.crossover.into())).isqrt();
-        let by_theorem = (rug::Integer::from(self.bound).square() * self.q_over_p_squared()).root(5);
-        by_crossover.min(by_theorem.to_u128_wrapping()) as u64 + 1
+        let by_theorem = (rug::Integer::from(self.bound).square() * q_over_p_squared(self.sign)).root(5);
+        by_crossover.min(by_theorem.to_u128_wrapping()).min(*self.allowed.range().end()) as u64 + 1
     }
 
     /// Records `product`·r if r is the last prime and the number belongs to the large case, given that it satisfies

@@ -16,68 +16,105 @@ mod small;
 #[cfg(test)]
 mod tests;
 
+pub use ascending::ascent;
 pub use kernels::{Completion, Kernels, Method};
+pub use large::MAX_BOUND;
 
 use std::sync::OnceLock;
 
-use crate::arith::{self, PrimeTable, Sign};
+use crate::arith;
+use crate::engines::allowed::AllowedPrimes;
+use crate::engines::ascent::Ascent;
 use crate::engines::cutting::Cutter;
 use crate::search::{Engine, Key, Path, Searcher, Sink, Span, Unit, Window};
 use crate::spec::{MAX_CROSSOVER, Row, Spec};
-use divisor::Divisor;
 use large::{DESCENDING, LargeCase, SMALL};
+use small::Small;
 
-/// The largest bound for which the kernels' ranges are proved.
-pub const MAX_BOUND: u128 = 10u128.pow(27);
+/// The X that a table gets unless the user names one. For a whole table it is the largest at which the total time is
+/// still at its least, as measured in `docs/figures.md`.
+pub fn best_crossover(engine: Engine, spec: &Spec) -> u64 {
+    if engine == Engine::Ascending && gains_by_looking_ahead(spec) {
+        return 1;
+    }
+    let cube_root = arith::root(spec.narrow_bound().expect("the table has a bound"), 3) as u64;
+    match engine {
+        // The kernel for a prime P then does all the work.
+        _ if spec.factors().most == 3 => cube_root + 1,
+        Engine::Ascending => (cube_root / 2).max(1),
+        _ => (cube_root / 100).max(1),
+    }
+}
 
-/// The largest X at which the total time is still at its least, as measured in `docs/figures.md`.
-pub fn best_crossover(engine: Engine, bound: u128) -> u64 {
-    let divisor = if engine == Engine::Ascending { 2 } else { 100 };
-    (arith::root(bound, 3) as u64 / divisor).max(1)
+/// Whether the ascending engine has anything to look ahead to.
+fn gains_by_looking_ahead(spec: &Spec) -> bool {
+    spec.factors().least > 3 || !AllowedPrimes::new(spec).are_all() || spec.bound > Some(MAX_BOUND.into())
 }
 
 pub struct Carmichael {
-    small: small::Small,
-    /// None in a table of small preproducts, or of the multiples of a number that has none.
-    large: Option<(Engine, LargeCase)>,
-    model: OnceLock<descending::Model>,
+    small: Small,
+    large: LargeSearch,
+}
+
+/// How the numbers with P ≥ X are found.
+enum LargeSearch {
+    /// There are none in a table of small preproducts, or of the multiples of some numbers.
+    Nothing,
+    Descending(LargeCase, OnceLock<descending::Model>),
+    /// The ascending engine, as the paper has it.
+    Paper(LargeCase),
+    LookingAhead(Ascent),
+}
+
+impl LargeSearch {
+    fn new(spec: &Spec, engine: Engine, crossover: u64, kernels: Kernels) -> Self {
+        if spec.preproducts_below.is_some() {
+            return Self::Nothing;
+        }
+        if engine == Engine::Descending {
+            // With three factors, P³ < B.
+            let is_all_small =
+                spec.factors().most == 3 && spec.bound <= Some(u128::from(crossover).pow(3).into());
+            let case =
+                LargeCase::new(spec, spec.conditions.divisor(), crossover, kernels).filter(|_| !is_all_small);
+            return case.map_or(Self::Nothing, |case| Self::Descending(case, OnceLock::new()));
+        }
+        let is_wide = spec.bound > Some(MAX_BOUND.into());
+        let may_look_ahead =
+            is_wide || gains_by_looking_ahead(spec) && kernels.completion == Completion::Auto;
+        match may_look_ahead.then(|| ascent(spec, crossover, kernels.simd)).filter(Ascent::is_within_reach) {
+            Some(ascent) => Self::LookingAhead(ascent),
+            // The ascending engine leaves a divisor to the filter.
+            None => LargeCase::new(spec, 1, crossover, kernels).map_or(Self::Nothing, Self::Paper),
+        }
+    }
 }
 
 impl Carmichael {
     pub fn new(spec: &Spec, engine: Engine, crossover: u64, kernels: Kernels) -> Self {
         let crossover = spec.preproducts_below.unwrap_or(crossover);
         assert!(crossover <= MAX_CROSSOVER);
-        let large = spec.narrow_bound().filter(|_| spec.preproducts_below.is_none()).and_then(|bound| {
-            let sign = if spec.kind.family().is_carmichael() { Sign::Plus } else { Sign::Minus };
-            // The ascending engine leaves a divisor to the filter.
-            let m = if engine == Engine::Descending { spec.conditions.divisor() } else { 1 };
-            assert!((1..=MAX_BOUND).contains(&bound));
-            assert!(crossover == 0 || sign == Sign::Plus && m == 1);
-            let divisor = if m > 1 { Some(Divisor::new(m, sign, bound)?) } else { None };
-            let primes = PrimeTable::new(arith::root(bound / m, 3) as u64);
-            Some((
-                engine,
-                LargeCase { sign, bound, crossover, factors: spec.factors(), divisor, kernels, primes },
-            ))
-        });
         Self {
-            small: small::Small { bound: spec.narrow_bound(), crossover, factors: spec.factors(), kernels },
-            large,
-            model: OnceLock::new(),
+            small: Small::new(spec, crossover, kernels),
+            large: LargeSearch::new(spec, engine, crossover, kernels),
         }
     }
+}
 
-    fn model(&self, large: &LargeCase) -> &descending::Model {
-        self.model.get_or_init(|| descending::Model::new(large))
-    }
+fn model<'a>(case: &LargeCase, model: &'a OnceLock<descending::Model>) -> &'a descending::Model {
+    model.get_or_init(|| descending::Model::new(case))
 }
 
 impl Searcher for Carmichael {
     fn units(&self, emit: &mut dyn FnMut(Unit)) {
         let describe_large: Box<dyn Fn(&mut Cutter<'_>)> = match &self.large {
-            None => Box::new(|_| {}),
-            Some((Engine::Ascending, large)) => Box::new(ascending::describe(large)),
-            Some((_, large)) => Box::new(|cutter| self.model(large).describe(cutter, Window::WHOLE, large)),
+            LargeSearch::Nothing => Box::new(|_| {}),
+            LargeSearch::Descending(case, cell) => {
+                Box::new(|cutter| model(case, cell).describe(cutter, Window::WHOLE, case))
+            }
+            LargeSearch::Paper(case) => Box::new(ascending::describe(case)),
+            LargeSearch::LookingAhead(ascent) if self.small.crossover <= 3 => return ascent.units(emit),
+            LargeSearch::LookingAhead(ascent) => Box::new(ascent.describe()),
         };
         Cutter::cut(emit, |cutter| {
             self.small.describe(cutter);
@@ -87,8 +124,9 @@ impl Searcher for Carmichael {
 
     fn pieces(&self, unit: Unit) -> Vec<Unit> {
         match &self.large {
-            Some((Engine::Descending, large)) => self.model(large).pieces(unit, large),
-            _ => vec![unit],
+            LargeSearch::Descending(case, cell) => model(case, cell).pieces(unit, case),
+            LargeSearch::LookingAhead(ascent) => ascent.pieces(unit),
+            LargeSearch::Nothing | LargeSearch::Paper(_) => vec![unit],
         }
     }
 
@@ -97,22 +135,22 @@ impl Searcher for Carmichael {
             self.small.run(window, path, sink);
         }
         match &self.large {
-            None => {}
-            Some((Engine::Ascending, large)) => ascending::run(large, span.window(), path, sink),
-            Some((_, large)) => descending::run(large, span.window(), path, sink),
+            LargeSearch::Nothing => {}
+            LargeSearch::Descending(case, _) => descending::run(case, span.window(), path, sink),
+            LargeSearch::Paper(case) => ascending::run(case, span.window(), path, sink),
+            LargeSearch::LookingAhead(ascent) => ascent.run(span, path, sink),
         }
     }
 
     fn owner(&self, row: &Row) -> Key {
         let word = |&x: &u128| u64::try_from(x).unwrap_or(u64::MAX);
-        let of_m = self.large.as_ref().map_or(&[][..], |(_, large)| large.primes_of_m());
-        let mut primes: Key = row.factors.iter().filter(|p| !of_m.contains(p)).map(word).collect();
-        primes.pop();
+        let is_large = row.preproduct() >= u128::from(self.small.crossover);
         match &self.large {
-            Some((engine, large)) if row.preproduct() >= u128::from(large.crossover) => match engine {
-                Engine::Ascending => [row.factors.len() as u64].into_iter().chain(primes).collect(),
-                _ => [DESCENDING].into_iter().chain(primes.into_iter().rev()).collect(),
-            },
+            LargeSearch::Descending(case, _) if is_large => {
+                let primes = row.factors.iter().filter(|p| !case.primes_of_m().contains(p));
+                [DESCENDING].into_iter().chain(primes.rev().skip(1).map(word)).collect()
+            }
+            LargeSearch::Paper(_) | LargeSearch::LookingAhead(_) if is_large => Ascent::key(row),
             _ => vec![SMALL, word(&row.preproduct())],
         }
     }
@@ -124,16 +162,24 @@ impl Searcher for Carmichael {
         }
     }
 
-    fn prepare(&self, _path: Path) {
-        if let Some((_, large)) = &self.large {
-            large.primes.contains(1);
-            large.offered();
+    fn prepare(&self, path: Path) {
+        match &self.large {
+            LargeSearch::Nothing => {}
+            LargeSearch::Descending(case, _) | LargeSearch::Paper(case) => {
+                case.primes.contains(1);
+                case.offered(Default::default());
+            }
+            LargeSearch::LookingAhead(ascent) => ascent.prepare(path),
         }
     }
 
     fn table_bytes(&self) -> u64 {
-        self.large
-            .as_ref()
-            .map_or(0, |(_, large)| large.primes.bytes() * (1 + u64::from(large.divisor.is_some())))
+        match &self.large {
+            LargeSearch::Nothing => 0,
+            LargeSearch::Descending(case, _) | LargeSearch::Paper(case) => {
+                case.primes.bytes() * if case.selects_primes() { 2 } else { 1 }
+            }
+            LargeSearch::LookingAhead(ascent) => ascent.table_bytes(),
+        }
     }
 }

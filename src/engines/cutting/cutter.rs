@@ -101,6 +101,14 @@ impl<'a> Cutter<'a> {
         }
     }
 
+    /// Adds the keys `prefix` + x for x in a range, where each has the same cost.
+    pub fn add_evenly(&mut self, prefix: &[u64], range: Range<u64>, cost: f64) {
+        let stride = ((self.target / cost) as u64).max(1);
+        for x in range.clone().step_by(stride as usize) {
+            self.add(prefix, x, cost * stride.min(range.end - x) as f64);
+        }
+    }
+
     /// Adds the keys `prefix` + p for the odd primes of a range, where `cost` is that of a typical
     /// prime. A prime that may fill a unit by itself is left to `add_prime`, which can look closer.
     pub fn add_primes(

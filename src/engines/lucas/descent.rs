@@ -10,12 +10,14 @@ use super::symbol_filter::Goal;
 use super::tree::Tree;
 use super::trials::Trials;
 use crate::arith::Progression;
+use crate::engines::allowed::AllowedPrimes;
 use crate::engines::sifting::Sifter;
 use crate::search::{Sink, Window};
 use crate::simd::Simd;
 
 pub struct Descent<'a> {
     tree: &'a Tree,
+    allowed: &'a AllowedPrimes,
     trials: Trials,
     sifter: &'a mut Sifter,
     /// Candidates that need no trial.
@@ -33,9 +35,10 @@ struct Counts {
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(tree: &'a Tree, sifter: &'a mut Sifter, simd: Simd) -> Self {
+    pub fn new(tree: &'a Tree, allowed: &'a AllowedPrimes, sifter: &'a mut Sifter, simd: Simd) -> Self {
         Self {
             tree,
+            allowed,
             trials: Trials::new(&tree.case, simd),
             sifter,
             listed: Vec::new(),
@@ -86,7 +89,9 @@ impl<'a> Descent<'a> {
         self.counts.children += (tabulated.len() + others.len()) as u64;
         let repeat = primes.contains(&node.least).then(|| node.repeat(case)).flatten();
         for child in tabulated.iter().chain(&others).filter_map(|demand| node.child(demand)).chain(repeat) {
-            self.visit(&child, window.child(child.least).expect("the window has this child"));
+            if self.allowed.contains(child.least) {
+                self.visit(&child, window.child(child.least).expect("the window has this child"));
+            }
         }
     }
 

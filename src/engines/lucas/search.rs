@@ -16,6 +16,7 @@ use super::tree::Tree;
 use super::{cases, rest, units};
 use crate::arith::lucas::{Pair, less, symbol};
 use crate::arith::{OddPrimes, big};
+use crate::engines::allowed::AllowedPrimes;
 use crate::engines::cutting::{Cutter, prime_density};
 use crate::engines::powers::PowerTests;
 use crate::engines::sifting::Sifter;
@@ -30,6 +31,7 @@ pub struct Lucas {
     criterion: Criterion,
     bound: u128,
     factors: FactorCounts,
+    allowed: AllowedPrimes,
     simd: Simd,
     trees: Vec<Tree>,
     rest: Option<Rest>,
@@ -49,7 +51,16 @@ impl Lucas {
         let (cases, rest) = cases::split(&criterion, bound);
         let screen = Screen::new(&cases, simd);
         let trees = cases.into_iter().map(Tree::new).collect();
-        Self { screen, criterion, bound, factors: spec.factors(), simd, trees, rest }
+        Self {
+            screen,
+            criterion,
+            bound,
+            factors: spec.factors(),
+            allowed: AllowedPrimes::new(spec),
+            simd,
+            trees,
+            rest,
+        }
     }
 
     pub fn is_hopeless(spec: &Spec) -> bool {
@@ -109,13 +120,13 @@ impl Lucas {
     fn descend(&self, window: Window<'_>, sink: &mut Sink) -> Vec<u128> {
         let mut candidates = Vec::new();
         let mut sifter = Sifter::new(self.simd);
-        let roots = window.children_below(self.roots_end());
+        let roots = self.allowed.within(window.children_below(self.roots_end()));
         for start in roots.clone().step_by(CHUNK as usize) {
             let kept = self.kept(start..roots.end.min(start + CHUNK), window);
             for (tree, demands) in self.trees.iter().zip(kept).filter(|(_, demands)| !demands.is_empty()) {
                 let case = &tree.case;
-                let mut descent = Descent::new(tree, &mut sifter, self.simd);
-                for demand in demands {
+                let mut descent = Descent::new(tree, &self.allowed, &mut sifter, self.simd);
+                for demand in demands.into_iter().filter(|demand| self.allowed.contains(demand.p)) {
                     let window = window
                         .child(demand.p)
                         .and_then(|window| window.child(case.label))

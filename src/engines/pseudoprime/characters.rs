@@ -7,7 +7,7 @@
 //! The Fermat test says less: every base is a square modulo a prime r whose even order divides (r − 1)/2.
 
 use crate::arith::{self, OddPrimes, Progression};
-use crate::engines::pseudoprime::bases::{Bases, OrderSignature};
+use crate::engines::bases::{Bases, OrderSignature};
 use crate::engines::sifting::{SPOKE_LIMIT, Spoke};
 use crate::engines::sifting::{Sifter, residue};
 

@@ -1,9 +1,9 @@
-//! Fermat, Euler and strong pseudoprimes: two engines, a plain search for audits, Zhang's families, and Liu's sieve.
+//! Fermat, Euler and strong pseudoprimes: three engines, a plain search for audits, Zhang's families, and Liu's sieve.
 //!
 //! Each search narrows the candidates by necessary conditions, and then gives each survivor the
 //! full test. `docs/pseudoprimes.md` has the argument that no condition loses a number.
 
-mod bases;
+mod ascending;
 mod candidates;
 mod characters;
 mod cyclotomic;
@@ -16,12 +16,14 @@ mod order_bound;
 mod plain;
 mod screening;
 mod sieve;
+mod strengthened;
 mod subtree_cost;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod zhang;
 
+pub use ascending::ascent;
 pub use cyclotomic::Cyclotomic;
 pub use descending::Descending;
 pub use even::WithEven;

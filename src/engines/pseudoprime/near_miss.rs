@@ -6,10 +6,10 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::bases::Bases;
 use super::keys;
 use super::order_bound::OrderBound;
 use crate::arith::{self, Progression, big};
+use crate::engines::bases::Bases;
 use crate::search::{NearMiss, Span};
 use crate::spec::{Row, Spec};
 

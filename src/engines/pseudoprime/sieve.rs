@@ -10,8 +10,8 @@
 
 use std::sync::OnceLock;
 
-use super::bases::Bases;
 use crate::arith::{self, OddPrimes};
+use crate::engines::bases::Bases;
 use crate::engines::cutting::Cutter;
 use crate::search::{Key, Path, Searcher, Sink, Span, Unit};
 use crate::spec::{FactorCounts, Row, Spec};

@@ -2,11 +2,11 @@
 
 use rug::Integer;
 
-use super::bases::Bases;
 use super::order_bound::OrderBound;
 use super::plain::minkowski::Minkowski;
 use super::*;
 use crate::arith::{self, OddPrimes, big, first_primes};
+use crate::engines::bases::Bases;
 use crate::search::{Path, Searcher, Span};
 use crate::simd::Simd;
 use crate::spec::{FactorCounts, Kind, Row, Spec};

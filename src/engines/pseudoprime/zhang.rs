@@ -7,8 +7,8 @@
 //!
 //! A row's key is y.
 
-use super::bases::Bases;
 use crate::arith::{self, Montgomery, OddPrimes, Progression, jacobi};
+use crate::engines::bases::Bases;
 use crate::engines::cutting::Cutter;
 use crate::engines::sifting::{SPOKE_LIMIT, Spoke};
 use crate::search::{Key, Path, Searcher, Sink, Span, Unit};

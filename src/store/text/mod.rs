@@ -16,4 +16,4 @@ pub use dialect::Layout;
 pub use read::{Reading, read_records};
 pub use record::{Claims, Record};
 pub use sniff::Evidence;
-pub use write::{AddedColumn, Format, write_rows};
+pub use write::{AddedColumn, Format, RowWriter, write_rows};

@@ -38,39 +38,68 @@ pub fn write_rows(
     columns: &[AddedColumn<'_>],
     out: impl Write,
 ) -> Result<()> {
-    let (mut out, mut line) = (io::BufWriter::with_capacity(1 << 16, out), Vec::new());
-    if format == Format::Csv {
-        let names: String = columns.iter().map(|(name, _)| format!(",{name}")).collect();
-        writeln!(out, "n,factors{names}").map_err(output_error)?;
-    }
+    let mut writer = RowWriter::new(format, columns, out);
     for (index, row) in (first_index..).zip(rows) {
-        let row = row?;
+        writer.write(index, &row?)?;
+    }
+    writer.flush()
+}
+
+pub struct RowWriter<'a, W: Write> {
+    format: Format,
+    columns: &'a [AddedColumn<'a>],
+    out: io::BufWriter<W>,
+    /// Whether the header of a CSV is still to come.
+    lacks_header: bool,
+    line: Vec<u8>,
+}
+
+impl<'a, W: Write> RowWriter<'a, W> {
+    pub fn new(format: Format, columns: &'a [AddedColumn<'a>], out: W) -> Self {
+        let out = io::BufWriter::with_capacity(1 << 16, out);
+        Self { format, columns, out, lacks_header: format == Format::Csv, line: Vec::new() }
+    }
+
+    fn start(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.lacks_header) {
+            let names: String = self.columns.iter().map(|(name, _)| format!(",{name}")).collect();
+            writeln!(self.out, "n,factors{names}").map_err(output_error)?;
+        }
+        Ok(())
+    }
+
+    /// Only a b-file shows the index.
+    pub fn write(&mut self, index: u64, row: &Row) -> Result<()> {
+        self.start()?;
+        let Self { columns, out, line, .. } = self;
         let factors = |separator: &str| joined(&row.factors, separator);
-        match format {
+        let written = match self.format {
             Format::Text => {
                 line.clear();
-                row.write_line(&mut line);
-                out.write_all(&line)
+                row.write_line(line);
+                out.write_all(line)
             }
             Format::Numbers => writeln!(out, "{}", row.n),
             Format::Csv => {
-                let cells: String = columns
-                    .iter()
-                    .map(|(_, value)| format!(",{}", value(&row).unwrap_or_default()))
-                    .collect();
+                let cells: String =
+                    columns.iter().map(|(_, value)| format!(",{}", value(row).unwrap_or_default())).collect();
                 writeln!(out, "{},{}{cells}", row.n, factors(" "))
             }
             Format::Jsonl => {
                 let members: String = columns
                     .iter()
-                    .map(|(name, value)| format!(r#","{name}":{}"#, to_json(&value(&row))))
+                    .map(|(name, value)| format!(r#","{name}":{}"#, to_json(&value(row))))
                     .collect();
                 writeln!(out, r#"{{"n":"{}","factors":["{}"]{members}}}"#, row.n, factors(r#"",""#))
             }
             Format::Gp => writeln!(out, "[{}, [{}]]", row.n, factors(", ")),
             Format::Bfile => writeln!(out, "{index} {}", row.n),
-        }
-        .map_err(output_error)?;
+        };
+        written.map_err(output_error)
     }
-    out.flush().map_err(output_error)
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.start()?;
+        self.out.flush().map_err(output_error)
+    }
 }

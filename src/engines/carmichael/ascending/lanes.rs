@@ -8,7 +8,7 @@ use crate::engines::carmichael::large::LargeCase;
 use crate::search::{Sink, Window};
 use crate::simd::{self, EXACT, Kernel, Lanes, MAX_LANES, Modulus, Register, Stack, vectorized};
 
-pub struct Ascent<'a> {
+pub struct PaperKernel<'a> {
     pub large: &'a LargeCase,
     pub sections: Window<'a>,
     pub sink: &'a mut Sink,
@@ -20,7 +20,7 @@ type Pending = Stack<3, { 2 * MAX_LANES }>;
 /// Records of [P, q, λ(Pq), inverse, top] that have a candidate r below the bound.
 type Promising = Stack<5, { 3 * MAX_LANES }>;
 
-impl Kernel for Ascent<'_> {
+impl Kernel for PaperKernel<'_> {
     type Output = ();
 
     fn run<R: Register>(self) {

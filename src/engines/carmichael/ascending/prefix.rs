@@ -1,10 +1,10 @@
-//! The tree of the ascending engine.
+//! The prefixes of the paper's algorithm, which looks no further ahead than to the bound.
 
 use std::ops::Range;
 
 use crate::arith::{self, OddPrimes, Sign};
 use crate::engines::carmichael::completion::Preproduct;
-use crate::engines::carmichael::large::LargeCase;
+use crate::engines::carmichael::large::{LargeCase, q_over_p_squared};
 use crate::search::{Sink, Window};
 
 /// The product of the smallest primes of a number.
@@ -38,7 +38,12 @@ impl Prefix {
     pub fn next_primes(&self, within: Range<u64>, large: &LargeCase) -> Range<u64> {
         let most = arith::root((large.bound - 1) / self.product, self.missing);
         let (least, most) = match self.missing {
-            2 => (0, most.min(self.product.saturating_mul(large.q_over_p_squared() * self.product))),
+            2 => (
+                0,
+                most.min(
+                    self.product.saturating_mul(u128::from(q_over_p_squared(large.sign)) * self.product),
+                ),
+            ),
             3 => (u128::from(large.crossover).div_ceil(self.product) as u64, most),
             _ => (0, most),
         };

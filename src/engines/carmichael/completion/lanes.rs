@@ -11,16 +11,13 @@ use super::preproduct::Preproduct;
 use crate::engines::carmichael::kernels::Completion;
 use crate::engines::carmichael::large::LargeCase;
 use crate::search::Sink;
-use crate::simd::{self, EXACT, Lanes, Mask, Modulus, Register, vectorized};
+use crate::simd::{self, EXACT, Lanes, Mask, Modulus, Progressions, Register, vectorized};
 
 /// Lanes with more candidates than this go one by one to the kernel that is cheapest for them.
 const MOST_STEPS: f64 = 1000.0;
 
 /// Up to this many candidates r, trying them all costs less than the gcd.
 const FEW_STEPS: f64 = 12.0;
-
-/// Once only one lane in this many has candidates left, those lanes go one by one.
-const LONG_SHARE: u64 = 3;
 
 /// Covers the roundings in any one limit.
 const MARGIN: f64 = 1.0 + 1.0 / (1u64 << 40) as f64;
@@ -62,37 +59,14 @@ impl<R: Register> Preproducts<R> {
         [start, step, last]: [Lanes<R>; 3],
         mut hit: impl FnMut(usize, u128, u128),
     ) {
-        let mut t = start;
         let minus_one = self.halves[0].mul_add(self.halves[1], -1.0);
-        let mut confirm = |lane: usize, t: f64| {
+        Progressions { start, step, last }.walk_divisors(lanes, minus_one, |lane, t| {
             let minus_one = self.lane(lane).m - 1;
             let t = u128::from(t as u64);
             if minus_one.is_multiple_of(t) {
                 hit(lane, t, minus_one / t);
             }
-        };
-        let mut active = lanes & t.at_most(last);
-        while active.count() > Lanes::<R>::COUNT as u64 / LONG_SHARE {
-            for lane in (simd::may_divide(t, minus_one) & active).lanes() {
-                confirm(lane, t.lane(lane));
-            }
-            t = t + step;
-            active = lanes & t.at_most(last);
-        }
-        // A few progressions are far longer than the others. Each of those gets all the lanes.
-        for lane in active.lanes() {
-            let step = step.lane(lane);
-            let last = last.lane(lane);
-            let minus_one = Lanes::splat(minus_one.lane(lane));
-            let mut first = t.lane(lane);
-            while first <= last {
-                let t = Lanes::<R>::indices().mul_add(step, first);
-                for index in (simd::may_divide(t, minus_one) & t.at_most(last)).lanes() {
-                    confirm(lane, t.lane(index));
-                }
-                first += step * Lanes::<R>::COUNT as f64;
-            }
-        }
+        });
     }
 }
 

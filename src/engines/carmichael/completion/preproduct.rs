@@ -31,7 +31,7 @@ impl Preproduct {
 }
 
 impl Completion {
-    pub(super) fn solve(self, problem: &Divisors, emit: &mut dyn FnMut(u128)) {
+    pub(in crate::engines::carmichael) fn solve(self, problem: &Divisors, emit: &mut dyn FnMut(u128)) {
         match self {
             _ if problem.progression_steps() <= EASY_STEPS => problem.by_progression(emit),
             Self::Auto => Self::cheapest(problem).solve(problem, emit),

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::{plain, three_factors};
 use crate::arith;
+use crate::engines::allowed::PrimeShares;
 use crate::engines::carmichael::large::{DESCENDING, LargeCase};
 use crate::engines::cutting::{CostGrid, CostTree, Cutter, OwnWork, Weight, log2};
 use crate::engines::descent::Node;
@@ -45,6 +46,8 @@ pub struct Model {
     deep_q: f64,
     /// The share of the work that is left after pruning by the number of factors.
     share: f64,
+    /// The shares of the primes that the conditions allow.
+    prime_shares: PrimeShares,
 }
 
 impl Model {
@@ -52,14 +55,17 @@ impl Model {
         let further_factors = large.factors.least.saturating_sub((large.bound.ilog10() / 3).max(3));
         let share = libm::pow(SHARE_PER_FACTOR, further_factors.into());
         // Built from the top level down, so that each can use the levels above it.
-        let mut model =
-            Self { children: Vec::new(), deep_q: arith::root(large.bound / large.m(), 8) as f64, share };
+        let deep_q = arith::root(large.bound / large.m(), 8) as f64;
+        let prime_shares = large.allowed.shares();
+        let mut model = Self { children: Vec::new(), deep_q, share, prime_shares };
         for level in (0..LEVELS + ENRICHMENT).rev() {
             let surface = CostGrid::new(large.bound as f64, |cofactors| {
                 let mut sum = 0.0;
                 let costs = CostGrid::grid(large.primes.limit() as f64).map(|(p, count)| {
                     let richer = model.children.get(ENRICHMENT - 1);
-                    sum += count * Self::child(richer, level, cofactors, [p; 2]);
+                    sum += count
+                        * prime_shares.beside_another(p)
+                        * Self::child(richer, level, cofactors, [p; 2]);
                     sum
                 });
                 costs.collect()
@@ -81,9 +87,10 @@ impl Model {
                     + Self::child(self.children.get(level + ENRICHMENT), level, cofactors, [q, limit(q)])
             }
         };
-        let cost = |q: f64| ROOT + self.weight(q) * subtree(q);
+        let cost = |q: f64| ROOT + self.prime_shares.alone(q) * self.weight(q) * subtree(q);
         cutter.add_primes(&[DESCENDING], window.children_below(large.q_limit()), cost, |cutter, q| {
-            if let Some((root, window)) = plain::root(q, large).zip(window.child(q)) {
+            let root = plain::root(q, large).filter(|_| large.allowed.contains(q));
+            if let Some((root, window)) = root.zip(window.child(q)) {
                 cutter.add_node(&Subtrees { model: self, large }, &mut vec![DESCENDING, q], &root, window);
             }
         });
@@ -141,12 +148,14 @@ impl CostTree for Subtrees<'_> {
         let cofactors = cofactors(node);
         let weight = self.model.weight(node.q as f64);
         let richer = self.model.children.get(level + ENRICHMENT);
-        let usual = move |p: f64| weight * Model::child(richer, level, cofactors, [p; 2]);
+        let shares = self.model.prime_shares;
+        let usual =
+            move |p: f64| shares.beside_another(p) * weight * Model::child(richer, level, cofactors, [p; 2]);
         (0..three_factors::limit_of_others(node, self.large) + 1, usual)
     }
 
     fn child(&self, node: &Node, p: u64) -> Option<Node> {
-        plain::child(node, p, self.large)
+        plain::child(node, p, self.large).filter(|_| self.large.allowed.contains(p))
     }
 }
 

@@ -15,6 +15,7 @@ pub(super) use cost::Model;
 
 use super::large::{DESCENDING, LargeCase};
 use crate::arith::OddPrimes;
+use crate::engines::bases::OrderSignature;
 use crate::engines::descent::{Flow, Node};
 use crate::search::{Path, Sink, Window};
 use crate::simd::{Kernel, Register};
@@ -26,15 +27,25 @@ pub(super) fn run(large: &LargeCase, sections: Window<'_>, path: Path, sink: &mu
     match path {
         Path::Fast => large.kernels.simd.run(Descent { large, window, sink }),
         Path::Plain => {
-            roots(window, large).for_each(|(root, window)| plain::visit(&root, window, large, sink))
+            for (_, root, window) in roots(window, large) {
+                plain::visit(&root, window, large, sink);
+            }
         }
     }
 }
 
-/// The roots that a window touches, each with what it shows of them.
-fn roots<'a>(window: Window<'a>, large: &LargeCase) -> impl Iterator<Item = (Node, Window<'a>)> {
+/// The roots that a window touches, each with its signature and with what the window shows of it. Roots of one
+/// signature come together, so that they fill vectors.
+fn roots<'a>(
+    window: Window<'a>,
+    large: &LargeCase,
+) -> impl Iterator<Item = (OrderSignature, Node, Window<'a>)> {
     let primes = OddPrimes::new(window.children_below(large.q_limit()));
-    primes.filter_map(move |q| plain::root(q, large).zip(window.child(q)))
+    let mut primes: Vec<_> = primes.filter_map(|q| Some((large.allowed.signature(q)?, q))).collect();
+    primes.sort_unstable();
+    primes
+        .into_iter()
+        .filter_map(move |(signature, q)| Some((signature, plain::root(q, large)?, window.child(q)?)))
 }
 
 struct Descent<'a> {
@@ -50,12 +61,12 @@ impl Kernel for Descent<'_> {
         let Self { large, window, sink } = self;
         let least_q = window.children().start.max(3);
         let mut flow = Flow::<R, _>::new(Korselt::new(large, least_q, sink), large.bound, least_q);
-        for (root, window) in roots(window, large) {
+        for (signature, root, window) in roots(window, large) {
             // Only with a divisor in it can a root have few cofactors.
             if large.divisor.is_some() && window.is_whole() && root.fits_lanes() {
-                flow.scan_or_descend(&root, ());
+                flow.scan_or_descend(&root, signature);
             } else {
-                flow.descend(&root, (), window);
+                flow.descend(&root, signature, window);
             }
         }
         flow.finish();

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::list::List;
 use super::{factor_counts, lucas, plain, three_factors, trial};
 use crate::arith::Sign;
+use crate::engines::bases::OrderSignature;
 use crate::engines::carmichael::completion::{Preproducts, complete_lanes};
 use crate::engines::carmichael::large::LargeCase;
 use crate::engines::descent::{self, Cofactors, MOST_SCANNED, Node, Nodes, OfferedPrimes, Rule};
@@ -36,7 +37,7 @@ impl<'a> Korselt<'a> {
 }
 
 impl<'a> Rule<'a> for Korselt<'a> {
-    type Group = ();
+    type Group = OrderSignature;
     const HAS_MODULI: bool = false;
     const CLASS_ENDS: &'static [u32] = &trial::CLASS_ENDS;
 
@@ -45,8 +46,8 @@ impl<'a> Rule<'a> for Korselt<'a> {
         self.large.sign
     }
 
-    fn primes(&self, (): ()) -> [OfferedPrimes<'a>; 2] {
-        [OfferedPrimes { primes: self.large.offered(), moduli: None }, OfferedPrimes::default()]
+    fn primes(&self, signature: OrderSignature) -> [OfferedPrimes<'a>; 2] {
+        [OfferedPrimes { primes: self.large.offered(signature), moduli: None }, OfferedPrimes::default()]
     }
 
     #[inline(always)]
@@ -112,14 +113,14 @@ impl<'a> Rule<'a> for Korselt<'a> {
     }
 
     #[inline(always)]
-    fn last_primes<R: Register>(&mut self, nodes: &Nodes<Lanes<R>>, lanes: Mask<R>, (): ()) {
+    fn last_primes<R: Register>(&mut self, nodes: &Nodes<Lanes<R>>, lanes: Mask<R>, _: OrderSignature) {
         let Nodes { x, y, lambda, cofactor, top, .. } = *nodes;
         let q = Lanes::splat(self.least_q as f64);
         let products = Preproducts { halves: [x, y], q, lambda, inverse: cofactor, top };
         vectorized!(R, complete_lanes(&products, lanes, self.large, self.sink));
     }
 
-    fn last_prime(&mut self, node: &Node, window: Window<'_>, (): ()) {
+    fn last_prime(&mut self, node: &Node, window: Window<'_>, _: OrderSignature) {
         plain::last_prime(node, window, self.large, self.sink);
     }
 

@@ -40,6 +40,9 @@ pub fn candidates(q: u64, range: Range<u64>, large: &LargeCase) -> Vec<u32> {
             (first..last + 1).step_by(g as usize).filter(|&p| large.primes.contains(p)).map(|p| p as u32),
         );
     }
+    if !large.allowed.are_all() {
+        primes.retain(|&p| large.allowed.contains(p.into()));
+    }
     primes.sort_unstable();
     primes.dedup();
     primes

@@ -60,20 +60,30 @@ fn by_big_integers(large: &LargeCase, primes: &mut Vec<u64>, window: Window<'_>,
     }
 }
 
+fn case_of(search: &Carmichael) -> &LargeCase {
+    let LargeSearch::Descending(case, _) = &search.large else { panic!("it does not descend") };
+    case
+}
+
+fn set_simd(search: &mut Carmichael, simd: Simd) {
+    let LargeSearch::Descending(case, _) = &mut search.large else { panic!("it does not descend") };
+    case.kernels.simd = simd;
+}
+
 /// Checks a span on every level of the fast path and on the plain one, and returns its rows.
 fn check(searches: &mut Carmichael, span: &Span) -> Vec<Row> {
     let (mut expected, window) = (Vec::new(), span.window().child(DESCENDING).unwrap());
-    let large = &searches.large.as_ref().unwrap().1;
+    let large = case_of(searches);
     for q in OddPrimes::new(window.children_below(large.q_limit())) {
         by_big_integers(large, &mut vec![q], window.child(q).unwrap(), &mut expected);
     }
     expected.sort();
     assert_eq!(rows_of(searches, span, Path::Plain), expected, "{span}");
     for simd in Simd::available() {
-        searches.large.as_mut().unwrap().1.kernels.simd = simd;
+        set_simd(searches, simd);
         assert_eq!(rows_of(searches, span, Path::Fast), expected, "{span} {simd:?}");
     }
-    searches.large.as_mut().unwrap().1.kernels.simd = Simd::best();
+    set_simd(searches, Simd::best());
     expected
 }
 
@@ -113,7 +123,7 @@ pub fn known_numbers(sign: Sign, bound: u128) -> Vec<Row> {
 
 /// Keys around a row's own: the siblings of its first ancestor with few cofactors, and all below them.
 fn neighbourhood(search: &Carmichael, row: &Row) -> Span {
-    let (key, LargeCase { bound, sign, .. }) = (search.owner(row), &search.large.as_ref().unwrap().1);
+    let (key, LargeCase { bound, sign, .. }) = (search.owner(row), case_of(search));
     let is_light = |&length: &usize| {
         let (m, lambda) = key[1..length]
             .iter()
@@ -147,14 +157,15 @@ fn known_numbers_and_their_neighbours_agree_with_big_integers() {
 
 /// The units that own some known numbers, each cut down to the piece with the number.
 fn owners(search: &Carmichael, count: usize) -> Vec<(Span, Row)> {
-    let (large, mut owners) = (&search.large.as_ref().unwrap().1, Vec::new());
+    let (large, mut owners) = (case_of(search), Vec::new());
     let known = known_numbers(large.sign, large.bound).into_iter().take(count);
     let known: Vec<(Key, Row)> = known.map(|row| (search.owner(&row), row)).collect();
     search.units(&mut |unit| {
         for (key, row) in known.iter().filter(|(key, _)| unit.span.contains(key)) {
             let window = unit.span.window().child(DESCENDING).unwrap();
-            let pieces =
-                Cutter::cut_finely(&unit, |cutter| search.model(large).describe(cutter, window, large));
+            let pieces = Cutter::cut_finely(&unit, |cutter| {
+                descending::Model::new(large).describe(cutter, window, large)
+            });
             owners.extend(
                 pieces
                     .into_iter()

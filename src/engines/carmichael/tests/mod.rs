@@ -4,7 +4,7 @@ mod large;
 mod restricted;
 
 use super::*;
-use crate::arith::OddPrimes;
+use crate::arith::{OddPrimes, Sign};
 use crate::choice::Choice;
 use crate::simd::Simd;
 use crate::spec::{FactorCounts, Kind};
@@ -24,7 +24,7 @@ fn signed(sign: Sign, bound: u128) -> Spec {
 
 fn search(spec: &Spec, engine: Engine, simd: Simd) -> Carmichael {
     let has_crossover = spec.kind == Kind::Carmichael && spec.conditions.divisor() == 1;
-    let crossover = if has_crossover { best_crossover(engine, spec.narrow_bound().unwrap()) } else { 0 };
+    let crossover = if has_crossover { best_crossover(engine, spec) } else { 0 };
     Carmichael::new(spec, engine, crossover, kernels(simd))
 }
 

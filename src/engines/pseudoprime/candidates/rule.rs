@@ -2,8 +2,8 @@
 //! few primes may repeat. The primes of a strong pseudoprime have one signature; for the Fermat test all do.
 
 use super::trials::Trials;
+use crate::engines::bases::OrderSignature;
 use crate::engines::descent::{Cofactors, Node, Nodes, OfferedPrimes, Rule};
-use crate::engines::pseudoprime::bases::OrderSignature;
 use crate::search::{Sink, Window};
 use crate::simd::{Lanes, Mask, POWERS, Register};
 

@@ -1,10 +1,10 @@
 //! The tests of the cofactors c of n = M·c: modulo c to the first base and to the last, in batches, and then in full.
 
 use crate::arith::Progression;
+use crate::engines::bases::OrderSignature;
 use crate::engines::descent::{self, Cofactors, Nodes};
 use crate::engines::powers::ExponentRule;
 use crate::engines::powers::PowerTests;
-use crate::engines::pseudoprime::bases::OrderSignature;
 use crate::engines::pseudoprime::characters::Wanted;
 use crate::engines::pseudoprime::factoring::factor;
 use crate::engines::pseudoprime::near_miss::Log;

@@ -41,7 +41,7 @@ pub fn describe<'a>(tables: &'a Tables, generator: &'a Generator) -> impl Fn(&mu
     move |cutter| {
         cutter.add_primes(
             &[SMALL],
-            0..tables.q_end(),
+            tables.roots(0..u64::MAX),
             |r| root(r, INDEX),
             |cutter, r| {
                 let order = if tables.screen.bases.admit(r) { tables.screen.even_order(r) } else { u64::MAX };

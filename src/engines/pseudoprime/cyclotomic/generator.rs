@@ -1,7 +1,7 @@
 //! The one number whose powers are all the bases.
 
 use crate::arith::{self, Progression, big};
-use crate::engines::pseudoprime::bases::Bases;
+use crate::engines::bases::Bases;
 use crate::engines::pseudoprime::characters::Characters;
 
 /// a = `root`^`power`, which generates the same group as the bases modulo any prime. The root is no perfect power.

@@ -17,6 +17,9 @@ mod small;
 #[cfg(test)]
 mod tests;
 
+use ethnum::U256;
+
+use super::strengthened::strengthened;
 use super::tables::Tables;
 use crate::engines::cutting::Cutter;
 use crate::search::{Key, Path, Searcher, Sink, Span, Unit};
@@ -43,13 +46,20 @@ impl Cyclotomic {
 
     /// Without numbers of two factors, the descending engine has no long progressions of last primes.
     pub fn is_cheaper(spec: &Spec) -> bool {
-        let is_in_range =
-            spec.narrow_bound().is_some_and(|bound| (Self::LEAST_CHEAPER..=Self::MAX_BOUND).contains(&bound));
-        is_in_range && spec.factors().contains(2) && Self::takes(&spec.bases)
+        let bounds = U256::new(Self::LEAST_CHEAPER)..=U256::new(Self::MAX_BOUND);
+        let is_in_range = spec.bound.is_some_and(|bound| bounds.contains(&bound));
+        // A limit on the primes leaves none of those either.
+        let has_large_primes = *spec.conditions.prime_range().end() == u128::MAX;
+        is_in_range
+            && has_large_primes
+            && spec.factors().contains(2)
+            && Self::takes(&strengthened(spec).bases)
     }
 
     pub fn new(spec: &Spec, simd: Simd) -> Self {
         assert!(spec.narrow_bound() <= Some(Self::MAX_BOUND));
+        let stronger = strengthened(spec);
+        let spec = if stronger.bases == spec.bases { &stronger } else { spec };
         let generator = Generator::new(&spec.bases).expect("the bases are powers of one number");
         Self { tables: Tables::from_the_largest_prime(spec, simd), generator }
     }

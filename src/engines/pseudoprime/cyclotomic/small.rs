@@ -1,8 +1,8 @@
 //! The rows whose largest prime is at most √B, by a descent from that prime. There is no last prime: a node is itself
 //! a row if 1 is its cofactor.
 
+use crate::engines::bases::OrderSignature;
 use crate::engines::descent::{Flow, Node, Nodes};
-use crate::engines::pseudoprime::bases::OrderSignature;
 use crate::engines::pseudoprime::candidates::rule::{NodeRows, Orders};
 use crate::engines::pseudoprime::candidates::trials::{Trials, integer};
 use crate::engines::pseudoprime::tables::Tables;
@@ -34,7 +34,10 @@ impl Kernel for Roots<'_> {
         let screen = &tables.screen;
         let rule = Orders { trials: Trials::new(tables, is_shown), node_rows: NoLastPrime, sink };
         let mut flow = Flow::<R, _>::new(rule, tables.bound, 1);
-        screen.for_each_prime(window.children_below(tables.q_end()), None, |r, order| {
+        screen.for_each_prime(tables.roots(window.children()), None, |r, order| {
+            if !tables.allowed.contains(r) {
+                return;
+            }
             let root = Node::largest_prime(r, order, tables.limit_below(r), tables.bound);
             let signature = screen.characters.signature(r, &screen.bases);
             if is_scanned(tables, root.top as f64 / order as f64, r.min(root.top.try_into().unwrap_or(r))) {

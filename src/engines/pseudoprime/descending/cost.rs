@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::last_prime::{self, PLANNING, TEST, gcd_cost, stepping_cost};
 use super::rays;
+use crate::engines::allowed::PrimeShares;
 use crate::engines::cutting::{CostTree, Cutter, OwnWork, Weight, log2, prime_density};
 use crate::engines::descent::Node;
 use crate::engines::pseudoprime::keys::{LOW_BITS, SECTION};
@@ -68,6 +69,7 @@ struct Model<'a, F> {
     tables: &'a Tables,
     first_large_root: f64,
     exceptional: f64,
+    shares: PrimeShares,
     /// The cost of the rays for each integer, for each quarter of a doubling of the room.
     rays: Vec<f64>,
     subtrees: Subtrees<F>,
@@ -83,11 +85,17 @@ pub fn describe(tables: &Tables) -> impl Fn(&mut Cutter<'_>) {
         tables,
         first_large_root: first_large_root(tables) as f64,
         exceptional: tables.exceptional(),
+        shares: tables.allowed.shares(),
         rays: rays.collect(),
         subtrees: Subtrees::new(tables, expansion),
     };
     move |cutter| {
-        cutter.add_primes(&[SECTION], 0..tables.q_end(), |q| model.root(q), |cutter, q| model.add(cutter, q))
+        cutter.add_primes(
+            &[SECTION],
+            tables.roots(0..u64::MAX),
+            |q| model.root(q),
+            |cutter, q| model.add(cutter, q),
+        )
     }
 }
 
@@ -106,7 +114,7 @@ impl<F: Fn(f64) -> f64> Model<'_, F> {
         if last_prime > PLANNING {
             last_prime = last_prime.min(gcd_cost(tables, q / 2.5));
         }
-        let alone = ROOT + last_prime + self.subtrees.below(room, q);
+        let alone = self.shares.alone(q) * (ROOT + last_prime + self.subtrees.below(room, q));
         match q < self.first_large_root {
             true => screening + alone,
             false => {
@@ -121,7 +129,7 @@ impl<F: Fn(f64) -> f64> Model<'_, F> {
     /// Passes one q to the cutter.
     fn add(&self, cutter: &mut Cutter<'_>, q: u64) {
         let tables = self.tables;
-        if !tables.screen.bases.admit(q) {
+        if !tables.screen.bases.admit(q) || !tables.allowed.contains(q) {
             return cutter.add(&[SECTION], q, ROOT);
         }
         let node = Node::root(q, tables.screen.even_order(q), q, tables.bound);

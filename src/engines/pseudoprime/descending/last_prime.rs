@@ -9,7 +9,7 @@ use rug::Integer;
 
 use crate::arith::big::{self, Effort};
 use crate::arith::{self, Progression};
-use crate::engines::pseudoprime::bases::OrderSignature;
+use crate::engines::bases::OrderSignature;
 use crate::engines::pseudoprime::candidates::trials::Trials;
 use crate::engines::pseudoprime::factoring::factor;
 use crate::engines::pseudoprime::tables::Tables;

@@ -22,6 +22,7 @@ pub(super) use even::even_rows;
 use super::keys;
 use super::near_miss::{Definition, Log};
 use super::plain::Plain;
+use super::strengthened::strengthened;
 use super::tables::Tables;
 use crate::engines::cutting::Cutter;
 use crate::search::{Key, NearMisses, Path, Searcher, Sink, Span, Unit};
@@ -41,6 +42,7 @@ impl Descending {
     pub fn new(spec: &Spec, simd: Simd) -> Self {
         let bound = spec.narrow_bound().expect("a pseudoprime job has a bound");
         assert!((1..=Self::MAX_BOUND).contains(&bound));
+        let spec = &strengthened(spec);
         Self { tables: Tables::new(spec, simd), plain: Plain::new(spec, bound), spec: spec.clone() }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::last_prime;
 use crate::arith::Progression;
+use crate::engines::bases::OrderSignature;
 use crate::engines::descent::{Node, Nodes};
-use crate::engines::pseudoprime::bases::OrderSignature;
 use crate::engines::pseudoprime::candidates::rule::NodeRows;
 use crate::engines::pseudoprime::candidates::trials::{Trials, integer};
 use crate::engines::pseudoprime::keys;

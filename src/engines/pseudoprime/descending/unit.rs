@@ -28,9 +28,7 @@ impl Kernel for Run<'_> {
     fn run<R: Register>(self) {
         let Self { tables, span, log, sink } = self;
         let Some(window) = span.window().child(SECTION) else { return };
-        let Range { start, end } = window.children();
-        let start = start.max(3);
-        let end = end.min(tables.q_end());
+        let Range { start, end } = tables.roots(window.children());
         if start >= end {
             return;
         }
@@ -40,8 +38,10 @@ impl Kernel for Run<'_> {
         let rule = Orders { trials, node_rows: LastPrime { least_q: start }, sink };
         let (mut flow, screen, mut roots) = (Flow::<R, _>::new(rule, tables.bound, start), &tables.screen, 0);
         let mut visit = |q: u64, order: u64| {
-            roots += 1;
-            visit_root(q, order, window.child(q).expect("q is a child"), &mut flow);
+            if tables.allowed.contains(q) {
+                roots += 1;
+                visit_root(q, order, window.child(q).expect("q is a child"), &mut flow);
+            }
         };
         let large = cost::first_large_root(tables).clamp(start, end)..end;
         screen.for_each_prime(start..large.start, log, &mut visit);

@@ -5,7 +5,7 @@
 //! reciprocity turns that into a condition on r modulo the base.
 
 use crate::arith::{self, OddPrimes, Progression};
-use crate::engines::pseudoprime::bases::{Bases, OrderSignature};
+use crate::engines::bases::{Bases, OrderSignature};
 use crate::engines::sifting::{SPOKE_LIMIT, Spoke};
 
 /// Other primes up to this only exclude their own multiples. Larger ones exclude too few.

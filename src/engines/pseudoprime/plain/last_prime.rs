@@ -10,7 +10,7 @@ use rug::ops::Pow;
 use super::tree::{Cofactors, Node, Tree};
 use crate::arith::big::{self, Effort};
 use crate::arith::{self, Progression};
-use crate::engines::pseudoprime::bases::OrderSignature;
+use crate::engines::bases::OrderSignature;
 use crate::spec::Row;
 
 /// Rough seconds for a candidate that the wheel leaves, and for planning by divisors.

@@ -13,10 +13,10 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::bases::OrderSignature;
 use super::keys::{self, SECTION};
 use super::near_miss::Definition;
 use crate::arith::{self, PrimeTable};
+use crate::engines::bases::OrderSignature;
 use crate::search::{NearMiss, Sink, Span, Window};
 use crate::spec::{Row, Spec};
 use tree::{COFACTORS_PER_NODE, Cofactors, Node, Prime, Tree};

@@ -3,7 +3,7 @@
 use super::characters::Characters;
 use super::minkowski::Minkowski;
 use crate::arith::{self, Progression, big};
-use crate::engines::pseudoprime::bases::Bases;
+use crate::engines::bases::Bases;
 use crate::spec::{FactorCounts, Row, Spec};
 
 /// Testing this many cofactors costs as much as a signature with a wheel.

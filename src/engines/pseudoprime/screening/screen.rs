@@ -9,9 +9,9 @@ use std::sync::OnceLock;
 
 use super::segment::{self, Batch, Picked, Segment, Sieve, TURN};
 use crate::arith::{self, OddPrimes, Progression};
+use crate::engines::bases::Bases;
 use crate::engines::powers::ExponentRule;
 use crate::engines::powers::PowerTests;
-use crate::engines::pseudoprime::bases::Bases;
 use crate::engines::pseudoprime::characters::Characters;
 use crate::engines::pseudoprime::factoring::factor;
 use crate::engines::pseudoprime::near_miss::Log;

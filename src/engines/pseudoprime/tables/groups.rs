@@ -1,8 +1,9 @@
 //! The primes up to B^(1/3), which are all that can follow a root, grouped by their signatures.
 
 use crate::arith::OddPrimes;
+use crate::engines::allowed::AllowedPrimes;
+use crate::engines::bases::OrderSignature;
 use crate::engines::descent::OfferedPrimes;
-use crate::engines::pseudoprime::bases::OrderSignature;
 use crate::engines::pseudoprime::screening::screen::Screen;
 
 /// Signatures share a group if they agree in this many bases and, up to this, in their largest σ.
@@ -20,15 +21,15 @@ pub struct Groups {
 }
 
 impl Groups {
-    /// For the primes below `end`. With `odd_orders`, those whose λ_p is odd are exceptions with that, and the rest are left out.
-    pub fn new(screen: &Screen, end: u64, odd_orders: bool) -> Self {
+    /// For the allowed primes below `end`. With `odd_orders`, those whose λ_p is odd are exceptions with that, and the rest are left out.
+    pub fn new(screen: &Screen, allowed: &AllowedPrimes, end: u64, odd_orders: bool) -> Self {
         assert!(end <= 1 << 31);
         let bases = screen.bases.list.len().min(MOST_BASES);
         let group_of = |p: u64| index(screen.characters.signature(p, &screen.bases), bases);
         // Counting first leaves no vector with room to spare.
         let mut counts = vec![0; (MOST_TOP as usize + 1) << bases];
         OddPrimes::new(0..if odd_orders { 0 } else { end })
-            .filter(|&p| screen.bases.admit(p))
+            .filter(|&p| screen.bases.admit(p) && allowed.contains(p))
             .for_each(|p| counts[group_of(p)] += 1);
         let mut ordinary: Vec<Vec<u32>> = counts.into_iter().map(Vec::with_capacity).collect();
         let mut exceptions = vec![[Vec::new(), Vec::new()]; ordinary.len()];
@@ -37,6 +38,9 @@ impl Groups {
         let mut store =
             |batch: &mut Vec<(usize, u32)>| batch.drain(..).for_each(|(group, p)| ordinary[group].push(p));
         screen.for_each_prime(0..end, None, |p, order| {
+            if !allowed.contains(p) {
+                return;
+            }
             let Some(order) = (if odd_orders { screen.bases.odd_order(p, order) } else { Some(order) })
             else {
                 return;

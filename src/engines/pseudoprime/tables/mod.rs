@@ -2,10 +2,12 @@
 
 mod groups;
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::arith::{self, PrimeTable};
-use crate::engines::pseudoprime::bases::Bases;
+use crate::engines::allowed::AllowedPrimes;
+use crate::engines::bases::Bases;
 use crate::engines::pseudoprime::characters::Wanted;
 use crate::engines::pseudoprime::screening::screen::Screen;
 use crate::simd::{Lanes, Register, Simd};
@@ -19,6 +21,7 @@ pub struct Tables {
     pub bound: u128,
     pub factors: FactorCounts,
     pub screen: Screen,
+    pub allowed: AllowedPrimes,
     /// The shares of a progression that sifting leaves: for primes, and for any cofactor.
     pub prime_share: f64,
     pub cofactor_share: f64,
@@ -36,10 +39,22 @@ impl Tables {
         let screen = Screen::new(Bases::new(spec), bound, simd);
         let [prime_share, cofactor_share] =
             [Wanted::Primes { order: 2 }, Wanted::Any].map(|wanted| screen.characters.share_left(wanted));
-        let p_end = if spec.factors().most > 2 { arith::root(bound, 3) as u64 + 1 } else { 0 };
+        let allowed = AllowedPrimes::new(spec);
+        let most_p = arith::root(bound, 3).min(*allowed.range().end());
+        let p_end = if spec.factors().most > 2 { most_p as u64 + 1 } else { 0 };
         let factors = spec.factors();
         let groups = OnceLock::new();
-        Self { bound, factors, screen, prime_share, cofactor_share, p_end, odd_orders: false, groups }
+        Self {
+            bound,
+            factors,
+            screen,
+            allowed,
+            prime_share,
+            cofactor_share,
+            p_end,
+            odd_orders: false,
+            groups,
+        }
     }
 
     pub fn for_even_rows(spec: &Spec, simd: Simd) -> Self {
@@ -56,8 +71,13 @@ impl Tables {
         (self.bound - 1).isqrt() as u64 + 1
     }
 
+    /// The part of a range of odd roots that the bound and the conditions leave.
+    pub fn roots(&self, range: Range<u64>) -> Range<u64> {
+        self.allowed.within(range.start.max(3)..range.end.min(self.q_end()))
+    }
+
     pub fn groups(&self) -> &Groups {
-        self.groups.get_or_init(|| Groups::new(&self.screen, self.p_end, self.odd_orders))
+        self.groups.get_or_init(|| Groups::new(&self.screen, &self.allowed, self.p_end, self.odd_orders))
     }
 
     /// The largest prime that the descent may take after p.

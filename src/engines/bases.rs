@@ -18,7 +18,7 @@ pub struct Bases {
 
 /// The 2-adic valuations σ of the orders of the bases modulo a prime. All primes of a strong
 /// pseudoprime have the same. For the Fermat test there is only the default one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct OrderSignature {
     /// The largest σ, and a bit for each base that has it.
     pub largest: u32,
@@ -36,22 +36,36 @@ impl Bases {
         Self::with_test(list, Congruence::Fermat)
     }
 
+    pub fn for_strong_test(list: Vec<u64>) -> Self {
+        Self::with_test(list, Congruence::Strong)
+    }
+
     fn with_test(list: Vec<u64>, test: Congruence) -> Self {
         Self { independent: independent(&list), list, strong: test == Congruence::Strong, test }
     }
 
     /// Whether n > 1 passes the test to every base. Only for the Fermat test may it be even.
     pub fn are_fooled_by(&self, n: u128) -> bool {
-        let half_power =
-            |base: u64| big::pow_mod(&base.into(), &(n / 2).into(), &n.into()).to_u128_wrapping();
+        match self.test {
+            Congruence::Fermat => self.have_order_dividing(n - 1, n),
+            Congruence::Strong => self.list.iter().all(|&base| big::passes_strong_test_wide(n, base)),
+            Congruence::Euler | Congruence::WeakEuler => self.are_fooled_by_integer(&n.into()),
+        }
+    }
+
+    /// The same for an n of any size.
+    pub fn are_fooled_by_integer(&self, n: &Integer) -> bool {
+        let minus_one = (n - 1u8).complete();
+        let half_power = |base: u64| big::pow_mod(&base.into(), &(n >> 1u32).complete(), n);
         self.list.iter().all(|&base| match self.test {
-            Congruence::Fermat => big::power_is_one(base, n - 1, n),
-            Congruence::Euler => match Integer::from(base).jacobi(&n.into()) {
+            Congruence::Fermat => big::pow_mod(&base.into(), &minus_one, n) == 1,
+            Congruence::Euler => match Integer::from(base).jacobi(n) {
                 0 => false,
-                symbol => half_power(base) == if symbol == 1 { 1 } else { n - 1 },
+                1 => half_power(base) == 1,
+                _ => half_power(base) == minus_one,
             },
-            Congruence::WeakEuler => [1, n - 1].contains(&half_power(base)),
-            Congruence::Strong => big::passes_strong_test_wide(n, base),
+            Congruence::WeakEuler => [&Integer::from(1), &minus_one].contains(&&half_power(base)),
+            Congruence::Strong => big::passes_strong_test(n, base),
         })
     }
 
@@ -77,8 +91,15 @@ impl Bases {
 
     /// The highest power of the admitted p that can divide a pseudoprime: p^e needs a^(p−1) ≡ 1 (mod p^e).
     pub fn most_copies(&self, p: u64) -> u8 {
-        let powers = std::iter::successors(Some(u128::from(p).pow(2)), |power| power.checked_mul(p.into()));
-        1 + powers.take_while(|&power| self.have_order_dividing((p - 1).into(), power)).count() as u8
+        if !self.have_order_dividing((p - 1).into(), u128::from(p).pow(2)) {
+            return 1;
+        }
+        let powers =
+            std::iter::successors(Some(Integer::from(p).square()), |power| Some((power * p).complete()));
+        let is_one = |base: u64, power: &Integer| big::pow_mod(&base.into(), &(p - 1).into(), power) == 1;
+        let allowed = powers.take_while(|power| self.list.iter().all(|&base| is_one(base, power)));
+        // No row has more factors than this.
+        1 + allowed.take(254).count() as u8
     }
 
     /// Visits each admitted prime of a range with its even order, ascending.

@@ -1,0 +1,99 @@
+//! The children of one node, with a prime in each lane. Two runs of Euclid's algorithm set the speed.
+//!
+//! Exact for primes and moduli below 2^30, which the table ensures, and for a node of any size. Limits are rounded
+//! outward, and only choose candidates.
+
+use ethnum::U256;
+
+use super::ahead::Ahead;
+use super::node::{Node, Step};
+use crate::arith::Sign;
+use crate::simd::{self, Lanes, MAX_LANES, Mask, Modulus, Register};
+
+/// A node with fewer cofactors than this is scanned.
+pub const FEW_COFACTORS: f64 = 32.0;
+
+/// The lanes whose primes, from an index of the list on, leave room for all the node's missing primes.
+#[inline(always)]
+pub fn with_room<R: Register>(node: &Node, ahead: &Ahead<'_>, index: usize) -> Mask<R> {
+    let mut product = Lanes::<R>::load_integers(&ahead.primes[index..], 1);
+    for offset in 1..node.missing as usize {
+        product = product * Lanes::load_integers(&ahead.primes[index + offset..], 1);
+    }
+    product.at_most(node.top)
+}
+
+/// For each lane, the number of the first cofactor that its prime divides, or more than `last` if there is none.
+/// It tries each cofactor, so it is for a node with few.
+#[inline(always)]
+pub fn scan<R: Register>(node: &Node, primes: Lanes<R>, last: u32) -> Lanes<R> {
+    let p = Modulus::new(primes);
+    let mut residue = p.reduce_wide(node.cofactor.into());
+    let mut found = residue.equals(0.0).select(0.0, f64::INFINITY);
+    if last > 0 {
+        let step = p.reduce_wide(node.lambda.into());
+        let start = residue;
+        for number in 1..=last {
+            residue = p.reduce(step.mul_add(f64::from(number), start));
+            found = residue.equals(0.0).select(f64::from(number), found);
+        }
+    }
+    found
+}
+
+/// A [`Step`] in each lane.
+pub struct Steps {
+    first_multiples: [f64; MAX_LANES],
+    skipped: [f64; MAX_LANES],
+    periods: [f64; MAX_LANES],
+}
+
+impl Steps {
+    pub fn lane(&self, lane: usize) -> Step {
+        Step {
+            first_multiple: self.first_multiples[lane] as u32,
+            skipped: self.skipped[lane] as u32,
+            period: self.periods[lane] as u32,
+        }
+    }
+}
+
+/// Does [`Node::step`] for the lanes that are set. It gives the lanes whose children have a cofactor, if there are any.
+#[inline(always)]
+pub fn steps<R: Register>(
+    node: &Node,
+    [primes, moduli]: [Lanes<R>; 2],
+    lanes: Mask<R>,
+    sign: Sign,
+) -> Option<(Mask<R>, Steps)> {
+    let last_number = node.last_number();
+    let [cofactor, lambda] = [node.cofactor, node.lambda].map(U256::from);
+
+    // No prime on the list divides L, since L has only smaller primes.
+    let p = Modulus::new(primes);
+    let (_, inverse) = simd::bezout(primes, p.reduce_wide(lambda));
+    let first_multiple = p.least(p.mul(Lanes::splat(0.0) - p.reduce_wide(cofactor), inverse));
+    let lanes = lanes & first_multiple.at_most(last_number);
+    if !lanes.any() {
+        return None;
+    }
+
+    // The i-th multiple after the first gives n = start + i·stride, and p ≡ ε.
+    let modulus = Modulus::new(moduli);
+    let m = modulus.reduce_wide(node.product);
+    let unit = modulus.mul(m, modulus.reduce_wide(lambda));
+    let start = modulus.mul(m, modulus.reduce_wide(cofactor)) + modulus.mul(unit, first_multiple);
+    let wanted = Lanes::splat(sign.into()) - start;
+    let (common, inverse) = simd::bezout(moduli, unit * f64::from(sign));
+    let period = Modulus::new(moduli / common);
+    let quotient = wanted / common;
+    let skipped = period.least(period.mul(quotient, inverse));
+    let is_solvable = quotient.abs().excess().equals(0.0);
+    let lanes = lanes & is_solvable & skipped.mul_add(primes, first_multiple).at_most(last_number);
+    let steps = Steps {
+        first_multiples: first_multiple.to_array(),
+        skipped: skipped.to_array(),
+        periods: period.value.to_array(),
+    };
+    Some((lanes, steps))
+}

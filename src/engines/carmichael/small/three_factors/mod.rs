@@ -1,0 +1,95 @@
+//! The Carmichael numbers p·q·r below a bound, for a prime preproduct p. `docs/narrow.md` has the proof.
+//!
+//! Write (p − 1, q − 1, r − 1) = g·(a, b, c) with g the gcd, so that a < b < c. Korselt's criterion then says that
+//! m·b·c = p(b + c) + a for some m ≡ −g (mod a), and it needs a ≤ 3g. So for each such g the task is to find the b
+//! of a *family*. A small m is searched [by m](by_m). A large m needs a small b, so those are searched [by b](by_b).
+
+mod by_b;
+mod by_m;
+mod family;
+mod plain;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use crate::engines::allowed::AllowedPrimes;
+use crate::engines::cutting::prime_density;
+use crate::search::{Path, Sink};
+use crate::simd::{Kernel, Register, Simd, vectorized};
+use by_b::ByB;
+use by_m::ByM;
+use family::{Family, Found, for_each_family};
+
+pub struct ThreeFactors<'a> {
+    pub bound: u128,
+    pub allowed: &'a AllowedPrimes,
+    pub simd: Simd,
+}
+
+impl ThreeFactors<'_> {
+    /// Records the rows whose least prime lies in a range below 2^31.
+    pub fn run(&self, primes: Range<u64>, path: Path, sink: &mut Sink) {
+        let mut found = Found::new(self.bound);
+        let count = match path {
+            Path::Fast => self.simd.run(Families { search: self, primes, found: &mut found, sink }),
+            Path::Plain => for_each_family(self, primes, |family| plain::search(family, &mut found)),
+        };
+        sink.count("small preproducts", count);
+        sink.rows.extend(found.into_rows());
+    }
+
+    /// Rough seconds for each integer near p, fitted to runs at 10^21 and 10^24 on a Zen 3 core.
+    pub fn seconds(&self, p: f64) -> f64 {
+        let room = (self.bound as f64 / (p * p * p)).max(1.0);
+        let per_prime = 1e-6 + 1.2e-9 * (p.sqrt() * libm::cbrt(room)).min(3.0 * p);
+        per_prime * prime_density(p)
+    }
+}
+
+struct Families<'a> {
+    search: &'a ThreeFactors<'a>,
+    primes: Range<u64>,
+    found: &'a mut Found,
+    sink: &'a mut Sink,
+}
+
+impl Kernel for Families<'_> {
+    /// The number of primes p.
+    type Output = u64;
+
+    fn run<R: Register>(self) -> u64 {
+        let Self { search, primes, found, sink } = self;
+        let mut by_m = ByM::new();
+        let mut by_b = ByB::new(search.simd);
+        let count = for_each_family(search, primes, |family| {
+            let ms = family.ms();
+            let (small, large) = ms.split_after(dividing_m(family));
+            if small.len() > 0 {
+                vectorized!(R, by_m.add::<R>(family, small, found));
+            }
+            if large.len() > 0 {
+                by_b.add::<R>(family, family.most_b_for(large.start as u64), found);
+            }
+        });
+        vectorized!(R, by_m.finish::<R>(found));
+        vectorized!(R, by_b.finish::<R>(found));
+        sink.count("values of m", by_m.count);
+        sink.count("values of b", by_b.count);
+        count
+    }
+}
+
+/// The costs of starting one m and of each of its steps, over the cost of one b. They minimise the time at 10^24.
+const START_OF_M: f64 = 4.0;
+const STEP_OF_M: f64 = 0.2;
+
+/// The largest m that is cheaper to search by itself.
+///
+/// An m takes about 2p/m^1.5 steps. It spares the other way the b from 2p/(m + a) to 2p/m, about 2pa/m² of them.
+fn dividing_m(family: &Family) -> u128 {
+    let [p, a] = [family.p, family.a].map(|x| x as i64 as f64);
+    let by_start = (2.0 * p * a / START_OF_M).sqrt();
+    let by_steps = (a / STEP_OF_M).powi(2);
+    (by_start.min(by_steps) as i64 as u64).into()
+}
