@@ -12,9 +12,10 @@ use serde_json::Value;
 
 type Group = fn(&Bench);
 
-const GROUPS: [(&str, Group); 10] = [
+const GROUPS: [(&str, Group); 11] = [
     ("main", main_job),
     ("restricted", restricted),
+    ("narrow", narrow),
     ("scaling", scaling),
     ("simd", simd),
     ("paper", paper),
@@ -116,9 +117,31 @@ fn restricted(bench: &Bench) {
         "--bound 1e22 --divisible-by 41041",
         "--kind lucas-carmichael --bound 1e22 --divisible-by 20705",
         "--bound 1e27 --divisible-by 594527214101821",
-        "--bound 1e22 --factors 13..",
+        "--bound 1e22 --factors 13.. --engine descending",
     ] {
         bench.list(job);
+    }
+}
+
+/// The searches of `docs/narrow.md`. Chosen primes are set beside the whole table, by samples of both.
+fn narrow(bench: &Bench) {
+    for job in ["--factors 3..32", "--kind strong --bases 2 --factors 2..18"] {
+        bench.report(&format!("least {job}"), &format!("$K least {job} --threads 1"));
+    }
+    for job in ["1e24 --factors 13..", "1e24 --factors 3", "--kind strong --bases 2 2^64-1e8 2^64"] {
+        bench.list(job);
+    }
+    let core_hours = |conditions: &str| {
+        let plan =
+            json(&bench.run(&format!("$K plan 1e20 {conditions} --threads 1 --sample-time 20 --json")));
+        plan["core_hours"].as_f64().expect("a plan has its core-hours")
+    };
+    let whole = core_hours("");
+    for conditions in ["--primes '3 mod 4'", "--strong-to 2", "--no-factor-below 1000"] {
+        println!(
+            "  1e20 {conditions}: {:.2} of the whole table's {whole:.2} core-hours",
+            core_hours(conditions) / whole
+        );
     }
 }
 

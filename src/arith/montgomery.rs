@@ -79,9 +79,13 @@ impl Montgomery {
         let bases = bases.map(|base| self.form(base));
         let mut powers = bases;
         for position in (0..odd.ilog2()).rev() {
-            powers = powers.map(|x| self.mul(x, x));
+            for x in &mut powers {
+                *x = self.mul(*x, *x);
+            }
             if odd >> position & 1 == 1 {
-                powers = std::array::from_fn(|index| self.mul(powers[index], bases[index]));
+                for (x, &base) in powers.iter_mut().zip(&bases) {
+                    *x = self.mul(*x, base);
+                }
             }
         }
         powers.into_iter().all(|x| self.reaches_minus_one(x, twos))

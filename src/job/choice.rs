@@ -21,7 +21,8 @@ pub fn cheapest(spec: &Spec) -> Engine {
     let Some((narrow, seconds)) = timed.min_by(|a, b| a.1.total_cmp(&b.1)) else { return usual.engine };
     let is_only_choice = spec.bound > Some(usual.limit) || (usual.check)(spec).is_err();
     let is_quick = seconds < QUICK_SECONDS && spec.bound > Some(SMALL_BOUND.into());
-    if is_only_choice || is_quick || seconds < modelled_seconds(usual, spec) { narrow } else { usual.engine }
+    let is_quicker = || seconds.is_finite() && seconds < modelled_seconds(usual, spec);
+    if is_only_choice || is_quick || is_quicker() { narrow } else { usual.engine }
 }
 
 pub fn usual(spec: &Spec) -> &'static Declaration {

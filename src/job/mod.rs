@@ -6,6 +6,8 @@ mod engines;
 mod many_factors;
 mod options;
 mod resolve;
+#[cfg(test)]
+mod tests;
 
 pub use config::Config;
 pub use engines::engine_limits;

@@ -11,7 +11,7 @@ use super::{machine, outlook};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::Job;
 use crate::job::Part;
-use crate::search::Coverage;
+use crate::search::{Coverage, Engine};
 use crate::spec::Row;
 use crate::spelling::field;
 use crate::store::{self, Rows};
@@ -46,7 +46,8 @@ pub fn list(job: &Job, skipped: &Coverage, control: &Control<'_>, world: &World)
 
 fn check_fits(job: &Job) -> Result<()> {
     let spec = &job.identity.spec;
-    let rows = (spec.bound > Some(ALWAYS_FITS.into())).then(|| outlook::extrapolated_rows(spec)).flatten();
+    let may_be_long = spec.bound > Some(ALWAYS_FITS.into()) && job.identity.engine != Engine::Window;
+    let rows = may_be_long.then(|| outlook::extrapolated_rows(spec)).flatten();
     let Some((rows, memory)) = rows.zip(machine::usable_memory()) else { return Ok(()) };
     let bytes = (rows * outlook::row_bytes(spec)) as u64 + job.search().table_bytes();
     if bytes <= memory {

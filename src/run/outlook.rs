@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::analysis::verify::nearest_count;
 use crate::job::Job;
 use crate::search::{Path, Sink, Span};
-use crate::spec::{Congruence, Family, Spec};
+use crate::spec::{Conditions, Congruence, Family, Spec};
 
 /// The table from which the length of larger ones is extrapolated. It takes a tenth of a second.
 const PILOT_BOUND: u128 = 10u128.pow(11);
@@ -54,8 +54,9 @@ pub fn extrapolated_rows(spec: &Spec) -> Option<f64> {
 
 /// A small bound, and the number of rows below it.
 fn run_pilot(spec: &Spec) -> Option<(u128, u64)> {
+    let whole = Spec { conditions: Conditions::default(), ..spec.with_bound(PILOT_BOUND) };
     let mut sink = Sink::default();
-    let search = Job::for_audit(&spec.with_bound(PILOT_BOUND)).ok()?.search();
+    let search = Job::for_audit(&whole).ok()?.search();
     search.run(&Span::everything(), Path::Fast, &mut sink);
     Some((PILOT_BOUND, sink.rows.len() as u64))
 }

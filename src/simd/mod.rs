@@ -41,7 +41,7 @@ pub use euclid::{bezout, gcd};
 pub use fractions::{Fractions, Terms};
 pub use lanes::{BIAS, Lanes, MAX_LANES, Mask};
 pub use level::Level;
-pub use modular::{EXACT, Modulus, SHORT};
+pub use modular::{EXACT, Limbs, Modulus, SHORT};
 pub use power::{Exponent, MAX_POWER_MODULUS, POWERS, Power, bit_length, powers};
 pub use progressions::Progressions;
 pub use register::Register;

@@ -15,6 +15,32 @@ pub const EXACT: f64 = (1u64 << 50) as f64;
 /// A product below this is exact in one double, and so is the nearest multiple of the modulus.
 pub const SHORT: f64 = (1u64 << 52) as f64;
 
+const LIMB_BITS: u32 = 48;
+
+/// A number of any size, in pieces that doubles hold.
+pub struct Limbs {
+    /// The lowest comes first.
+    limbs: [f64; 6],
+    highest: usize,
+}
+
+impl Limbs {
+    #[inline(always)]
+    pub fn new(mut x: U256) -> Self {
+        let mut limbs = [0.0; 6];
+        let mut highest = 0;
+        loop {
+            limbs[highest] = (x.as_u64() % (1 << LIMB_BITS)) as i64 as f64;
+            let (high, low) = x.into_words();
+            x = U256::from_words(high >> LIMB_BITS, low >> LIMB_BITS | high << (128 - LIMB_BITS));
+            if x == 0 {
+                return Self { limbs, highest };
+            }
+            highest += 1;
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Modulus<R> {
     pub value: Lanes<R>,
@@ -41,18 +67,11 @@ impl<R: Register> Modulus<R> {
 
     /// A loose residue of one number of any size, for every lane's modulus.
     #[inline(always)]
-    pub fn reduce_wide(&self, x: U256) -> Lanes<R> {
-        const LIMB_BITS: u32 = 48;
-        let limb = |index: u32| ((x >> (index * LIMB_BITS)).as_u64() % (1 << LIMB_BITS)) as i64 as f64;
-        if x >> LIMB_BITS == 0 {
-            return self.reduce(Lanes::splat(limb(0)));
-        }
-        let highest = (255 - x.leading_zeros()) / LIMB_BITS;
-        let mut residue = self.reduce(Lanes::splat(limb(highest)));
-        for index in (0..highest).rev() {
+    pub fn reduce_wide(&self, x: &Limbs) -> Lanes<R> {
+        let mut residue = self.reduce(Lanes::splat(x.limbs[x.highest]));
+        for &limb in x.limbs[..x.highest].iter().rev() {
             // The shifted residue is exact, and so is its difference from a near multiple of the modulus.
             let shifted = residue * (1u64 << LIMB_BITS) as f64;
-            let limb = limb(index);
             residue =
                 shifted.sub_product((shifted + limb).nearest_product(self.reciprocal), self.value) + limb;
         }

@@ -5,8 +5,8 @@ use crate::support::Sandbox;
 
 /// In the order in which their examples build on each other. The first stands for the program itself.
 const COMMANDS: [&str; 15] = [
-    "", "list", "tabulate", "merge", "export", "verify", "compare", "status", "plan", "submit", "stats",
-    "inspect", "liars", "psi", "generate",
+    "", "list", "least", "tabulate", "merge", "export", "verify", "compare", "status", "plan", "submit",
+    "stats", "inspect", "liars", "psi", "generate",
 ];
 
 #[test]

@@ -12,6 +12,7 @@ mod input;
 mod ledgers;
 mod lucas;
 mod misreadings;
+mod narrow;
 mod pseudoprimes;
 mod published;
 mod queries;

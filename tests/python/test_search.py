@@ -162,3 +162,12 @@ def test_the_command_saves_on_ctrl_c(tmp_path):
             time.sleep(0.05)
         child.send_signal(signal.SIGINT)
         assert child.wait(timeout=60) == 75
+
+
+def test_least_gives_exact_rows_beyond_128_bits_and_gives_up_at_a_bound():
+    [(n, factors)] = korselt.least(factors=22)
+    assert n == 12758106140074522771498516740500829830401 and len(factors) == 22
+    assert korselt.least(kind="lucas", rows=3) == korselt.search(1200, kind="lucas")
+    assert korselt.least(1000, factors=4) == []
+    with pytest.raises(ValueError, match="rows"):
+        korselt.least(rows=0)

@@ -17,9 +17,11 @@ use super::walk::{shown_places, striking_width};
 use crate::engines::cutting::log2;
 use crate::search::{Key, Window};
 
-/// Rough seconds on a Zen 3 core with AVX2: for a node, for a child of an expanded one, and for a trial division.
-const NODE: f64 = 90e-9;
+/// Rough seconds on a Zen 3 core with AVX2: for an expanded node and each of its children, and for a scanned node and
+/// each of its trial divisions.
+const EXPANSION: f64 = 270e-9;
 const CHILD: f64 = 5e-9;
+const SCAN: f64 = 70e-9;
 const DIVISION: f64 = 0.3e-9;
 
 /// A path strikes from no more primes than these.
@@ -118,10 +120,11 @@ impl Sampler<'_> {
         }
         let mut places = shown_places(node, &ahead, window, self.question);
         places.end = places.end.min(ahead.starts_with_room(node.missing, node.top));
-        let child_seconds = if cofactors < FEW_COFACTORS { DIVISION * (1.0 + cofactors) } else { CHILD };
+        let (own_seconds, child_seconds) =
+            if cofactors < FEW_COFACTORS { (SCAN, DIVISION * (1.0 + cofactors)) } else { (EXPANSION, CHILD) };
         let unlisted =
             if places.end == ahead.len() { unlisted_children(node, &ahead, self.question) } else { 0.0 };
-        let mut left = effort.weight * (NODE + child_seconds * unlisted);
+        let mut left = effort.weight * (own_seconds + child_seconds * unlisted);
 
         let strata = self.strata(node, &mut ahead, places, effort.budget);
         let mut shares =

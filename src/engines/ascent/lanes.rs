@@ -3,14 +3,12 @@
 //! Exact for primes and moduli below 2^30, which the table ensures, and for a node of any size. Limits are rounded
 //! outward, and only choose candidates.
 
-use ethnum::U256;
-
 use super::ahead::Ahead;
 use super::node::{Node, Step};
 use crate::arith::Sign;
-use crate::simd::{self, Lanes, MAX_LANES, Mask, Modulus, Register};
+use crate::simd::{Bezouts, Lanes, Limbs, MAX_LANES, Mask, Modulus, Register};
 
-/// A node with fewer cofactors than this is scanned.
+/// A node with fewer cofactors than this is scanned. The time is flat from 16 to 128.
 pub const FEW_COFACTORS: f64 = 32.0;
 
 /// The lanes whose primes, from an index of the list on, leave room for all the node's missing primes.
@@ -28,10 +26,10 @@ pub fn with_room<R: Register>(node: &Node, ahead: &Ahead<'_>, index: usize) -> M
 #[inline(always)]
 pub fn scan<R: Register>(node: &Node, primes: Lanes<R>, last: u32) -> Lanes<R> {
     let p = Modulus::new(primes);
-    let mut residue = p.reduce_wide(node.cofactor.into());
+    let mut residue = p.reduce_wide(&Limbs::new(node.cofactor.into()));
     let mut found = residue.equals(0.0).select(0.0, f64::INFINITY);
     if last > 0 {
-        let step = p.reduce_wide(node.lambda.into());
+        let step = p.reduce_wide(&Limbs::new(node.lambda.into()));
         let start = residue;
         for number in 1..=last {
             residue = p.reduce(step.mul_add(f64::from(number), start));
@@ -65,26 +63,32 @@ pub fn steps<R: Register>(
     [primes, moduli]: [Lanes<R>; 2],
     lanes: Mask<R>,
     sign: Sign,
+    bezouts: &mut Bezouts,
 ) -> Option<(Mask<R>, Steps)> {
     let last_number = node.last_number();
-    let [cofactor, lambda] = [node.cofactor, node.lambda].map(U256::from);
+    let cofactor = Limbs::new(node.cofactor.into());
+    let lambda = Limbs::new(node.lambda.into());
+
+    // The i-th multiple of p after the first gives n = start + i·p·unit, and p ≡ ε.
+    let p = Modulus::new(primes);
+    let modulus = Modulus::new(moduli);
+    let m = modulus.reduce_wide(&Limbs::new(node.product));
+    let unit = modulus.mul(m, modulus.reduce_wide(&lambda));
+    bezouts.set(0, (primes, p.reduce_wide(&lambda)));
+    bezouts.set(1, (moduli, unit * f64::from(sign)));
+    bezouts.solve::<R>(2, primes.max(moduli).largest());
 
     // No prime on the list divides L, since L has only smaller primes.
-    let p = Modulus::new(primes);
-    let (_, inverse) = simd::bezout(primes, p.reduce_wide(lambda));
-    let first_multiple = p.least(p.mul(Lanes::splat(0.0) - p.reduce_wide(cofactor), inverse));
+    let (_, inverse) = bezouts.get::<R>(0);
+    let first_multiple = p.least(p.mul(Lanes::splat(0.0) - p.reduce_wide(&cofactor), inverse));
     let lanes = lanes & first_multiple.at_most(last_number);
     if !lanes.any() {
         return None;
     }
 
-    // The i-th multiple after the first gives n = start + i·stride, and p ≡ ε.
-    let modulus = Modulus::new(moduli);
-    let m = modulus.reduce_wide(node.product);
-    let unit = modulus.mul(m, modulus.reduce_wide(lambda));
-    let start = modulus.mul(m, modulus.reduce_wide(cofactor)) + modulus.mul(unit, first_multiple);
+    let start = modulus.mul(m, modulus.reduce_wide(&cofactor)) + modulus.mul(unit, first_multiple);
     let wanted = Lanes::splat(sign.into()) - start;
-    let (common, inverse) = simd::bezout(moduli, unit * f64::from(sign));
+    let (common, inverse) = bezouts.get::<R>(1);
     let period = Modulus::new(moduli / common);
     let quotient = wanted / common;
     let skipped = period.least(period.mul(quotient, inverse));

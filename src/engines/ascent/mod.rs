@@ -36,7 +36,7 @@ use table::{MAX_END, ShortTable, Table};
 const FIRST_PATHS: f64 = 24.0;
 const MOST_FORECAST_PATHS: f64 = 2e3;
 const MOST_PIECE_PATHS: f64 = 4e3;
-const MOST_PATHS: f64 = 6e4;
+const MOST_PATHS: f64 = 4e4;
 
 /// One path is drawn for this many seconds of work, which adds about 1% to them.
 const SECONDS_PER_PATH: f64 = 5e-3;

@@ -23,7 +23,7 @@ pub struct Node {
 }
 
 /// Where the cofactors of a child lie among those of its parent. The parent's are numbered from 0.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Step {
     /// The first of them that the child's prime p divides. Every p-th one after it is a multiple too.
     pub first_multiple: u32,

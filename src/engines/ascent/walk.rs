@@ -8,16 +8,18 @@ use super::node::{Node, Step};
 use super::question::Question;
 use super::table::Table;
 use crate::search::{Sink, Window};
-use crate::simd::{Kernel, Lanes, Mask, Register, vectorized};
+use crate::simd::{Bezouts, Kernel, Lanes, Mask, Register, vectorized};
 
 /// A prime below this strikes from the whole list of a node with many cofactors, and a larger one only from its start.
 const SMALL_PRIMES_END: u32 = 64;
-const START_OF_LIST: usize = 64;
+const START_OF_LIST: usize = 32;
 
-/// A node with fewer cofactors than this has too few descendants to pay for striking.
-const STRIKING_COFACTORS: f64 = 1e4;
+/// A node with fewer cofactors than this has too few descendants to pay for striking. These three values
+/// minimise the time for 13 factors at 2·10^23 and for 32 at 5·10^63. Halving or doubling one moves it by about 5%.
+const STRIKING_COFACTORS: f64 = 1e6;
 
 /// How many primes at the start of its list a new node should strike from, where p is its own prime.
+#[inline(always)]
 pub fn striking_width(node: &Node, p: u32, ahead: &Ahead<'_>) -> usize {
     if node.missing < 2 || node.last_number() < STRIKING_COFACTORS {
         0
@@ -51,6 +53,7 @@ pub struct Walk<'a> {
     sections: Window<'a>,
     /// The primes of the node that is being visited.
     primes: Vec<u64>,
+    bezouts: Box<Bezouts>,
     counters: Counters,
     sink: &'a mut Sink,
 }
@@ -65,7 +68,15 @@ struct Counters {
 
 impl<'a> Walk<'a> {
     pub fn new(question: &'a Question, table: &'a Table, sections: Window<'a>, sink: &'a mut Sink) -> Self {
-        Self { question, table, sections, primes: Vec::new(), counters: Counters::default(), sink }
+        Self {
+            question,
+            table,
+            sections,
+            primes: Vec::new(),
+            bezouts: Bezouts::new(),
+            counters: Counters::default(),
+            sink,
+        }
     }
 }
 
@@ -128,7 +139,9 @@ impl Walk<'_> {
                 }
             } else {
                 let moduli = Lanes::load_integers(&ahead.moduli[index..], 1);
-                if let Some((alive, steps)) = lanes::steps(node, [primes, moduli], with_room, sign) {
+                if let Some((alive, steps)) =
+                    lanes::steps(node, [primes, moduli], with_room, sign, &mut self.bezouts)
+                {
                     for lane in alive.lanes() {
                         self.visit_child::<R>(node, index + lane, steps.lane(lane), &mut ahead, window);
                     }

@@ -8,8 +8,6 @@
 
 mod definition;
 mod sieve;
-#[cfg(test)]
-mod tests;
 
 use std::ops::Range;
 use std::sync::OnceLock;

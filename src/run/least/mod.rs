@@ -79,26 +79,24 @@ impl LeastRows<'_, '_> {
         let mut steps = Steps::new(self.options, spec);
         while self.rows.len() < self.wanted {
             let Some(job) = steps.next_job()? else { break };
-            let seconds = self.run_step(job)?;
-            steps.finish(seconds);
+            let (search, units) = units_left(&job, &[]);
+            let seconds = cost_of(&units);
+            if steps.accepts(seconds) {
+                log::debug!("a step of {seconds:.3} modelled seconds: {}", job.identity);
+                self.run_step(job, search, units)?;
+                steps.finish(seconds);
+            }
         }
         Ok(())
     }
 
-    /// Returns the modelled seconds of the job as it was given.
-    fn run_step(&mut self, mut job: Job) -> Result<f64> {
+    fn run_step(&mut self, mut job: Job, mut search: Arc<dyn Searcher>, mut units: Vec<Unit>) -> Result<()> {
         let mut done = Vec::new();
-        let mut whole_seconds = None;
-        loop {
-            let search = job.search();
-            let mut units = Vec::new();
-            remaining(&*search, Part::WHOLE, &Coverage::of(&done), |_, left| units.extend(left));
-            let seconds = *whole_seconds.get_or_insert(cost_of(&units));
-            match self.run_units(&job, &search, units, &mut done)? {
-                Some(lower) => job.identity.spec.bound = Some(lower),
-                None => return Ok(seconds),
-            }
+        while let Some(lower) = self.run_units(&job, &search, units, &mut done)? {
+            job.identity.spec.bound = Some(lower);
+            (search, units) = units_left(&job, &done);
         }
+        Ok(())
     }
 
     /// Runs units until they are done, or until it pays to go on below a lower bound, which it then returns.
@@ -122,7 +120,7 @@ impl LeastRows<'_, '_> {
             if self.control.is_asked_to_stop() {
                 return Err(Error::new(ErrorKind::Stop, "the search was stopped"));
             }
-            let speed = if spent > 0.0 { (all - left) / spent } else { 1.0 };
+            let speed = if spent > 0.1 && left < all { (all - left) / spent } else { 1.0 };
             self.show(&job.identity.spec, 1.0 - left / all, left / speed / threads as f64);
             let Some(finished) = pool.poll()? else { continue };
             left -= finished.unit.cost;
@@ -154,6 +152,14 @@ impl LeastRows<'_, '_> {
         self.meter
             .show(share, format!("searching below {bound}{with_factors}; about {time} left in this step"));
     }
+}
+
+/// The search of a job, and its units without the spans that are done.
+fn units_left(job: &Job, done: &[Span]) -> (Arc<dyn Searcher>, Vec<Unit>) {
+    let search = job.search();
+    let mut units = Vec::new();
+    remaining(&*search, Part::WHOLE, &Coverage::of(done), |_, left| units.extend(left));
+    (search, units)
 }
 
 fn cost_of(units: &[Unit]) -> f64 {

@@ -14,19 +14,18 @@ use crate::words::short;
 const FIRST_WIDTH: u128 = 10_000;
 
 /// A step should cost this many times as much as the one before, and at least so many seconds.
-const COST_GROWTH: f64 = 4.0;
+const COST_GROWTH: f64 = 5.0;
 const LEAST_SECONDS: f64 = 0.02;
 
-/// Below this many seconds, a step has found that its tree has hardly a node.
-const EMPTY_SECONDS: f64 = 2e-5;
+/// A step is made shorter if it would cost this many times what it should.
+const TOLERANCE: f64 = 2.0;
 
-/// The most that the range grows in one step, after an empty step and after any other.
-const EMPTY_GROWTH: f64 = 300.0;
-const MOST_GROWTH: f64 = 100.0;
+/// A step whose tree is empty counts as this many seconds.
+const EMPTY_SECONDS: f64 = 1e-5;
 
-/// The cost is taken to grow like a power of the width between these.
+/// The range grows by no more than this factor in one step, and the cost at least like this power of its width.
+const MOST_GROWTH: f64 = 30.0;
 const LEAST_EXPONENT: f64 = 0.3;
-const MOST_EXPONENT: f64 = 1.5;
 
 pub struct Steps<'a> {
     options: &'a JobOptions,
@@ -36,8 +35,7 @@ pub struct Steps<'a> {
     start: U256,
     /// Where the step that is running ends, or the next one should.
     end: U256,
-    /// The width and the seconds of the step before. A width counts from the user's start.
-    last: Option<(f64, f64)>,
+    last: Option<Step>,
 }
 
 impl<'a> Steps<'a> {
@@ -64,26 +62,63 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// Notes that the step is done, and what the model says that it cost.
-    pub fn finish(&mut self, seconds: f64) {
-        let origin = self.spec.conditions.from.unwrap_or_default();
-        let width = self.end - origin;
-        let growth = self.growth(width.as_f64(), seconds);
-        self.last = Some((width.as_f64(), seconds));
-        self.start = self.end;
-        self.end =
-            origin.saturating_add((width / 16 + 1).saturating_mul(U256::new((16.0 * growth) as u128 + 1)));
+    /// Whether a step that the model gives so many seconds should run. If not, the next job is a shorter one.
+    pub fn accepts(&mut self, seconds: f64) -> bool {
+        let step = Step { width: self.width_to(self.end), seconds };
+        let Some(last) = self.last else { return true };
+        if seconds < TOLERANCE * last.wanted_next() || step.width < 2.0 * last.width {
+            return true;
+        }
+        self.widen(last.growth(exponent(last, step)).min((step.width / last.width).sqrt()));
+        false
     }
 
-    /// By what factor the next range should be wider.
-    fn growth(&self, width: f64, seconds: f64) -> f64 {
-        if seconds < EMPTY_SECONDS {
-            return EMPTY_GROWTH;
-        }
-        let exponent = self.last.map_or(1.0, |(last_width, last_seconds)| {
-            (seconds / last_seconds.max(EMPTY_SECONDS)).ln() / (width / last_width).ln()
-        });
-        let wanted = (COST_GROWTH * seconds).max(LEAST_SECONDS);
-        (wanted / seconds).powf(1.0 / exponent.clamp(LEAST_EXPONENT, MOST_EXPONENT)).min(MOST_GROWTH)
+    /// Notes that the step is done, and what the model says that it cost.
+    pub fn finish(&mut self, seconds: f64) {
+        let step = Step { width: self.width_to(self.end), seconds };
+        let exponent = self.last.map_or(1.0, |last| exponent(last, step));
+        self.last = Some(step);
+        self.start = self.end;
+        self.widen(step.growth(exponent));
     }
+
+    fn origin(&self) -> U256 {
+        self.spec.conditions.from.unwrap_or_default()
+    }
+
+    fn width_to(&self, end: U256) -> f64 {
+        (end - self.origin()).as_f64()
+    }
+
+    /// Ends the next step where the range is wider by a factor than all that has been searched.
+    fn widen(&mut self, growth: f64) {
+        let sixteenths = U256::new((16.0 * growth) as u128 + 1);
+        self.end =
+            self.origin().saturating_add(((self.start - self.origin()) / 16 + 1).saturating_mul(sixteenths));
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Step {
+    /// It counts from the user's start.
+    width: f64,
+    seconds: f64,
+}
+
+impl Step {
+    /// The seconds that the next step should take.
+    fn wanted_next(self) -> f64 {
+        (COST_GROWTH * self.seconds).max(LEAST_SECONDS)
+    }
+
+    /// By what factor the next range should be wider, if the cost grows like a power of the width.
+    fn growth(self, exponent: f64) -> f64 {
+        (self.wanted_next() / self.seconds.max(EMPTY_SECONDS)).powf(1.0 / exponent).min(MOST_GROWTH)
+    }
+}
+
+/// The power of the width like which the cost grows from one step to another.
+fn exponent(first: Step, second: Step) -> f64 {
+    let cost_ratio = second.seconds.max(EMPTY_SECONDS) / first.seconds.max(EMPTY_SECONDS);
+    (cost_ratio.ln() / (second.width / first.width).ln()).max(LEAST_EXPONENT)
 }

@@ -111,7 +111,9 @@ impl<F: Fn(f64) -> f64> Model<'_, F> {
         let screening = SIEVE + SCREENING_TEST * tests + (self.exceptional * 5.0).min(1.0) * ORDER;
         let last = (room * q).min(orders.largest_prime(q as u128) as f64);
         let mut last_prime = stepping_cost(tables, last / q * (1.0 + 3.0 * self.exceptional), last);
-        if last_prime > PLANNING {
+        if !tables.factors.contains(2) {
+            last_prime = 0.0;
+        } else if last_prime > PLANNING {
             last_prime = last_prime.min(gcd_cost(tables, q / 2.5));
         }
         let alone = self.shares.alone(q) * (ROOT + last_prime + self.subtrees.below(room, q));
@@ -135,10 +137,12 @@ impl<F: Fn(f64) -> f64> Model<'_, F> {
         let node = Node::root(q, tables.screen.even_order(q), q, tables.bound);
         let mut own = OwnWork { seconds: ROOT, blocks: 1 };
         let mut has_gcd = false;
-        last_prime::plan(tables, q.into(), node.cofactors(), tables.screen.bases.signature(q), |task| {
-            own.seconds += task.cost;
-            has_gcd |= task.by_gcd;
-        });
+        if tables.factors.contains(2) {
+            last_prime::plan(tables, q.into(), node.cofactors(), tables.screen.bases.signature(q), |task| {
+                own.seconds += task.cost;
+                has_gcd |= task.by_gcd;
+            });
+        }
         // Only stepping is cheaper in pieces: each piece would repeat a gcd.
         if !has_gcd {
             let last = node.top.min(tables.screen.orders.largest_prime(q.into()));

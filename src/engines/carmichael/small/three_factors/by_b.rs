@@ -6,76 +6,77 @@
 //! Exact for ab and p + gb below 2^50, which each vector checks. Floats only choose candidates; integers decide.
 
 use super::family::{Family, Found, MARGIN};
-use crate::arith::{OddPrimes, Progression};
-use crate::engines::sifting::{SPOKE_LIMIT, Sifter, Spoke, residue};
-use crate::simd::{
-    self, EXACT, Lanes, MAX_LANES, Mask, Modulus, Progressions, Register, Simd, Stack, vectorized,
-};
+use super::sieve::Sieve;
+use crate::simd::{self, EXACT, Lanes, MAX_LANES, Mask, Modulus, Progressions, Register, Stack, vectorized};
+
+/// The b are sieved in blocks of so many words.
+const BLOCK_WORDS: u64 = 16;
 
 pub struct ByB {
-    sifter: Sifter,
-    /// For each small prime, the residues of a q that it does not divide.
-    spokes: Vec<Spoke>,
-    stacks: Stacks,
-    pub count: u64,
-}
-
-struct Stacks {
+    sieve: Sieve,
+    /// The b of a block that the sieve leaves, counted from its start, with room for a vector more.
+    left: Vec<u32>,
     /// Records of [p, a, g, b, the limit on b·c].
     pending: Box<Stack<5, { 2 * MAX_LANES }>>,
     /// Records of [p, a, g, b, the least c, the limit on c].
     promising: Box<Stack<6, { 2 * MAX_LANES }>>,
+    pub count: u64,
 }
 
 impl ByB {
-    pub fn new(simd: Simd) -> Self {
-        let spokes = OddPrimes::new(0..SPOKE_LIMIT).map(|prime| Spoke::new(prime, |q| q != 0)).collect();
-        let stacks = Stacks { pending: Stack::new(), promising: Stack::new() };
-        Self { sifter: Sifter::new(simd), spokes, stacks, count: 0 }
+    pub fn new() -> Self {
+        let left = vec![0; 64 * BLOCK_WORDS as usize + MAX_LANES];
+        Self { sieve: Sieve::new(), left, pending: Stack::new(), promising: Stack::new(), count: 0 }
     }
 
-    /// Searches the b up to a limit for which q = gb + 1 has no small prime.
+    /// Searches the b up to a limit.
+    #[inline(always)]
     pub fn add<R: Register>(&mut self, family: &Family, most_b: u64, found: &mut Found) {
-        let Family { p, g, a, .. } = *family;
-        // b is prime to a.
-        let stride = if a % 2 == 0 { 2 } else { 1 };
-        let qs =
-            Progression { start: (p + g).into(), step: (stride * g).into(), last: (g * most_b + 1).into() };
-        let spokes = self.spokes.iter().take_while(|spoke| spoke.prime <= p).map(|&spoke| {
-            let shows_in_q = residue(a.into(), spoke.prime) == 0 && residue(g.into(), spoke.prime) != 0;
-            if shows_in_q { Spoke { allowed: spoke.allowed & !(1 << 1), ..spoke } } else { spoke }
-        });
-        let Self { stacks, count, .. } = self;
-        let [p, a, g] = [p, a, g].map(|x| x as i64 as f64);
-        self.sifter.sift(qs, spokes, |stretch, positions| {
-            *count += positions.len() as u64;
-            let first_b = (stretch.start as u64 / family.g) as f64;
-            vectorized!(R, {
-                for positions in positions.chunks(Lanes::<R>::COUNT) {
-                    let b = Lanes::<R>::load_integers(positions, 0).mul_add(stride as f64, first_b);
-                    let records = [p.into(), a.into(), g.into(), b, family.most_product().into()];
-                    let is_uniform = [true, true, true, false, true];
-                    stacks.pending.push_uniform(Mask::first(positions.len()), &records, is_uniform);
-                    if stacks.pending.len() >= Lanes::<R>::COUNT {
-                        vectorized!(R, stacks.solve::<R>(found));
-                    }
+        let [p, a, g] = [family.p, family.a, family.g].map(|x| x as i64 as f64);
+        self.sieve.start(family);
+        for first_b in (family.a + 1..most_b + 1).step_by(64 * BLOCK_WORDS as usize) {
+            let count = self.sieve_block((most_b + 1 - first_b).min(64 * BLOCK_WORDS) as u32);
+            self.count += count as u64;
+            for index in (0..count).step_by(Lanes::<R>::COUNT) {
+                let b = Lanes::<R>::load_integers(&self.left[index..], 0) + first_b as i64 as f64;
+                let records = [p.into(), a.into(), g.into(), b, family.most_product().into()];
+                self.pending.push_uniform(
+                    Mask::first(count - index),
+                    &records,
+                    [true, true, true, false, true],
+                );
+                if self.pending.len() >= Lanes::<R>::COUNT {
+                    vectorized!(R, self.solve::<R>(found));
                 }
-            });
-        });
+            }
+        }
+    }
+
+    /// Lists what is left of the next `length` values of b, and returns how many that is.
+    #[inline(always)]
+    fn sieve_block(&mut self, length: u32) -> usize {
+        let mut count = 0;
+        for start in (0..length).step_by(64) {
+            let mut bits = self.sieve.next_word() & u64::MAX >> (start + 64).saturating_sub(length);
+            while bits != 0 {
+                self.left[count] = start + bits.trailing_zeros();
+                count += 1;
+                bits &= bits - 1;
+            }
+        }
+        count
     }
 
     #[inline(always)]
     pub fn finish<R: Register>(&mut self, found: &mut Found) {
-        if self.stacks.pending.len() > 0 {
-            vectorized!(R, self.stacks.solve::<R>(found));
+        if self.pending.len() > 0 {
+            vectorized!(R, self.solve::<R>(found));
         }
-        if self.stacks.promising.len() > 0 {
-            vectorized!(R, self.stacks.divide::<R>(found));
+        if self.promising.len() > 0 {
+            vectorized!(R, self.divide::<R>(found));
         }
     }
-}
 
-impl Stacks {
     /// Finds the class of c, and keeps the b for which it has a member below the bound.
     #[inline(always)]
     fn solve<R: Register>(&mut self, found: &mut Found) {

@@ -8,6 +8,7 @@ mod by_b;
 mod by_m;
 mod family;
 mod plain;
+mod sieve;
 #[cfg(test)]
 mod tests;
 
@@ -39,10 +40,11 @@ impl ThreeFactors<'_> {
         sink.rows.extend(found.into_rows());
     }
 
-    /// Rough seconds for each integer near p, fitted to runs at 10^21 and 10^24 on a Zen 3 core.
+    /// Rough seconds for each integer near p, fitted to runs at 10^24 and 10^27 on a Zen 3 core.
     pub fn seconds(&self, p: f64) -> f64 {
-        let room = (self.bound as f64 / (p * p * p)).max(1.0);
-        let per_prime = 1e-6 + 1.2e-9 * (p.sqrt() * libm::cbrt(room)).min(3.0 * p);
+        let bound = self.bound as f64;
+        let under_bound = 1.5e-7 * libm::pow(bound, 1.0 / 15.0) * libm::pow(libm::cbrt(bound) / p, 0.7);
+        let per_prime = 1e-6 + under_bound.min(3e-9 * p);
         per_prime * prime_density(p)
     }
 }
@@ -61,7 +63,7 @@ impl Kernel for Families<'_> {
     fn run<R: Register>(self) -> u64 {
         let Self { search, primes, found, sink } = self;
         let mut by_m = ByM::new();
-        let mut by_b = ByB::new(search.simd);
+        let mut by_b = ByB::new();
         let count = for_each_family(search, primes, |family| {
             let ms = family.ms();
             let (small, large) = ms.split_after(dividing_m(family));
@@ -69,7 +71,7 @@ impl Kernel for Families<'_> {
                 vectorized!(R, by_m.add::<R>(family, small, found));
             }
             if large.len() > 0 {
-                by_b.add::<R>(family, family.most_b_for(large.start as u64), found);
+                vectorized!(R, by_b.add::<R>(family, family.most_b_for(large.start as u64), found));
             }
         });
         vectorized!(R, by_m.finish::<R>(found));
@@ -80,8 +82,9 @@ impl Kernel for Families<'_> {
     }
 }
 
-/// The costs of starting one m and of each of its steps, over the cost of one b. They minimise the time at 10^24.
-const START_OF_M: f64 = 4.0;
+/// The costs of starting one m and of each of its steps, over the cost of one b. At 2·10^20 the time is flat
+/// within a factor of two of each.
+const START_OF_M: f64 = 6.0;
 const STEP_OF_M: f64 = 0.2;
 
 /// The largest m that is cheaper to search by itself.
