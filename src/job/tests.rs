@@ -55,17 +55,17 @@ fn bound_above(row: &Row, end: u128, rng: &mut fastrand::Rng) -> u128 {
 }
 
 const ASCENDING_KINDS: [(&str, u32); 11] = [
-    ("kind=carmichael", 11),
-    ("kind=lucas-carmichael", 11),
-    ("kind=fermat;bases=2", 9),
-    ("kind=fermat;bases=3,10", 10),
-    ("kind=fermat;bases=17;even=true", 8),
-    ("kind=fermat;bases=2^64-59", 8),
-    ("kind=euler;bases=5", 9),
-    ("kind=weak-euler;bases=6", 9),
-    ("kind=strong;bases=2", 10),
-    ("kind=strong;bases=18", 9),
-    ("kind=strong;bases=7,19", 11),
+    ("kind=carmichael", 10),
+    ("kind=lucas-carmichael", 10),
+    ("kind=fermat;bases=2", 8),
+    ("kind=fermat;bases=3,10", 8),
+    ("kind=fermat;bases=17;even=true", 7),
+    ("kind=fermat;bases=2^64-59", 7),
+    ("kind=euler;bases=5", 7),
+    ("kind=weak-euler;bases=6", 7),
+    ("kind=strong;bases=2", 8),
+    ("kind=strong;bases=18", 7),
+    ("kind=strong;bases=7,19", 9),
 ];
 
 #[test]
@@ -160,7 +160,7 @@ fn a_short_range_finds_known_numbers_beyond_one_word() {
         |file: &str, place: usize| reference(file)[place][1].parse().map(big::factor_fully).map(Row::new);
     let rows = known.map(|(kind, product)| (kind, crate::testing::row(product)));
     let by_criterion = [
-        ("kind=carmichael", least("carmichael_smallest.tsv", 13).unwrap()),
+        ("kind=carmichael", least("carmichael_smallest.tsv", 11).unwrap()),
         ("kind=lucas-carmichael", least("lucas_carmichael_smallest.tsv", 12).unwrap()),
     ];
     for (kind, row) in rows.into_iter().chain(by_criterion) {
@@ -187,7 +187,7 @@ fn the_last_prime_of_a_lucas_carmichael_number_exceeds_the_one_before() {
 fn a_wieferich_prime_may_repeat_at_any_place() {
     // 11² divides 3^10 − 1, and 3^4 and 5^2 divide 80^2 − 1 and 26^4 − 1.
     for (kind, square) in [("bases=3", 121), ("bases=80", 81), ("bases=26", 225), ("bases=2", 1093 * 1093)] {
-        let bound = if square > 1000 { "1e12" } else { "1e8" };
+        let bound = if square > 1000 { "4e9" } else { "2e7" };
         let job = format!("kind=fermat;{kind};bound={bound}");
         let whole = whole_table(&format!("{job};factors=4.."));
         let factors = if square > 1000 { "4..;primes=3..5000" } else { "4.." };

@@ -70,10 +70,9 @@ impl<R: Register> Modulus<R> {
     pub fn reduce_wide(&self, x: &Limbs) -> Lanes<R> {
         let mut residue = self.reduce(Lanes::splat(x.limbs[x.highest]));
         for &limb in x.limbs[..x.highest].iter().rev() {
-            // The shifted residue is exact, and so is its difference from a near multiple of the modulus.
-            let shifted = residue * (1u64 << LIMB_BITS) as f64;
-            residue =
-                shifted.sub_product((shifted + limb).nearest_product(self.reciprocal), self.value) + limb;
+            let radix = (1u64 << LIMB_BITS) as f64;
+            let quotient = residue.mul_add(radix, limb).nearest_product(self.reciprocal);
+            residue = residue.product_difference(radix, quotient, self.value) + limb;
         }
         residue
     }

@@ -96,12 +96,13 @@ fn first_from<R: Register>(modulus: &Modulus<R>, least: Lanes<R>, residue: Lanes
     least + modulus.least(modulus.reduce(residue - least))
 }
 
-/// A filter that keeps every lane where s² − 4bc is a square. Its root is off by less than 2^-51 of its size.
+/// A filter that keeps every lane where s² − 4bc is a square. Roundings move its root w by less than s²/(2^50·w).
 #[inline(always)]
 fn has_whole_roots<R: Register>(s: Lanes<R>, [p, a, reciprocal]: [Lanes<R>; 3]) -> Mask<R> {
     let product = p.mul_add(s, a).nearest_product(reciprocal);
-    let root = s.mul_add(s, product * -4.0).abs().sqrt();
-    root.excess().abs().at_most(root * (1.0 / EXACT))
+    let square = s * s;
+    let root = product.mul_add(-4.0, square).abs().sqrt();
+    (root.excess() * root).abs().at_most(square * (1.0 / EXACT))
 }
 
 fn offer_sum(numbers: [u64; 4], found: &mut Found) {

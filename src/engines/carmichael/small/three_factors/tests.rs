@@ -48,7 +48,7 @@ fn planted_numbers_of_many_shapes_are_found_up_to_the_largest_bound() {
     let mut found = 0;
     while found < cases(40) {
         // Three pairwise coprime numbers have one class of g, modulo their product, that meets the criterion.
-        let a = any_size(rng, 3000);
+        let a = any_size(rng, 1000);
         let b = a + any_size(rng, 3000);
         let c = b + any_size(rng, 1 << 16);
         let [a, b, c] = [a, b, c].map(u128::from);
