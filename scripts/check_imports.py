@@ -25,7 +25,7 @@ LAYERS = [
     ["fields", "simd"],
     ["arith"],
 ]
-PEER_ENGINES = {"carmichael", "pseudoprime", "lucas"}
+PEER_ENGINES = {"carmichael", "pseudoprime", "lucas", "window"}
 ADAPTERS = {"cli", "python", "slurm"}
 
 # These are options of mpirun and srun.

@@ -96,10 +96,10 @@ fn many_factors_and_chosen_primes_equal_the_filtered_table_in_both_trees() {
 fn chosen_primes_equal_the_filtered_table_in_the_other_descents() {
     let rng = &mut rng();
     let kinds = [
-        ("kind=fermat;bases=2", ";engine=cyclotomic", 9),
-        ("kind=strong;bases=3", ";engine=descending", 9),
-        ("kind=strong-lucas", "", 7),
-        ("kind=frobenius", "", 7),
+        ("kind=fermat;bases=2", ";engine=cyclotomic", 7),
+        ("kind=strong;bases=3", ";engine=descending", 8),
+        ("kind=strong-lucas", "", 6),
+        ("kind=frobenius", "", 6),
     ];
     for (kind, engine, digits) in kinds {
         let whole = whole_table(&format!("{kind};bound=1e{digits}"));

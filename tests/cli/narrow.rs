@@ -83,7 +83,7 @@ fn least_says_where_it_gives_up() {
 fn a_hopeless_job_is_refused_with_a_reason() {
     let sandbox = Sandbox::new();
     sandbox.fails("korselt list 1e76 --factors 20..", 2, "hopeless");
-    sandbox.fails("korselt tabulate 1e76 --factors 32 --out run", 2, "core-years");
+    sandbox.fails("korselt tabulate 1e76 --factors 34 --out run", 2, "core-years");
     assert!(!sandbox.path("run").exists());
     sandbox.fails("korselt list --kind strong --bases 2 1e50 --factors 5", 2, "hopeless");
     sandbox.fails("korselt list 1e40", 2, "with a lower limit on --factors");
