@@ -7,6 +7,7 @@
 set -euo pipefail
 # shellcheck source=slurm/common.sh
 source "${KORSELT_SCRIPTS:-slurm}/common.sh"
+forget_enclosing_job
 
 read_arguments "${@:1:$#-1}"
 run_or_requeue "$KORSELT" tabulate "${job[@]}" --out "$folder" --threads "${SLURM_CPUS_PER_TASK:-1}" \

@@ -15,6 +15,16 @@ refuse() {
     exit 2
 }
 
+# sbatch passes on the variables of the job from which it was called. A batch script never has those of a step or of a
+# rank, and srun refuses two limits on memory at once. Without either, a step gets all the memory of its job.
+forget_enclosing_job() {
+    [ -z "${SLURM_STEP_ID:-}" ] || unset SLURM_MPI_TYPE SLURM_DISTRIBUTION
+    unset "${!SLURM_STEP@}" "${!SLURM_PTY_@}" "${!SLURM_CPU_BIND@}" "${!SLURM_MEM_BIND@}" "${!OMPI_COMM_WORLD_@}"
+    unset PMI_{RANK,SIZE,FD,JOBID} PMIX_{RANK,NAMESPACE} "${!PMIX_SERVER_@}" PALS_RANKID MPI_LOCALRANKID
+    [[ -z ${SLURM_MEM_PER_CPU:-} || -z ${SLURM_MEM_PER_NODE:-} ]] || unset SLURM_MEM_PER_{CPU,NODE}
+    [ -d "${TMPDIR:-/}" ] || unset TMPDIR
+}
+
 # Checks that this node sees the executable and the given paths.
 require() {
     local path
@@ -42,18 +52,56 @@ job_id() {
     if [ -n "${SLURM_ARRAY_JOB_ID:-}" ]; then echo "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"; else echo "$SLURM_JOB_ID"; fi
 }
 
+# A busy controller is asked again after each of these pauses, in seconds.
+PAUSES=(1 2 4 8 15 30)
+
+# Runs a command of SLURM until it gets an answer, and sets `answer`. It fails if it gets none, or a refusal.
+ask_slurm() {
+    local pause
+    for pause in "${PAUSES[@]}" ''; do
+        ! answer=$("$@" 2>&1) || return 0
+        [[ -n $pause && ! $answer =~ Invalid\ job|disabled|already|denied ]] || return 1
+        sleep "$pause"
+    done
+}
+
 # False for a job that is cancelled, or that SLURM has requeued already.
-is_still_running() (
+is_still_running() {
     # The user's own settings would filter the list.
     unset "${!SQUEUE_@}"
-    [ "$(squeue --all --noheader --jobs="$(job_id)" --format=%T)" = RUNNING ] || return 1
+    if ! ask_slurm squeue --all --noheader --jobs="$(job_id)" --format=%T; then
+        say "SLURM does not say whether job $(job_id) is still running: $answer"
+        # SLURM sends SIGTERM to a job that it cancels or requeues.
+        [[ -z $terminated && $answer != *'Invalid job'* ]]
+        return
+    fi
+    [[ $answer == *RUNNING* ]] || return 1
     [[ ! $(scontrol show job "$(job_id)") =~ Restarts=([0-9]+) ]] || [ "${BASH_REMATCH[1]}" = "${SLURM_RESTART_COUNT:-0}" ]
-)
+}
 
 requeue() {
+    local answer
     is_still_running || return 0
     say "$1; requeueing job $(job_id)"
-    scontrol requeue "$(job_id)" || say "SLURM does not requeue this job, as under --no-requeue; submit it again to resume"
+    ask_slurm scontrol requeue "$(job_id)" ||
+        say "SLURM does not requeue this job: $answer; its merge will not run, so submit it again to resume"
+}
+
+# If MPI did not start, each rank that was only waiting has left a note. This names the hosts that lack one.
+name_stuck_hosts() {
+    local notes=$KORSELT_HANDSHAKE.waiting group host tasks=() stuck=() index=0
+    [ -d "$notes" ] || return 0
+    # The tasks of the hosts are written as in 2(x3),1.
+    for group in $(tr , " " <<<"${SLURM_TASKS_PER_NODE:-}"); do
+        [[ $group =~ ([0-9]+)(\(x([0-9]+))? ]] || continue
+        for _ in $(seq "${BASH_REMATCH[3]:-1}"); do tasks+=("${BASH_REMATCH[1]}"); done
+    done
+    for host in $(scontrol show hostnames); do
+        [ "$(find "$notes" -name "*@$host" -o -name "*@$host.*" | wc -l)" -ge "${tasks[index]:-1}" ] || stuck+=("$host")
+        index=$((index + 1))
+    done
+    [ ${#stuck[@]} = 0 ] || say "MPI did not start, since a rank is stuck on ${stuck[*]}"
+    rm -r -- "$notes"
 }
 
 # Asks rank 0 to stop through a file, since some launchers die of a signal. If it does not answer, the signal is
@@ -69,12 +117,13 @@ ask_to_stop() {
 }
 
 # Runs a command, and lets it save its work before this shell ends. With cgroups, SIGTERM comes to this shell alone,
-# and SIGKILL to the rest once it has ended. Sets `status` and `signalled`.
+# and SIGKILL to the rest once it has ended. Sets `status`, `signalled` and `terminated`.
 run_to_end() {
     local child
     "$@" &
     child=$!
-    trap 'signalled=yes; ask_to_stop "$child"' USR1 TERM
+    trap 'signalled=yes; ask_to_stop "$child"' USR1
+    trap 'signalled=yes terminated=yes; ask_to_stop "$child"' TERM
     # A signal ends the wait, but not the child.
     while kill -0 "$child" 2>/dev/null; do wait "$child" || true; done
     wait "$child" || status=$?
@@ -85,7 +134,7 @@ run_to_end() {
 
 # Runs a search into $folder. The job is requeued if it stops early, and a few times if it fails.
 run_or_requeue() {
-    local status=0 signalled='' failures=0 logs=${folder:-.}/logs tally
+    local status=0 signalled='' terminated='' failures=0 logs=${folder:-.}/logs tally
     mkdir -p -- "$logs" || refuse "cannot write in $logs; choose an --out on a file system that all nodes share"
     tally=$(cd -- "$logs" && pwd)/.failures-$(job_id)
     export KORSELT_HANDSHAKE=${tally%/*}/.start-$SLURM_JOB_ID-${SLURM_RESTART_COUNT:-0}
@@ -98,6 +147,7 @@ run_or_requeue() {
     fi
     echo $((failures + 1)) >"$tally"
     run_to_end "$@"
+    name_stuck_hosts
 
     if [ "$status" = 0 ] || [ "$status" = 2 ]; then
         rm -f -- "$tally"

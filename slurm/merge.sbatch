@@ -7,6 +7,7 @@
 set -euo pipefail
 # shellcheck source=slurm/common.sh
 source "${KORSELT_SCRIPTS:-slurm}/common.sh"
+forget_enclosing_job
 
 require "$1"
 threads=${SLURM_CPUS_PER_TASK:-1}

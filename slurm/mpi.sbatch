@@ -9,6 +9,7 @@
 set -euo pipefail
 # shellcheck source=slurm/common.sh
 source "${KORSELT_SCRIPTS:-slurm}/common.sh"
+forget_enclosing_job
 
 libraries() { ldd "$(command -v "$KORSELT")" 2>/dev/null || true; }
 
@@ -16,6 +17,7 @@ libraries() { ldd "$(command -v "$KORSELT")" 2>/dev/null || true; }
 spoken_plugins() {
     case $(libraries) in
     *libmpi_gnu* | *libmpi_cray* | *libmpi_intel* | *libmpi_nvidia* | *libmpi_aocc*) echo cray_shasta pmi2 ;;
+    *libpmix*) echo pmix ;;
     *libmpich* | *libmpi.so.12*) echo pmi2 pmix ;;
     *) echo pmix ;;
     esac
@@ -32,10 +34,18 @@ name_pmi_library() {
     say "Intel MPI may fail under srun: set I_MPI_PMI_LIBRARY to SLURM's libpmi2.so, or KORSELT_LAUNCHER to mpirun"
 }
 
-# The site's choice of plugin stands. Where it has made none, one that both sides speak serves, or else mpirun.
+# Whether the site's default plugin is to be used. A library that links PMIx and no other PMI speaks nothing else.
+site_plugin_serves() {
+    local config
+    config=$(scontrol show config)
+    [[ ! $config =~ MpiDefault\ *=\ *(none|\(null\)) ]] || return 1
+    [[ ! $config =~ MpiDefault\ *=\ *pmi2 || $(libraries) != *libpmix* || $(libraries) =~ libpmi2?\. ]]
+}
+
+# The choice of the user or of the site stands. Otherwise a plugin that both sides speak serves, or else mpirun.
 default_launcher() {
     local offered plugin
-    if [[ -n ${SLURM_MPI_TYPE:-} || ! $(scontrol show config) =~ MpiDefault\ *=\ *(none|\(null\)) ]]; then
+    if [ -n "${SLURM_MPI_TYPE:-}" ] || site_plugin_serves; then
         echo srun
         return
     fi

@@ -30,6 +30,7 @@ mod parallel;
 mod python;
 mod run;
 mod search;
+mod shared_table;
 mod simd;
 mod slurm;
 mod spec;

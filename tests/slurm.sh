@@ -103,13 +103,23 @@ local_folder() {
 }
 
 small_partition() {
-    refused 'partition short allows 10; give it another partition' --bound 1e26 --partition=short --time=10
-    refused 'partition short allows 10 minutes, not 30' --bound 1e12 --partition=short --time=30
-    refused 'has no node with 4096 MB' --bound 1e12 --merge --mem=4G
-    refused 'at most 6 cores' --bound 1e12 --ntasks=7
-    refused 'at most 1001 tasks' --bound 1e12 --array 1002
+        refused 'the merge could never start: partition short allows 10' --bound 1e26 --partition=short --time=10
+    refused 'partition short allows 10 minutes, not 30' --bound 1e12 --parti=short --time=30
+    refused 'not an unlimited time' --bound 1e12 --partition=short --time=UNLIMITED
+    refused 'the merge could never start' --bound 1e12 --merge --mem=4G
+    refused 'the search could never start' --bound 1e12 --nodes=3 --ntasks-per-node=9
+    refused 'the search could never start' --bound 1e12 -N 1 -n 6 --dry-run
+    refused 'Invalid job array' --bound 1e12 --array 1002
+    refused 'invalid partition specified: nope' --bound 1e12 -p nope
+    refused 'an option is mistyped' --bound 1e12 --ntsks=2
+    refused 'cannot write in /etc' --bound 1e12 --out /etc/x --dry-run
+    user korselt submit --bound 1e12 --ntasks=7 --overcommit --dry-run >/dev/null
 
-    # A merge that can be made to fit, is.
+    submit --bound 1e12 --out held -Q --hold
+    status_has held "job $job is pending"
+    user scancel "$job" "$merge"
+
+# A merge that can be made to fit, is.
     submit --bound 1e12 --out short --partition=short --ntasks=2
     await_merge
     submit --bound 1e12 --out wide --partition=wide --nodes=2
@@ -182,6 +192,45 @@ interactive_shell() {
         user scancel --me
         wait $! || true
     done
+}
+
+# The enclosing step has a limit on memory of the other sort, and variables of its own for MPI.
+inside_allocation() {
+    local order='korselt submit --bound 1e12 --out run --nodes=2 --ntasks=4 --mem-per-cpu=300M'
+    merge=$(user salloc --quiet --mem=200M srun --mpi=none --cpu-bind=none bash -c "$order" | tail -n 1)
+    await_merge
+
+    order='korselt submit --bound 1e12 --out parts --array 2 >numbers; touch submitted'
+    user script -qec "srun --mpi=pmix --pty bash -c '$order'" /dev/null &
+    await test -e home/submitted
+    merge=$(tail -n 1 home/numbers)
+    await_merge
+}
+
+stuck_root() {
+    settings=(KORSELT_AUDIT=1 KORSELT_PATIENCE=5s)
+    start_main_job run
+    # shellcheck disable=SC2016
+    on n1 bash -c 'kill -STOP "$(pgrep -x korselt)"'
+    release "$job"
+    await_merge
+    logged run 'rank 0 on n1 has been silent'
+}
+
+# The controller answers no squeue for the first two calls of each job.
+busy_controller() {
+    cat >bin/squeue <<'END'
+#!/bin/bash
+[ -n "$SLURM_JOB_ID" ] && echo >>"/srv/home/asked-$SLURM_JOB_ID" && [ "$(wc -l <"/srv/home/asked-$SLURM_JOB_ID")" -le 2 ] || exec /usr/bin/squeue "$@"
+echo 'slurm_load_jobs error: Socket timed out on send/recv operation' >&2
+exit 1
+END
+    chmod 755 bin/squeue
+    start_main_job run
+    user scancel --batch --signal=USR1 "$job"
+    release "$job"
+    await_merge
+    [ "$(wc -l <"home/asked-$job")" = 3 ]
 }
 
 settings=(KORSELT_AUDIT=1)

@@ -17,8 +17,7 @@ def main() -> int:
     script = (
         shutil.which("korselt", path=sysconfig.get_path("scripts")) if __name__ == "__main__" else sys.argv[0]
     )
-    if not os.environ.get("KORSELT"):
-        os.environ["KORSELT"] = os.path.abspath(script) if script else "korselt"
+    os.environ["KORSELT_SELF"] = os.path.abspath(script) if script else "korselt"
     return _native.main(sys.argv)
 
 

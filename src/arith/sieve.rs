@@ -1,7 +1,8 @@
 //! The sieve of Eratosthenes, in segments, from any offset.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+
+use crate::shared_table::{SharedTable, Source};
 
 /// Trial division finds every factor below this.
 pub const TRIAL_LIMIT: u64 = 1 << 12;
@@ -81,34 +82,41 @@ pub fn count_below(primes: &[u32], x: u64) -> usize {
 /// The odd primes up to a limit below 2^31, sieved when first needed.
 pub struct PrimeTable {
     limit: u64,
-    primes: OnceLock<Vec<u32>>,
+    primes: SharedTable<Vec<u32>>,
     /// A bit for each odd number.
-    bits: OnceLock<Vec<u64>>,
+    bits: SharedTable<Vec<u64>>,
 }
 
 impl PrimeTable {
     pub fn new(limit: u64) -> Self {
         assert!(limit < 1 << 31);
-        Self { limit, primes: OnceLock::new(), bits: OnceLock::new() }
+        Self { limit, primes: SharedTable::default(), bits: SharedTable::default() }
     }
 
     pub fn limit(&self) -> u64 {
         self.limit
     }
 
+    /// A piece has whole words of bits.
+    fn source(&self) -> Source<'static> {
+        Source { name: "primes", range: 0..self.limit + 1, piece_width: 1 << 22 }
+    }
+
     /// The table's primes in a range.
     pub fn within(&self, range: Range<u64>) -> &[u32] {
         let primes =
-            self.primes.get_or_init(|| OddPrimes::new(0..self.limit + 1).map(|p| p as u32).collect());
+            self.primes.list(self.source(), |piece| OddPrimes::new(piece).map(|p| p as u32).collect());
         &primes[count_below(primes, range.start.min(range.end))..count_below(primes, range.end)]
     }
 
     /// Whether an odd n up to the limit is prime.
     #[inline]
     pub fn contains(&self, n: u64) -> bool {
-        let bits = self.bits.get_or_init(|| {
-            let mut bits = vec![0; self.limit as usize / 128 + 1];
-            self.within(0..u64::MAX).iter().for_each(|&p| bits[p as usize / 128] |= 1 << (p / 2 % 64));
+        let bits = self.bits.list(self.source(), |piece| {
+            let mut bits = vec![0; (piece.end - piece.start).div_ceil(128) as usize];
+            for p in self.within(piece.clone()).iter().map(|&p| u64::from(p) - piece.start) {
+                bits[p as usize / 128] |= 1 << (p / 2 % 64);
+            }
             bits
         });
         bits[n as usize / 128] >> (n / 2 % 64) & 1 == 1

@@ -28,14 +28,19 @@ impl Args {
                 world.on_each(|| Job::new(&Config::new(&self.job.settings()?, &Settings::default())?.job))?;
             if self.count {
                 let count = run::count(&job, world)?;
-                return if world.is_root() { super::output::print(format!("{count}\n")) } else { Ok(()) };
+                return if world.is_root() {
+                    world.at_length(|| super::output::print(format!("{count}\n")))
+                } else {
+                    Ok(())
+                };
             }
             let mut rows = run::list(&job, &Coverage::default(), &Control::none(), world)?.peekable();
             if world.is_root() {
                 if rows.peek().is_none() {
                     log::info!("there are no {}", job.identity.spec);
                 }
-                store::write_rows(rows, self.format, 1, &[], std::io::stdout().lock())
+                // The reader of the rows may take its time.
+                world.at_length(|| store::write_rows(rows, self.format, 1, &[], std::io::stdout().lock()))
             } else {
                 Ok(())
             }

@@ -144,6 +144,10 @@ pub fn start_logging(quiet: bool) {
     let rank = launcher_rank().unwrap_or(0);
     let level = env_logger::Env::default().default_filter_or(if quiet { "warn" } else { "info" });
     let mut builder = env_logger::Builder::from_env(level);
+    // Every rank builds the same tables, and one report of that is enough.
+    if rank > 0 {
+        builder.filter_module("korselt::shared_table", log::LevelFilter::Warn);
+    }
     builder.format(move |line, record| {
         let time = humantime::format_rfc3339_seconds(std::time::SystemTime::now());
         writeln!(line, "[{time} rank {rank} {}] {}", record.level(), record.args())

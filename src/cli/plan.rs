@@ -98,6 +98,7 @@ fn text(Report { plan, submit_both, merge_options, .. }: &Report) -> String {
     let finish = &plan.finish;
     let time = |hours: f64| human_time(3600.0 * hours);
     let cores = counted(finish.threads, "core");
+    fields.add("start", format!("about {} on each rank", human_time(plan.start_seconds)));
     fields.add("wall time", time(plan.wall_hours));
     fields.add(
         "merging",

@@ -8,6 +8,7 @@ use crate::analysis::{Cell, Section};
 use crate::error::Result;
 use crate::job::JobOptions;
 use crate::run::{self, Host, Status};
+use crate::slurm::{self, QueuedJob};
 use crate::store::Stage;
 use crate::words::{abridged, counted, human_time, shell_word};
 
@@ -20,14 +21,31 @@ pub struct Args {
     style: Style,
 }
 
+#[derive(serde::Serialize)]
+struct Report {
+    #[serde(flatten)]
+    status: Status,
+    /// The jobs of `submit` that SLURM still has, if no run is at work.
+    queued: Vec<QueuedJob>,
+}
+
 impl Args {
     pub fn run(self) -> Result<()> {
         let status = run::status(&self.folder)?;
-        self.style.report(&status, || text(&status, &self.folder))
+        let is_waiting = !status.running && !status.merged;
+        let queued = if is_waiting { slurm::queued_jobs(&self.folder) } else { Ok(Vec::new()) };
+        let queued =
+            queued.inspect_err(|fault| log::warn!("SLURM cannot say whether the job is queued: {fault}"));
+        let report = Report { status, queued: queued.unwrap_or_default() };
+        self.style.report(&report, || text(&report, &self.folder))
     }
 }
 
-fn state(status: &Status) -> String {
+fn state(Report { status, queued }: &Report) -> String {
+    if let Some(QueuedJob { job, state, reason }) = queued.first() {
+        let reason = if reason == "None" { String::new() } else { format!(" ({reason})") };
+        return format!("queued: SLURM's job {job} is {}{reason}", state.to_lowercase());
+    }
     let Some(first) = status.runs.first() else {
         return match (status.complete, status.merged) {
             (_, true) => "complete and merged",
@@ -73,9 +91,10 @@ fn percent(share: f64) -> String {
     format!("{:.1}%", (1000.0 * share).floor() / 10.0)
 }
 
-fn text(status: &Status, folder: &Path) -> String {
+fn text(report: &Report, folder: &Path) -> String {
+    let status = &report.status;
     let mut fields = Fields::default();
-    fields.add("state", state(status));
+    fields.add("state", state(report));
     let mut done = format!("{} by cost", percent(status.share_done));
     if status.share_finished > status.share_done {
         done += &format!(", and {} with what is not yet saved", percent(status.share_finished));
@@ -114,7 +133,7 @@ fn text(status: &Status, folder: &Path) -> String {
             "missing",
             format!("{share} of the work, in {}{begun}", counted(missing.missing_units, "unit")),
         );
-        if !status.running {
+        if !status.running && report.queued.is_empty() {
             let job = job_words(&JobOptions::resuming(&status.job));
             fields
                 .add("to finish", format!("korselt tabulate {job} --out {}", shell_word(folder.as_os_str())));

@@ -11,7 +11,7 @@ use super::output::print;
 use crate::error::{Error, Result};
 use crate::fields::parse_count;
 use crate::job::{Config, Job, JobOptions, RunTimes};
-use crate::slurm::{Options, Order, Submission};
+use crate::slurm::{MISTYPED, Options, Order, Submission};
 use crate::words::{quote, shell_word};
 
 const MAX_TIME_HELP: &str = "Each start saves and is requeued after this long, whatever its time limit";
@@ -34,6 +34,9 @@ pub struct Args {
     /// Check everything and print the sbatch commands, but write and queue nothing
     #[arg(long)]
     dry_run: bool,
+    /// Queue the jobs even if SLURM says that they could never start
+    #[arg(long)]
+    force: bool,
     #[command(flatten)]
     job: JobArgs,
     /// Any other option goes to sbatch for the search, such as --ntasks=512 --time=2:00:00
@@ -85,6 +88,22 @@ pub fn arranged(words: Vec<OsString>) -> Vec<OsString> {
     own.into_iter().chain(["--".into()]).chain(sbatch).collect()
 }
 
+/// The name in a word such as `--name=value`, or nothing.
+fn long_name(word: &str) -> &str {
+    word.strip_prefix("--").and_then(|long| long.split('=').next()).unwrap_or_default()
+}
+
+/// One of our own flags that is close to one of the options for sbatch.
+fn likely_meant(words: &[OsString]) -> Option<String> {
+    let command = Args::augment_args(clap::Command::new("submit"));
+    let is_close = |flag: &&str| {
+        let distance =
+            |word: &OsString| strsim::damerau_levenshtein(flag, long_name(&word.to_string_lossy()));
+        words.iter().any(|word| distance(word) <= flag.len() / 4)
+    };
+    command.get_arguments().filter_map(clap::Arg::get_long).find(is_close).map(String::from)
+}
+
 fn is_value_of_sbatch(word: &OsStr) -> bool {
     let text = word.to_string_lossy();
     !text.starts_with('-') && !text.ends_with(".toml")
@@ -97,31 +116,37 @@ fn is_name_of_qos(word: &OsStr) -> bool {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let is_trial = self.sbatch.iter().any(|word| word == "--test-only");
+        let meant = likely_meant(&self.sbatch);
+        let is_trial = Options::parse(&self.sbatch).get("test-only").is_some();
         let is_dry = self.dry_run || is_trial;
-        let order = self.order()?;
+        let submission = self.order().and_then(Submission::new).map_err(|error| match meant {
+            // A mistyped --bound leaves the job without one, so sbatch is never asked.
+            Some(flag) if [Some(MISTYPED), Some(&*flag)].contains(&error.field()) => {
+                error.with_advice(format!("an option seems to be mistyped: did you mean --{flag}?"))
+            }
+            _ => error,
+        })?;
         if is_trial {
-            log::info!("{}", order.forecast()?);
+            log::info!("{}", submission.forecast);
         }
-        let submission = Submission::new(order)?;
         if is_dry {
             return print(submission.commands().join("\n") + "\n");
         }
-        let search = submission.queue_search()?;
         // The merge is queued even if nobody reads the numbers.
-        let printed = print(format!("{search}\n"));
-        let merge = submission.queue_merge(&search)?;
+        let mut printed = Ok(());
+        submission.queue(|number| printed = print(format!("{number}\n")))?;
         log::info!("follow it with: korselt status {}", shell_word(submission.folder.as_os_str()));
-        printed.and(print(format!("{merge}\n")))
+        printed
     }
 
     fn order(self) -> Result<Order> {
-        let search = Options::parse(self.sbatch).without("test-only");
-        if ["part", "no-merge"].iter().any(|name| search.get(name).is_some()) {
+        if self.sbatch.iter().any(|word| ["part", "no-merge"].contains(&long_name(&word.to_string_lossy()))) {
             return Err(Error::input(
                 "submit makes the whole table; give --array N for parts, and spell out --partition",
             ));
         }
+        // A quiet sbatch prints no job number.
+        let for_sbatch = |options: Options| options.without("test-only").without("quiet");
         let settings = self.job.settings()?;
         let given: JobOptions = settings.parse()?;
         if given.speed.threads.is_some() {
@@ -145,8 +170,9 @@ impl Args {
             folder: self.out.or(config.run.out).unwrap_or_else(|| Path::new("results").join(name)),
             job,
             array: self.array,
-            search,
-            merge: Options::parse(self.merge.unwrap_or_default().split_whitespace()),
+            search: for_sbatch(Options::parse(self.sbatch)),
+            merge: for_sbatch(Options::parse(self.merge.unwrap_or_default().split_whitespace())),
+            is_forced: self.force,
         })
     }
 }

@@ -61,7 +61,7 @@ fn tabulate(config: Result<Config>, style: Style, control: &Control<'_>, world: 
         Some(summary) => Report::Table(summary),
         // It takes a look at every shard, so it is made only where it is asked for.
         None if style.json && world.is_root() => {
-            Report::Part(PartSummary::of(&folder, options.part.unwrap_or(Part::WHOLE))?)
+            Report::Part(world.at_length(|| PartSummary::of(&folder, options.part.unwrap_or(Part::WHOLE)))?)
         }
         None => Report::Nothing,
     })

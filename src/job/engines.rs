@@ -59,6 +59,8 @@ pub fn identity(spec: Spec, engine: Engine) -> Identity {
     let mut identity = Identity { crossover: spec.preproducts_below.unwrap_or(0), spec, engine };
     if identity.has_crossover() {
         identity.crossover = carmichael::best_crossover(engine, &identity.spec);
+    } else if identity.has_reach() {
+        identity.crossover = Lucas::best_crossover(&identity.spec);
     }
     identity
 }
@@ -173,7 +175,7 @@ const ZHANG: Declaration = Declaration {
 
 const LUCAS: Declaration = Declaration {
     limit: U256::new(Lucas::MAX_BOUND),
-    build: |job, kernels| Arc::new(Lucas::new(&job.spec, kernels.simd)),
+    build: |job, kernels| Arc::new(Lucas::new(&job.spec, job.crossover, kernels.simd)),
     ..DESCENDING_PSEUDOPRIMES
 };
 

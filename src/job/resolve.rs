@@ -9,6 +9,7 @@ use super::choice::{cheapest, usual};
 use super::engines::{self, Declaration};
 use super::options::{JobOptions, RunOptions, SpeedOptions};
 use crate::engines::carmichael::{self, Kernels};
+use crate::engines::lucas::Lucas;
 use crate::engines::pseudoprime::WithEven;
 use crate::error::{Error, Result};
 use crate::search::{Engine, Filtered, Searcher};
@@ -98,7 +99,9 @@ impl Job {
         }
         let job = Self::of_table(identity.spec.clone(), identity.engine, &SpeedOptions::default())?;
         let is_beyond_kernels = identity.crossover > 1 && is_wide(&identity.spec) && identity.has_crossover();
-        if is_beyond_kernels || job.identity.crossover == 0 && identity.crossover > 0 {
+        let may_have_one =
+            job.identity.crossover > 0 || identity.has_reach() && identity.crossover <= Lucas::MOST_CROSSOVER;
+        if is_beyond_kernels || identity.crossover > 0 && !may_have_one {
             return Err(Error::input("the stored job has a crossover, which its table cannot have"));
         }
         Ok(Self { identity: identity.clone(), ..job })

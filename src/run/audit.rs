@@ -10,6 +10,7 @@ use std::sync::Arc;
 use ethnum::U256;
 use rayon::prelude::*;
 
+use super::memory;
 use super::pool::Pool;
 use crate::error::{Error, ErrorKind, Result};
 use crate::interrupt;
@@ -142,6 +143,7 @@ impl Audit {
             self.spec.bound = Some(bound.ok_or_else(advice)?);
         }
         let search = search_for(&self.spec)?;
+        memory::check_room(search.audit_bytes(), 1).map_err(|error| error.at("an audit"))?;
         let (units, all_units) = self.draw(&*search);
         let count = units.len();
         let mut faults = BTreeSet::new();

@@ -1,9 +1,12 @@
 //! Chooses a rank's units among those that are not done.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use super::world::World;
-use crate::job::Part;
+use super::control::Control;
+use super::world::{Seat, World};
+use crate::error::Result;
+use crate::job::{Job, Part};
 use crate::search::{Coverage, Searcher, Spans, Unit};
 
 /// Emits each unit of a part with what is left of it, which may be nothing.
@@ -82,20 +85,38 @@ pub struct Claim {
 }
 
 impl Claim {
-    pub fn new(search: &dyn Searcher, part: Part, done: &Coverage, world: &World) -> Self {
+    /// The search of a job, and this rank's claim. All ranks get theirs together, or none does if a stop comes first.
+    pub fn of_job(
+        job: &Job,
+        part: Part,
+        done: Coverage,
+        control: &Control<'_>,
+        world: &World,
+    ) -> Result<Option<(Arc<dyn Searcher>, Self)>> {
+        let (job, seat) = (job.clone(), world.seat());
+        let listed = world.or_abort(control.unless_stopped(move || {
+            let search = job.search();
+            let claim = Self::new(&*search, part, &done, seat);
+            (search, claim)
+        }))?;
+        let is_any_stopped = world.exchange(listed.is_none().into()).contains(&1);
+        Ok(listed.filter(|_| !is_any_stopped))
+    }
+
+    fn new(search: &dyn Searcher, part: Part, done: &Coverage, seat: Seat) -> Self {
         let mut claim = Self { units: Units::default(), part, total: 0.0, left: 0.0 };
         let mut count = 0;
         remaining(search, part, done, |whole, pieces| {
             claim.total += whole.cost;
             for unit in pieces {
                 claim.left += unit.cost;
-                if count % world.size == world.rank {
+                if count % seat.size == seat.rank {
                     claim.units.push_back(&unit);
                 }
                 count += 1;
             }
         });
-        claim.units.shuffle(world.rank);
+        claim.units.shuffle(seat.rank);
         let order = claim.units.order.make_contiguous();
         order.sort_by_key(|&(_, cost)| !is_heavy(cost.into(), claim.left / count as f64));
         claim

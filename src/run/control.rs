@@ -1,12 +1,23 @@
 //! What the caller of a run can do meanwhile: watch it, stop it, or limit its time.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::io::Write;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use nix::sys::signal::{SigSet, Signal};
 
 use super::handshake;
+use super::world::{ROOT, launcher_rank};
 use crate::error::{Error, Result};
+
+/// After a signal, a run gets this long to stop by itself.
+const TIME_TO_NOTICE: Duration = Duration::from_millis(1200);
+
+/// How often a caller that waits looks at its flag.
+const POLL: Duration = Duration::from_millis(20);
+
+static UNSAVED_RUNS: AtomicU32 = AtomicU32::new(0);
 
 /// What a run tells a caller that shows the progress itself.
 #[cfg_attr(not(feature = "python"), expect(dead_code, reason = "only Python watches"))]
@@ -44,10 +55,44 @@ impl Control<'static> {
         static SIGNALLED: AtomicBool = AtomicBool::new(false);
         let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGUSR1]);
         signals.thread_block().map_err(Error::failure)?;
-        let wait = move || SIGNALLED.store(signals.wait().is_ok(), Ordering::Relaxed);
+        let wait = move || signals.wait().map(|_| stop_process(&SIGNALLED));
         std::thread::Builder::new().spawn(wait).map_err(Error::failure)?;
-        handshake::on_request_to_stop(|| SIGNALLED.store(true, Ordering::Relaxed));
+        handshake::on_request_to_stop(|| stop_process(&SIGNALLED));
         Ok(Self::until(&SIGNALLED))
+    }
+}
+
+/// Sets the flag of the process's run. A run that is starting or merging may not look at it for a while. It then has
+/// no work to save, so the process ends without it.
+fn stop_process(flag: &AtomicBool) {
+    flag.store(true, Ordering::Relaxed);
+    loop {
+        std::thread::sleep(TIME_TO_NOTICE);
+        if UNSAVED_RUNS.load(Ordering::Relaxed) == 0 {
+            let stop = Error::stop();
+            if launcher_rank().unwrap_or(ROOT) == ROOT {
+                // With standard error closed, the exit code is all that is left.
+                let _ = writeln!(std::io::stderr(), "korselt: {stop}");
+            }
+            handshake::note_exit_code(stop.exit_code());
+            std::process::exit(stop.exit_code().into());
+        }
+    }
+}
+
+/// While one of these lives, some rank may hold work that is not saved, and a signal does not end the process.
+pub struct UnsavedWork(());
+
+impl UnsavedWork {
+    pub fn begin() -> Self {
+        UNSAVED_RUNS.fetch_add(1, Ordering::Relaxed);
+        Self(())
+    }
+}
+
+impl Drop for UnsavedWork {
+    fn drop(&mut self) {
+        UNSAVED_RUNS.fetch_sub(1, Ordering::Relaxed);
     }
 }
 
@@ -59,6 +104,25 @@ impl<'a> Control<'a> {
 
     pub fn is_asked_to_stop(&self) -> bool {
         self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Does some work on another thread. It gives None as soon as a stop is asked for, and leaves that thread behind.
+    pub fn unless_stopped<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<Option<T>> {
+        let (sender, result) = mpsc::channel();
+        std::thread::Builder::new().spawn(move || drop(sender.send(work()))).map_err(Error::failure)?;
+        while !self.is_asked_to_stop() {
+            match result.recv_timeout(POLL) {
+                Ok(result) => return Ok(Some(result)),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::failure("a thread failed; please report the message above"));
+                }
+            }
+        }
+        Ok(None)
     }
 
     pub fn is_out_of_time(&self) -> bool {

@@ -7,7 +7,7 @@ use super::control::Control;
 use super::progress::announce;
 use super::sharing::Team;
 use super::world::World;
-use super::{machine, outlook};
+use super::{machine, memory, outlook};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::Job;
 use crate::job::Part;
@@ -24,7 +24,7 @@ const ALWAYS_FITS: u128 = 10u128.pow(16);
 
 /// The rows whose keys are not in `skipped`. Ranks other than the root get none.
 pub fn list(job: &Job, skipped: &Coverage, control: &Control<'_>, world: &World) -> Result<Rows> {
-    world.on_root(|| check_fits(job))?;
+    world.on_root_at_length(|| check_fits(job))?;
     let mut rows = Vec::<Row>::new();
     let mut blocks = Vec::new();
     let mut pack = |rows: &mut Vec<Row>| {
@@ -78,15 +78,17 @@ fn find(
     mut take: impl FnMut(Vec<Row>),
 ) -> Result<()> {
     let threads = world.threads(job.threads);
-    let search = job.search();
-    let claim = Claim::new(&*search, Part::WHOLE, skipped, world);
+    let stopped = || Error::new(ErrorKind::Stop, "the search was stopped");
+    let (search, claim) =
+        Claim::of_job(job, Part::WHOLE, skipped.clone(), control, world)?.ok_or_else(stopped)?;
+    memory::check_tables_fit(search.table_bytes(), world)?;
     if world.is_root() {
         announce(job, &claim, world.size * threads, control.watcher);
     }
     let mut team = world.or_abort(Team::start(&search, claim, threads, world, None, control.watcher))?;
     while !team.is_over() {
         if control.is_asked_to_stop() {
-            return Err(Error::new(ErrorKind::Stop, "the search was stopped"));
+            return Err(stopped());
         }
         if let Some(finished) = world.or_abort(team.poll())? {
             take(finished.sink.rows);

@@ -24,7 +24,7 @@ pub fn processor() -> String {
 }
 
 /// Unknown without `/proc`, as on macOS.
-fn machine_memory() -> Option<u64> {
+pub fn machine_memory() -> Option<u64> {
     let info = fs::read_to_string("/proc/meminfo").ok()?;
     let total = info.lines().find_map(|line| line.strip_prefix("MemTotal:"))?;
     total.trim().strip_suffix(" kB")?.parse::<u64>().ok()?.checked_mul(1024)

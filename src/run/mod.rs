@@ -8,6 +8,7 @@ mod health;
 mod least;
 mod list;
 mod machine;
+mod memory;
 mod outlook;
 mod plan;
 mod pool;

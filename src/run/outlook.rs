@@ -54,11 +54,13 @@ pub fn extrapolated_rows(spec: &Spec) -> Option<f64> {
 
 /// A small bound, and the number of rows below it.
 fn run_pilot(spec: &Spec) -> Option<(u128, u64)> {
-    let whole = Spec { conditions: Conditions::default(), ..spec.with_bound(PILOT_BOUND) };
+    // The time of a Lucas table is linear in its bound.
+    let bound = if spec.kind.family() == Family::Lucas { PILOT_BOUND / 100 } else { PILOT_BOUND };
+    let whole = Spec { conditions: Conditions::default(), max_d: None, ..spec.with_bound(bound) };
     let mut sink = Sink::default();
     let search = Job::for_audit(&whole).ok()?.search();
     search.run(&Span::everything(), Path::Fast, &mut sink);
-    Some((PILOT_BOUND, sink.rows.len() as u64))
+    Some((bound, sink.rows.len() as u64))
 }
 
 /// The bytes of a row in a shard, in a table or packed in memory, which are about the same: 17 at 10^18.

@@ -1,21 +1,20 @@
 //! Estimates a job by running a sample of its units, and simulates its split over ranks.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
+use super::memory;
 use super::outlook::{self, Finish};
 use super::pool::Pool;
 use super::sharing;
 use crate::analysis::verify::nearest_count;
 use crate::error::Result;
 use crate::job::Job;
-use crate::search::{Path, Searcher, Unit};
+use crate::search::{Path, Spans, Unit};
 use crate::store::Identity;
-
-/// With fewer samples than this, sampling goes on for twice its time.
-const FEW_SAMPLES: usize = 20;
 
 /// No more units than this are sampled, however quick they are.
 const MOST_SAMPLES: usize = 1 << 14;
@@ -23,6 +22,9 @@ const MOST_SAMPLES: usize = 1 << 14;
 /// A unit's place in a ledger, and a shard without its rows.
 const LEDGER_BYTES: f64 = 50.0;
 const SHARD_BYTES: f64 = 8e3;
+
+/// Rough seconds on one core for building a byte of the tables that units share.
+const TABLE_SECONDS_PER_BYTE: f64 = 3e-8;
 
 #[derive(Serialize)]
 pub struct Plan {
@@ -45,32 +47,48 @@ pub struct Plan {
     /// The time of perfect sharing over that of a simulated run, and the same if half of the ranks are twice as slow.
     pub efficiency: f64,
     pub efficiency_half_slow: f64,
+    /// What each rank spends on listing the units and building its tables. The efficiencies include it.
+    pub start_seconds: f64,
     pub wall_hours: f64,
     pub finish: Finish,
     /// The kernels' counters, scaled to the whole job.
     pub counters: BTreeMap<&'static str, f64>,
 }
 
-/// Samples for about `time`, on `threads` threads.
+/// Samples for `time`, on `threads` threads.
 pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan> {
     let search = job.search();
+    let listing = Instant::now();
     let mut costs = Vec::new();
-    search.units(&mut |unit| costs.push(unit.cost));
+    let mut spans = Spans::default();
+    search.units(&mut |unit| {
+        costs.push(unit.cost);
+        if !time.is_zero() {
+            spans.push(&unit.span);
+        }
+    });
+    let start_seconds =
+        listing.elapsed().as_secs_f64() + TABLE_SECONDS_PER_BYTE * search.table_bytes() as f64;
     let total: f64 = costs.iter().sum();
-    let mut units = Vec::new();
-    if !time.is_zero() {
-        units = sample(&*search, &costs);
-        search.prepare(Path::Fast);
-    }
-    let mut pool = Pool::start(&search, units.into_iter(), Path::Fast, threads)?;
+    let has_room =
+        memory::check_room(search.table_bytes(), 1).inspect_err(|error| log::warn!("{error}")).is_ok();
+    let units = if has_room && !time.is_zero() { sample(&spans, &costs) } else { Vec::new() };
+    drop(spans);
+    // A long unit is sampled by one of its pieces, or none might end in time.
+    let is_whole = total < time.as_secs_f64() * threads as f64;
+    let longest = if is_whole { f64::INFINITY } else { time.as_secs_f64() / 10.0 };
+    let cutter = Arc::clone(&search);
+    let mut rng = fastrand::Rng::with_seed(0);
+    let pieces = units.into_iter().filter_map(move |unit| {
+        if unit.cost > longest { rng.choice(cutter.pieces(unit)) } else { Some(unit) }
+    });
+    let mut pool = Pool::start(&search, pieces, Path::Fast, threads)?;
 
     let started = Instant::now();
     let mut samples = Vec::new();
     let mut rows = 0.0;
     let mut counters = BTreeMap::<&'static str, f64>::new();
-    while !pool.is_done()
-        && started.elapsed() < time.saturating_mul(if samples.len() < FEW_SAMPLES { 2 } else { 1 })
-    {
+    while !pool.is_done() && started.elapsed() < time {
         let Some(finished) = pool.poll()? else { continue };
         log::debug!(
             "{}: {:.3} s for a modelled {:.3} s, {:?}",
@@ -96,14 +114,20 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
     let squares: f64 = samples.iter().map(|(cost, seconds)| (seconds - speed * cost).powi(2)).sum();
     let unsampled = 1.0 - samples.len() as f64 / costs.len() as f64;
     let timed = with_seconds(&costs, &samples, speed);
-    let efficiency = sharing::efficiency(&timed, ranks, |_| 1.0);
-    let efficiency_half_slow =
-        sharing::efficiency(&timed, ranks, |rank| if 2 * rank < ranks { 1.0 } else { 0.5 });
-    drop(timed);
     let core_hours = total * speed / 3600.0;
+    // Every rank starts by itself, so the start is not shared.
+    let with_start = |sharing: f64, speed_of_all: f64| {
+        let perfect_seconds = 3600.0 * core_hours / speed_of_all;
+        perfect_seconds / (perfect_seconds / sharing + start_seconds)
+    };
+    let efficiency = with_start(sharing::efficiency(&timed, ranks, |_| 1.0), ranks as f64);
+    let half_slow = |rank: u64| if 2 * rank < ranks { 1.0 } else { 0.5 };
+    let efficiency_half_slow =
+        with_start(sharing::efficiency(&timed, ranks, half_slow), (0..ranks).map(half_slow).sum());
+    drop(timed);
 
     let spec = &job.identity.spec;
-    let is_sample = samples.len() < costs.len();
+    let is_sample = samples.len() < costs.len() || modelled < total * 0.999;
     let is_own = |&(bound, _): &(u128, u64)| {
         is_sample && spec.bound == Some(bound.into()) && spec.conditions.is_empty()
     };
@@ -126,7 +150,12 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
         ranks,
         efficiency,
         efficiency_half_slow,
-        wall_hours: core_hours / ranks as f64 / efficiency,
+        start_seconds,
+        wall_hours: if efficiency > 0.0 {
+            core_hours / ranks as f64 / efficiency
+        } else {
+            start_seconds / 3600.0
+        },
         finish: Finish::new(
             rows,
             3600.0 * core_hours / costs.len() as f64,
@@ -137,7 +166,7 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
 }
 
 /// Units in an order of which every beginning is spread evenly over the job.
-fn sample(search: &dyn Searcher, costs: &[f64]) -> Vec<Unit> {
+fn sample(spans: &Spans, costs: &[f64]) -> Vec<Unit> {
     const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
     let mut places = BTreeMap::new();
     // The last loop makes a small job run whole.
@@ -149,13 +178,9 @@ fn sample(search: &dyn Searcher, costs: &[f64]) -> Vec<Unit> {
             places.entry(index).or_insert(place);
         }
     }
-    let mut index = 0;
-    let mut chosen = BTreeMap::new();
-    search.units(&mut |unit| {
-        chosen.extend(places.get(&index).map(|&place| (place, unit)));
-        index += 1;
-    });
-    chosen.into_values().collect()
+    let mut indices: Vec<usize> = places.keys().copied().collect();
+    indices.sort_by_key(|index| places[index]);
+    indices.into_iter().map(|index| Unit { span: spans.get(index), cost: costs[index] }).collect()
 }
 
 /// Each unit's modelled cost, and that cost times the error of a random sample.

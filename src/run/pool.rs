@@ -4,10 +4,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use rustix::time::{ClockId, clock_gettime};
-
 use crate::error::{Error, Result};
 use crate::search::{Path, Searcher, Sink, Unit};
+use crate::shared_table::working_seconds;
 use crate::store::{SectionTotals, Work};
 
 /// The longest that the caller waits without a look at the clock, the signals and the other ranks.
@@ -16,7 +15,7 @@ const POLL: Duration = Duration::from_millis(10);
 pub struct Finished {
     pub unit: Unit,
     pub sink: Sink,
-    /// Processor time, which a busy machine does not inflate.
+    /// Processor time, which a busy machine does not inflate. It leaves out the tables that units share.
     pub seconds: f64,
 }
 
@@ -62,12 +61,11 @@ impl Pool {
         let next = move || queue.lock().ok()?.next();
         pool.spawn_broadcast(move |_| {
             while let Some(unit) = next() {
-                search.prepare(path);
-                let start = thread_seconds();
+                let start = working_seconds();
                 let mut sink = Sink::default();
                 search.run(&unit.span, path, &mut sink);
                 if sender
-                    .send(Message::Finished(Finished { unit, sink, seconds: thread_seconds() - start }))
+                    .send(Message::Finished(Finished { unit, sink, seconds: working_seconds() - start }))
                     .is_err()
                 {
                     return;
@@ -94,9 +92,4 @@ impl Pool {
             _ => Err(Error::failure("a unit failed; please report the message above")),
         }
     }
-}
-
-fn thread_seconds() -> f64 {
-    let time = clock_gettime(ClockId::ThreadCPUTime);
-    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
 }

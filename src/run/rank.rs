@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::claim::Claim;
-use super::control::Control;
-use super::machine;
+use super::control::{Control, UnsavedWork};
 use super::progress::announce;
 use super::sharing::Team;
 use super::world::World;
+use super::{machine, memory};
 use crate::error::Result;
 use crate::job::Job;
 use crate::job::Part;
@@ -57,21 +57,25 @@ struct Unsaved {
 impl Rank<'_> {
     /// Runs this rank's share of what is not done, and tells whether any rank stopped early.
     pub fn work(&self, done: Coverage) -> Result<bool> {
-        let search = self.job.search();
-        let claim = Claim::new(&*search, self.part, &done, self.world);
-        drop(done);
+        let Some((search, claim)) = Claim::of_job(self.job, self.part, done, self.control, self.world)?
+        else {
+            return Ok(true);
+        };
+        memory::check_tables_fit(search.table_bytes(), self.world)?;
+        let _unsaved_work = UnsavedWork::begin();
         if self.world.is_root() {
             announce(self.job, &claim, self.world.size * self.worker.threads, self.control.watcher);
         }
-        let mut team =
-            Team::start(&search, claim, self.worker.threads, self.world, self.beacon, self.control.watcher)?;
+        let team =
+            Team::start(&search, claim, self.worker.threads, self.world, self.beacon, self.control.watcher);
+        let mut team = self.world.or_abort(team)?;
         let mut unsaved = Unsaved::default();
         let worked = self.collect(&*search, &mut team, &mut unsaved);
         match worked.and(self.save(unsaved)) {
             Ok(()) => Ok(team.disband()),
             Err(error) => {
                 team.abandon();
-                Err(error)
+                self.world.or_abort(Err(error))
             }
         }
     }
@@ -79,17 +83,20 @@ impl Rank<'_> {
     /// Takes what the threads finish, and saves it now and then.
     fn collect(&self, search: &dyn Searcher, team: &mut Team<'_>, unsaved: &mut Unsaved) -> Result<()> {
         let mut saved_at = Instant::now();
+        let mut has_finished_any = false;
         while !team.is_over() {
             if let Some(finished) = team.poll()? {
                 unsaved.work.add(&finished.work(search));
                 unsaved.spans.push(finished.unit.span);
                 unsaved.rows.extend(finished.sink.rows);
-                // The limit is tested only here, so that even the shortest one lets a run get further.
-                if self.control.is_out_of_time() {
-                    team.stop();
-                }
+                has_finished_any = true;
             }
-            if self.control.is_asked_to_stop() || self.beacon.is_some_and(Beacon::is_replaced) {
+            // Even the shortest limit lets a run get further, or a loop that starts it again would never end.
+            let is_out_of_time = has_finished_any && self.control.is_out_of_time();
+            if is_out_of_time
+                || self.control.is_asked_to_stop()
+                || self.beacon.is_some_and(Beacon::is_replaced)
+            {
                 team.stop();
             }
             if unsaved.rows.len() >= MOST_ROWS || saved_at.elapsed() >= self.interval {

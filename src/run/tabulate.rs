@@ -39,7 +39,7 @@ pub fn tabulate(
     let control = &Control { max_time: options.times.max_time, ..*control };
     let part = options.part.unwrap_or(Part::WHOLE);
     let mut folder = None;
-    job.identity = world.on_root(|| Ok(folder.insert(open(&path, &job, part)?).job.clone()))?;
+    job.identity = world.on_root_at_length(|| Ok(folder.insert(open(&path, &job, part)?).job.clone()))?;
     // The engine and the crossover may now be those of a stored run.
     Job::stored(&job.identity)?;
     let beacon = folder.as_ref().and_then(|folder| folder.beacon.as_ref());
@@ -64,14 +64,17 @@ pub fn tabulate(
 
     let merges = !options.no_merge && part == Part::WHOLE;
     let mut summary = None;
-    if world.on_root(|| on_threads(threads, || is_finished(folder(), merges.then_some(&mut summary))))? {
+    if world
+        .on_root_at_length(|| on_threads(threads, || is_finished(folder(), merges.then_some(&mut summary))))?
+    {
         return Ok(summary);
     }
     let mut attempt = 1;
     loop {
-        let done = world.on_root(|| on_threads(threads, || Ok(Shard::coverage(&folder().survey()?.0))))?;
+        let done =
+            world.on_root_at_length(|| on_threads(threads, || Ok(Shard::coverage(&folder().survey()?.0))))?;
         let had_work = !done.is_complete();
-        if had_work && world.or_abort(rank.work(done))? {
+        if had_work && rank.work(done)? {
             return Err(Error::stop());
         }
         if !merges {
@@ -82,7 +85,7 @@ pub fn tabulate(
         }
         // A run that only merges ignores the time limit, or a short one would never let it finish.
         let must_stop = || control.is_asked_to_stop() || had_work && control.is_out_of_time();
-        let merged = world.on_root(|| {
+        let merged = world.on_root_at_length(|| {
             let table = path.join(TABLE_FILE);
             on_threads(threads, || reduce::reduce(std::slice::from_ref(folder()), &table, &must_stop))
                 .map(|made| summary = Some(made))

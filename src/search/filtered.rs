@@ -32,10 +32,6 @@ impl Searcher for Filtered {
         self.whole.section_name(section)
     }
 
-    fn prepare(&self, path: Path) {
-        self.whole.prepare(path);
-    }
-
     fn table_bytes(&self) -> u64 {
         self.whole.table_bytes()
     }

@@ -25,9 +25,6 @@ pub trait Searcher: Send + Sync {
     /// The name of the part of the search whose keys start with `section`, for reports.
     fn section_name(&self, section: u64) -> String;
 
-    /// Builds the tables that units share, if that is not done, so that no unit's time includes them.
-    fn prepare(&self, path: Path);
-
     /// About how many bytes of tables a rank holds while it runs this search.
     fn table_bytes(&self) -> u64;
 

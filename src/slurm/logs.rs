@@ -3,33 +3,29 @@
 
 use std::path::{Path, PathBuf};
 
-use super::cluster::Partition;
 use crate::error::{Error, Result};
-use crate::store::host;
+use crate::store::{Medium, host, medium};
 
 const TEMPORARY_FOLDERS: [&str; 4] = ["/tmp", "/var/tmp", "/dev/shm", "/run"];
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
-enum Medium {
-    Memory,
-    /// A disk of this host, by its device. The host may export it.
-    Disk(u64),
-    /// A network file system, as far as can be told.
-    Other,
-}
-
 /// The start of the path of each log. It is an error if the run directory cannot be shared at all.
-pub fn stem(folder: &Path, partitions: &[Partition]) -> Result<PathBuf> {
+pub fn stem(folder: &Path, hosts: &[String]) -> Result<PathBuf> {
     let usual = folder.join("logs/");
     let here = host();
     let is_here = |name: &&String| name.split('.').next() == here.split('.').next();
-    let hosts = || partitions.iter().flat_map(|partition| &partition.hosts);
-    let Some(other) = hosts().find(|name| !is_here(name)) else { return Ok(usual) };
+    let home = std::env::home_dir().filter(|home| home.is_dir() && !has_backslash(home));
+    if has_backslash(folder) {
+        let fault =
+            format!("SLURM cannot write a log in {}, since its name has a backslash", folder.display());
+        let stem = home.ok_or_else(|| Error::input(&fault))?.join("slurm-");
+        log::warn!("{fault}; the logs are {}*.log", stem.display());
+        return Ok(stem);
+    }
+    let Some(other) = hosts.iter().find(|name| !is_here(name)) else { return Ok(usual) };
 
-    let home = std::env::home_dir().filter(|home| home.is_dir() && !is_temporary(home));
+    let home = home.filter(|home| !is_temporary(home));
     let is_doubtful = match medium(folder) {
-        Medium::Memory if !hosts().any(|name| is_here(&name)) => {
+        Medium::Memory if !hosts.iter().any(|name| is_here(&name)) => {
             return Err(Error::input(format!(
                 "{} is in the memory of {here}, where {other} cannot see it; \
                  choose an --out on a file system that all nodes share",
@@ -55,27 +51,11 @@ pub fn stem(folder: &Path, partitions: &[Partition]) -> Result<PathBuf> {
     Ok(stem)
 }
 
+/// SLURM removes it from the name of a log, and then fills in no job number.
+fn has_backslash(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().contains(&b'\\')
+}
+
 fn is_temporary(path: &Path) -> bool {
     TEMPORARY_FOLDERS.iter().any(|folder| path.starts_with(folder))
-}
-
-/// That of a path, which need not exist yet.
-#[cfg(target_os = "linux")]
-fn medium(path: &Path) -> Medium {
-    use std::os::unix::fs::MetadataExt;
-    // The numbers of statfs(2): tmpfs; and ext4, XFS, Btrfs, ZFS and overlayfs.
-    const MEMORY: u32 = 0x0102_1994;
-    const DISKS: [u32; 5] = [0xef53, 0x5846_5342, 0x9123_683e, 0x2fc1_2fc1, 0x794c_7630];
-    let facts =
-        |path: &Path| Some((rustix::fs::statfs(path).ok()?.f_type as u32, path.metadata().ok()?.dev()));
-    match path.ancestors().find_map(facts) {
-        Some((MEMORY, _)) => Medium::Memory,
-        Some((kind, device)) if DISKS.contains(&kind) => Medium::Disk(device),
-        _ => Medium::Other,
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn medium(_path: &Path) -> Medium {
-    Medium::Other
 }

@@ -1,59 +1,30 @@
 //! Fits the job that merges and verifies to the cluster.
 
-use super::cluster::{self, Partition};
+use super::cluster::{Verdict, judge};
 use super::options::Options;
 use super::resources::Resources;
-use crate::error::{Error, Result};
 
-/// The options of the merge: the site's own from the search, then the most of the plan's that a partition can give
-/// and that `trial` accepts, and last those that the user has `chosen` for it.
-pub fn options(
-    search: &Options,
-    chosen: &Options,
-    planned: Resources,
-    trial: impl Fn(&Options) -> std::result::Result<(), String>,
-) -> Result<Options> {
-    let partitions = Partition::of_job(&search.of_site().followed_by(chosen));
-    let nodes = partitions.iter().map(|partition| partition.least_nodes).min().unwrap_or(1);
-    let longest = partitions.iter().map(|partition| partition.most_minutes.unwrap_or(u64::MAX)).max();
-    let longest = longest.unwrap_or(u64::MAX);
-
-    let (mut objection, mut refused) = (None, None);
-    for mut resources in planned.and_fallbacks() {
-        if resources.needed_minutes > longest && chosen.get("time").is_none() {
-            objection = Some(format!(
-                "it may take {} minutes, and partition {} allows {longest}",
-                resources.needed_minutes, partitions[0].name
-            ));
-            break;
-        }
-        resources.minutes = resources.minutes.min(longest);
+/// The options of the merge, and SLURM's verdict on them. They are the site's own from the search, then the most of the
+/// plan's resources that SLURM accepts, and last those that the user has `chosen` for the merge.
+pub fn options(search: &Options, chosen: &Options, planned: Resources) -> (Options, Verdict) {
+    let with = |resources: Resources| {
         // `sbatch` refuses the two ways of asking for memory together.
-        resources.megabytes = resources.megabytes.filter(|_| chosen.get("mem-per-cpu").is_none());
-        let own = format!("--nodes={nodes} --ntasks={nodes} {}", resources.options());
-        let options = search.of_site().followed_by(&Options::parse(own.split(' '))).followed_by(chosen);
-        objection = cluster::objection(&partitions, &options);
-        if objection.is_none() {
-            match trial(&options) {
-                Ok(()) => return Ok(options),
-                Err(refusal) => refused = refused.or(Some((options, refusal))),
-            }
+        let megabytes = resources.megabytes.filter(|_| chosen.get("mem-per-cpu").is_none());
+        let own = Resources { megabytes, ..resources }.options();
+        search.of_site().followed_by(&Options::parse(own.split(' '))).followed_by(chosen)
+    };
+    let longest = judge(&with(planned)).1.most_minutes.unwrap_or(u64::MAX);
+    let mut doubtful = None;
+    let mut refused = None;
+    for mut resources in planned.and_fallbacks() {
+        // The margin on the time may be given up, but not the time that the merge needs.
+        resources.minutes = resources.minutes.min(longest).max(resources.needed_minutes);
+        let options = with(resources);
+        match judge(&options).0 {
+            verdict @ Verdict::Fits(_) => return (options, verdict),
+            verdict @ Verdict::Doubtful(_) => doubtful = doubtful.or(Some((options, verdict))),
+            verdict @ Verdict::Refused(_) => refused = refused.or(Some((options, verdict))),
         }
     }
-    match refused {
-        Some((options, refusal)) if !partitions.is_empty() && is_for_now(&refusal) => {
-            log::warn!("the merge cannot start while nodes are down: {refusal}");
-            Ok(options)
-        }
-        refused => Err(Error::input(format!(
-            "nothing is queued, since the merge could never start: {}; \
-             give it another partition or other limits, as with --merge \"--partition=NAME --time=MINUTES\"",
-            refused.map(|(_, refusal)| refusal).or(objection).unwrap_or_default()
-        ))),
-    }
-}
-
-/// A trial also fails for a job that fits the partition, but not the nodes that are up.
-fn is_for_now(refusal: &str) -> bool {
-    refusal.contains("not available")
+    doubtful.or(refused).expect("the plan's own resources were tried")
 }

@@ -5,11 +5,13 @@ mod logs;
 mod merge;
 mod options;
 mod programs;
+mod queue;
 mod resources;
 mod scripts;
 mod submission;
 
 pub use options::Options;
+pub use queue::{QueuedJob, queued_jobs};
 pub use resources::{Resources, search_options};
 pub use scripts::write_scripts;
-pub use submission::{Order, Submission};
+pub use submission::{MISTYPED, Order, Submission};

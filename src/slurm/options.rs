@@ -1,53 +1,66 @@
 //! The options that a user gives for `sbatch`. They are passed on as they are, and only some are understood.
 
+use std::collections::VecDeque;
 use std::ffi::OsString;
 
-/// Each option that is understood and takes a value: its name, its letter, and the variable that `sbatch` reads for it.
-const WITH_VALUES: [(&str, Option<char>, Option<&str>); 21] = [
-    ("array", Some('a'), Some("SBATCH_ARRAY_INX")),
-    ("clusters", Some('M'), Some("SBATCH_CLUSTERS")),
-    ("cpus-per-task", Some('c'), None),
-    ("dependency", Some('d'), None),
-    ("mem", None, Some("SBATCH_MEM_PER_NODE")),
-    ("mem-per-cpu", None, Some("SBATCH_MEM_PER_CPU")),
-    ("nodefile", Some('F'), None),
-    ("nodelist", Some('w'), None),
-    ("nodes", Some('N'), None),
-    ("ntasks", Some('n'), None),
-    ("ntasks-per-core", None, None),
-    ("ntasks-per-gpu", None, None),
-    ("ntasks-per-node", None, None),
-    ("ntasks-per-socket", None, None),
-    ("partition", Some('p'), Some("SBATCH_PARTITION")),
-    ("qos", Some('q'), Some("SBATCH_QOS")),
-    ("reservation", None, Some("SBATCH_RESERVATION")),
-    ("signal", None, Some("SBATCH_SIGNAL")),
-    ("time", Some('t'), Some("SBATCH_TIMELIMIT")),
-    ("time-min", None, None),
-    ("wrap", None, None),
-];
+/// The options that describe one job, and so do not pass from the search to the merge, and then the others that are
+/// read here. A letter follows its name, and = marks an option with a value.
+const OF_ONE_JOB: &str = "array,a= contiguous cores-per-socket= cpus-per-gpu= cpus-per-task,c= dependency,d= \
+    distribution,m= exclusive extra-node-info,B= gpus-per-socket= gpus-per-task= hint= hold,H mem= mem-per-cpu= \
+    mem-per-gpu= mincpus= nodefile,F= nodelist,w= nodes,N= ntasks,n= ntasks-per-core= ntasks-per-gpu= \
+    ntasks-per-node= ntasks-per-socket= overcommit,O signal= sockets-per-node= spread-job switches= tasks-per-node= \
+    threads-per-core= time,t= time-min= tres-per-task= use-min-nodes wait,W";
+const OTHERS: &str = "clusters,M= gpus,G= no-kill,k no-requeue oversubscribe,s partition,p= qos,q= quiet,Q requeue \
+    reservation= test-only verbose,v wrap=";
 
-/// Those that name the site's account, partition and the like are the others.
-const OF_ONE_JOB: [&str; 13] = [
-    "array",
-    "cpus-per-task",
-    "dependency",
-    "exclusive",
-    "mem",
-    "mem-per-cpu",
-    "nodefile",
-    "nodelist",
-    "nodes",
-    "ntasks",
-    "signal",
-    "time",
-    "time-min",
-];
+/// The variable that `sbatch` reads for an option. For most options it reads none, and none is set.
+fn variable(name: &str) -> Option<String> {
+    let name = match name {
+        "array" => "array-inx",
+        "time" => "timelimit",
+        name => name,
+    };
+    std::env::var(format!("SBATCH_{}", name.replace('-', "_").to_uppercase())).ok()
+}
+
+#[derive(Clone, Copy, Default)]
+struct Known {
+    name: &'static str,
+    letter: Option<char>,
+    has_value: bool,
+}
+
+fn known(list: &'static str) -> impl Iterator<Item = Known> + Clone {
+    list.split_whitespace().map(|entry| {
+        let (name, letter) =
+            entry.trim_end_matches('=').split_once(',').unwrap_or((entry.trim_end_matches('='), ""));
+        Known { name, letter: letter.chars().next(), has_value: entry.ends_with('=') }
+    })
+}
+
+/// The option that a word starts with, if it is known, and the rest of the word. As in `sbatch`, a name may be cut short.
+fn recognize(word: &str) -> Option<(Known, Option<&str>)> {
+    let mut all = known(OF_ONE_JOB).chain(known(OTHERS));
+    if let Some(long) = word.strip_prefix("--") {
+        let (name, value) = long.split_once('=').map_or((long, None), |(name, value)| (name, Some(value)));
+        let exact = all.clone().find(|option| option.name == name);
+        return Some((
+            exact.or_else(|| all.find(|option| !name.is_empty() && option.name.starts_with(name)))?,
+            value,
+        ));
+    }
+    let mut letters = word.strip_prefix('-')?.chars();
+    let letter = letters.next()?;
+    Some((
+        all.find(|option| option.letter == Some(letter))?,
+        Some(letters.as_str()).filter(|rest| !rest.is_empty()),
+    ))
+}
 
 #[derive(Clone)]
 struct Item {
     /// The long name, or nothing for a word that is not understood.
-    name: String,
+    name: &'static str,
     value: String,
     words: Vec<OsString>,
 }
@@ -57,15 +70,20 @@ pub struct Options(Vec<Item>);
 
 impl Options {
     pub fn parse(words: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
-        let mut words = words.into_iter().map(Into::<OsString>::into);
+        let mut words: VecDeque<OsString> = words.into_iter().map(Into::into).collect();
         let mut items = Vec::new();
-        while let Some(word) = words.next() {
-            let (name, value) = split(&word.to_string_lossy());
-            let mut item = Item { name, value: value.clone().unwrap_or_default(), words: vec![word] };
-            if value.is_none() && WITH_VALUES.iter().any(|known| known.0 == item.name) {
-                item.words.extend(words.next());
-                item.value =
-                    item.words.get(1).map(|value| value.to_string_lossy().into()).unwrap_or_default();
+        while let Some(word) = words.pop_front() {
+            let text = word.to_string_lossy().into_owned();
+            let (option, rest) = recognize(&text).unwrap_or_default();
+            let mut item =
+                Item { name: option.name, value: rest.unwrap_or_default().into(), words: vec![word] };
+            if option.has_value && rest.is_none() {
+                item.value = words.front().map(|value| value.to_string_lossy().into()).unwrap_or_default();
+                item.words.extend(words.pop_front());
+            } else if let Some(rest) = rest.filter(|_| !option.has_value && !text.starts_with("--")) {
+                // Letters may share a word, as in -Qn4.
+                item.words = vec![text[..2].into()];
+                words.push_front(format!("-{rest}").into());
             }
             items.push(item);
         }
@@ -73,27 +91,9 @@ impl Options {
     }
 
     /// Whether the word after an option may be its value. That is so for any option that is not known to have none.
-    pub fn may_take_next_word(option: &str) -> bool {
-        const SWITCHES: [&str; 16] = [
-            "--contiguous",
-            "--exclusive",
-            "--hold",
-            "--no-kill",
-            "--no-requeue",
-            "--overcommit",
-            "--oversubscribe",
-            "--requeue",
-            "--test-only",
-            "--verbose",
-            "-H",
-            "-O",
-            "-Q",
-            "-k",
-            "-s",
-            "-v",
-        ];
-        let has_value = if option.starts_with("--") { option.contains('=') } else { option.len() > 2 };
-        !has_value && !SWITCHES.contains(&option)
+    pub fn may_take_next_word(word: &str) -> bool {
+        let has_value = if word.starts_with("--") { word.contains('=') } else { word.len() > 2 };
+        !has_value && recognize(word).is_none_or(|(option, _)| option.has_value)
     }
 
     /// Later options win.
@@ -113,58 +113,26 @@ impl Options {
 
     /// Those that hold for the merge too.
     pub fn of_site(&self) -> Self {
-        let is_of_site =
-            |item: &&Item| !OF_ONE_JOB.contains(&&*item.name) && !item.name.starts_with("ntasks-per-");
+        let is_of_site = |item: &&Item| known(OF_ONE_JOB).all(|option| option.name != item.name);
         Self(self.0.iter().filter(is_of_site).cloned().collect())
     }
 
     /// The value that `sbatch` will use, which is empty for a switch.
     pub fn get(&self, name: &str) -> Option<String> {
         let given = self.0.iter().rev().find(|item| item.name == name).map(|item| item.value.clone());
-        given.or_else(|| std::env::var(WITH_VALUES.iter().find(|known| known.0 == name)?.2?).ok())
+        given.or_else(|| variable(name))
     }
 
     pub fn count(&self, name: &str) -> Option<u64> {
         self.get(name)?.parse().ok()
     }
 
-    /// The least and the most that `--nodes` allows.
-    pub fn nodes(&self) -> Option<(u64, u64)> {
-        let text = self.get("nodes")?;
-        let (least, most) = text.split_once('-').unwrap_or((&text, &text));
-        least.parse().ok().zip(most.parse().ok())
-    }
-
-    pub fn megabytes(&self, name: &str) -> Option<u64> {
-        let text = self.get(name)?.to_uppercase();
-        let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-        let amount: u64 = digits.parse().ok()?;
-        match unit.trim_end_matches('B') {
-            "K" => Some(amount.div_ceil(1024)),
-            "" | "M" => Some(amount),
-            "G" => amount.checked_mul(1 << 10),
-            "T" => amount.checked_mul(1 << 20),
-            _ => None,
-        }
-    }
-
-    /// The shortest time limit that the job accepts.
+    /// The shortest time limit that the job accepts. It is `u64::MAX` if the job asks for no limit.
     pub fn minutes(&self) -> Option<u64> {
-        parse_minutes(&self.get("time-min").or_else(|| self.get("time"))?)
+        let time = self.get("time-min").or_else(|| self.get("time"))?;
+        let is_unlimited = ["0", "-1", "UNLIMITED", "INFINITE"].contains(&&*time.to_uppercase());
+        if is_unlimited { Some(u64::MAX) } else { parse_minutes(&time) }
     }
-}
-
-/// The long name of the option in a word, and its value if that is in the word too.
-fn split(word: &str) -> (String, Option<String>) {
-    if let Some(long) = word.strip_prefix("--") {
-        return long
-            .split_once('=')
-            .map_or((long.into(), None), |(name, value)| (name.into(), Some(value.into())));
-    }
-    let mut letters = word.strip_prefix('-').unwrap_or_default().chars();
-    let known = letters.next().and_then(|letter| WITH_VALUES.iter().find(|known| known.1 == Some(letter)));
-    let value = Some(letters.as_str().to_owned()).filter(|value| !value.is_empty());
-    (known.map_or("", |known| known.0).into(), value)
 }
 
 /// A time as SLURM writes it, rounded up. None where there is no limit.
@@ -197,10 +165,11 @@ mod tests {
 
     #[test]
     fn a_value_is_found_in_each_spelling_and_the_site_keeps_its_own() {
-        let options =
-            Options::parse("-n 4 -c2 --mem 2G -A maths --nodes=2-3 -p fat --exclusive -n8".split(' '));
+        let words =
+            "-n 4 -c2 --mem 2G -A maths --parti fat --tasks-per-n=3 --exclusive -HOn8 --cluster=other";
+        let options = Options::parse(words.split(' '));
         assert_eq!((options.count("ntasks"), options.count("cpus-per-task")), (Some(8), Some(2)));
-        assert_eq!((options.megabytes("mem"), options.nodes()), (Some(2048), Some((2, 3))));
-        assert!(options.of_site().words().eq(["-A", "maths", "-p", "fat"]));
+        assert_eq!([options.get("partition"), options.get("clusters")].map(Option::unwrap), ["fat", "other"]);
+        assert!(options.of_site().words().eq(["-A", "maths", "--parti", "fat", "--cluster=other"]));
     }
 }

@@ -47,20 +47,29 @@ const SETTINGS: [&str; 3] = ["KORSELT_LAUNCHER", "KORSELT_AUDIT", "KORSELT_PATIE
 pub struct Scripts {
     folder: Option<PathBuf>,
     settings: String,
+    /// Whether the executable of the jobs is known to have been built without MPI.
+    pub lacks_mpi: bool,
 }
 
 fn variable(name: &str) -> Option<OsString> {
     std::env::var_os(name).filter(|value| !value.is_empty())
 }
 
+fn real_path(path: PathBuf) -> PathBuf {
+    path.canonicalize().unwrap_or(path)
+}
+
 impl Scripts {
     pub fn new() -> Result<Self> {
-        let executable = match variable("KORSELT").map(PathBuf::from) {
-            Some(name) => programs::find(&name).ok_or_else(|| {
-                Error::input(format!("cannot find {}; set KORSELT to the executable", name.display()))
-            })?,
-            None => std::env::current_exe().map_err(Error::failure)?,
-        };
+        // The command from `pip` is a script, and says where it is.
+        let own = variable("KORSELT_SELF").map_or_else(std::env::current_exe, |path| Ok(path.into()));
+        let own = own.map_err(Error::failure)?;
+        let name = variable("KORSELT").map_or(own.clone(), PathBuf::from);
+        let missing =
+            || Error::input(format!("cannot find {}; set KORSELT to the executable", name.display()));
+        let executable = programs::find(&name).ok_or_else(missing)?;
+        let lacks_mpi = !cfg!(feature = "mpi")
+            && programs::find(&own).map(real_path) == Some(real_path(executable.clone()));
         if let Some(units) = variable("KORSELT_AUDIT") {
             parse_count(&units.to_string_lossy(), "10^9").map_err(|error| error.at("KORSELT_AUDIT"))?;
         }
@@ -77,7 +86,7 @@ impl Scripts {
         for name in SETTINGS {
             settings.extend(variable(name).map(|value| format!("export {name}={}\n", shell_word(&value))));
         }
-        Ok(Self { folder: variable("KORSELT_SCRIPTS").map(PathBuf::from), settings })
+        Ok(Self { folder: variable("KORSELT_SCRIPTS").map(PathBuf::from), settings, lacks_mpi })
     }
 
     fn text(&self, name: &str) -> Result<String> {

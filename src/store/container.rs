@@ -4,7 +4,8 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, ErrorKind};
 
@@ -15,13 +16,28 @@ pub const SEAL_PREFIX: &str = "korselt xxh3 ";
 pub const USER_BLOCK: u64 = 512;
 
 /// The files are immutable, so HDF5's locks protect nothing, and they fail on some cluster file systems.
-pub fn options() -> hdf5::FileBuilder {
+fn options() -> hdf5::FileBuilder {
     let mut options = hdf5::File::with_options();
     options.with_fapl(|access| access.libver_v110());
     #[cfg(hdf5_can_unlock)]
     options.with_fapl(|access| access.file_locking(false));
     options.with_fcpl(|creation| creation.userblock(USER_BLOCK).obj_track_times(false));
     options
+}
+
+/// Opens a file for HDF5 to read. `file` is the same one, already open.
+pub fn open(path: &Path, file: &File) -> hdf5::Result<hdf5::File> {
+    options().open(name_for_hdf5(path, file))
+}
+
+/// Gives an empty file to HDF5 to write.
+pub fn create(path: &Path, file: &File) -> hdf5::Result<hdf5::File> {
+    options().create(name_for_hdf5(path, file))
+}
+
+/// The HDF5 crate takes only names in UTF-8, so a file with any other name goes by its descriptor.
+fn name_for_hdf5(path: &Path, file: &File) -> PathBuf {
+    if path.to_str().is_some() { path.to_owned() } else { format!("/dev/fd/{}", file.as_raw_fd()).into() }
 }
 
 /// The user block that the rest of a file calls for.

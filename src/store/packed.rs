@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::spec::Row;
 
 /// A stream of rows. An error ends it.
-pub type Rows = Box<dyn Iterator<Item = Result<Row>>>;
+pub type Rows = Box<dyn Iterator<Item = Result<Row>> + Send>;
 
 pub fn pack(row: &Row, bytes: &mut Vec<u8>) {
     bytes.push(row.factors.len() as u8);

@@ -94,7 +94,7 @@ impl Reader {
         let origin = Origin { path: path.to_owned(), is_hashed };
 
         // A later format may be sealed in another way, so its version counts for more than its seal.
-        let file = container::options().open(path);
+        let file = container::open(path, &file);
         let version = file.clone().and_then(|file| file.attr("format_version")?.read_scalar::<u32>());
         let refuse = |why: String| Err(Error::input(format!("{} {why}", path.display())));
         match (file, version) {

@@ -66,8 +66,10 @@ impl Writer {
     pub fn create(target: &Path, spec: &Spec) -> Result<Self> {
         let draft = Draft::new(target)?;
         let pending = Words::new(spec);
+        let empty = File::options().read(true).write(true).open(draft.path());
+        let empty = empty.or_cannot(ErrorKind::Failure, "write", target)?;
         let open = || {
-            let file = container::options().create(draft.path())?;
+            let file = container::create(draft.path(), &empty)?;
             let n = Column::create::<u64>(&file, "n", pending.n_width)?;
             let factors = Column::create::<u64>(&file, "factors", pending.factor_width)?;
             Ok((n, Column::create::<u8>(&file, "factor_count", 1)?, factors, file))

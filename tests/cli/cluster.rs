@@ -196,3 +196,52 @@ fn a_table_too_large_for_memory_is_refused_and_a_job_of_years_is_warned_of() {
         assert!(log.contains(warning), "{log}");
     }
 }
+
+#[test]
+fn a_search_whose_tables_do_not_fit_is_refused() {
+    let line = "ulimit -v 1000000; korselt tabulate --kind fermat --bases 2 1e21 --threads 1";
+    Sandbox::new().fails(line, 2, "of memory for its tables");
+}
+
+#[test]
+fn a_folder_whose_name_is_not_utf_8_serves_every_command() {
+    let sandbox = Sandbox::new();
+    let folder = r"$'caf\xe9'";
+    sandbox
+        .ok(&format!("korselt tabulate 1e9 --out {folder} >/dev/null && korselt status {folder} >/dev/null"));
+    sandbox.ok(&format!(
+        "korselt merge {folder} --out {folder}.h5 --json >/dev/null && korselt verify {folder} >/dev/null"
+    ));
+    sandbox.prints_table(&format!("korselt export {folder}.h5"), 9);
+}
+
+#[test]
+fn a_signal_ends_a_run_that_is_stuck_before_its_first_unit() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkfifo job.toml");
+    let mut run = sandbox.start("korselt tabulate job.toml --out run");
+    // This returns once the run has opened its config, which is after it has taken over the signals.
+    let _writer = std::fs::File::create(sandbox.path("job.toml")).unwrap();
+    assert_eq!(sandbox.stop(&mut run, "TERM"), Some(75));
+}
+
+#[test]
+fn plan_counts_the_start_of_each_rank() {
+    let plan = Sandbox::new().json("korselt plan 1e24 --ranks 100000 --sample-time 0");
+    let [start, wall] = ["start_seconds", "wall_hours"].map(|key| plan[key].as_f64().unwrap());
+    let perfect = plan["core_hours"].as_f64().unwrap() / 100_000.0;
+    assert!(
+        start > 0.0
+            && wall >= perfect + start / 3600.0
+            && plan["efficiency"].as_f64() <= Some(perfect / wall * 1.001)
+    );
+}
+
+#[test]
+fn a_large_limit_on_d_takes_few_cases_and_gives_the_same_rows() {
+    let sandbox = Sandbox::new();
+    let job = "--kind extra-strong-lucas 1e8";
+    let summary = sandbox.json(&format!("korselt tabulate {job} --max-d 1e9 --out run"));
+    assert!((1..100).contains(&summary["job"]["crossover"].as_u64().unwrap()));
+    assert_eq!(sandbox.ok("korselt export run"), sandbox.ok(&format!("korselt list {job}")));
+}

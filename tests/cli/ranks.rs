@@ -138,3 +138,50 @@ fn status_counts_the_work_of_every_rank_and_names_the_host_of_one_that_lags() {
     assert_eq!(status["hosts"][0]["ranks"], 3);
     assert!(status["seconds_left"].as_f64() > Some(30.0) && text.contains("of the usual speed"), "{text}");
 }
+
+#[test]
+fn a_stuck_rank_is_named_whether_it_sticks_at_the_start_or_later() {
+    // The rank opens its config once MPI has started, and a pipe without a writer keeps it waiting there.
+    let sandbox = Sandbox::new();
+    sandbox.ok("echo 'bound = 1e9' >job.toml && mkfifo stuck.toml");
+    for stuck in [0, 2] {
+        let config =
+            format!("$([ ${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}} = {stuck} ] && echo stuck || echo job).toml");
+        sandbox.write("rank", format!("exec korselt list --config {config}"));
+        let line = format!("KORSELT_PATIENCE=5s timeout 100 {} bash rank", mpirun(3));
+        let errors =
+            sandbox.fails(&line, 1, &format!("rank {stuck} on {} has", sandbox.ok("hostname").trim()));
+        assert_eq!(errors.matches("has been silent").count(), 1, "{errors}");
+    }
+}
+
+#[test]
+fn the_ranks_wait_for_a_root_that_is_slow_but_alive() {
+    let sandbox = Sandbox::new();
+    sandbox.write("rank", "korselt list 1e13 | { sleep 8; wc -l; } >lines$$; exit ${PIPESTATUS[0]}");
+    sandbox.ok(&format!("KORSELT_PATIENCE=5s {} bash rank && grep -x 19279 lines*", mpirun(2)));
+}
+
+/// Many ranks that talk over TCP on this machine's loopback alone, each under a limit on open files.
+fn over_tcp(sandbox: &Sandbox, limit: &str) -> String {
+    sandbox.write("rank", format!("ulimit {limit}; exec korselt tabulate 1e12 --out run --threads 1"));
+    let transport = "OMPI_MCA_pml=ob1 OMPI_MCA_btl=tcp,self OMPI_MCA_btl_tcp_if_include=lo";
+    format!("{transport} timeout 200 {} bash rank", mpirun(32))
+}
+
+#[test]
+fn more_ranks_than_the_soft_limit_on_open_files_run_over_tcp() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&over_tcp(&sandbox, "-Sn 32"));
+    sandbox.prints_table("korselt export run", 12);
+}
+
+#[test]
+fn a_hard_limit_on_open_files_is_named_before_the_log_fills_up() {
+    if std::env::var_os("MPIRUN").is_some() {
+        return crate::support::skip("a test of Open MPI's transport over TCP");
+    }
+    let sandbox = Sandbox::new();
+    let errors = sandbox.fails(&over_tcp(&sandbox, "-n 40"), 1, "hard limit of 40 open files");
+    assert!(errors.len() < 2_000_000);
+}

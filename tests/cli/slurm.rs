@@ -54,3 +54,18 @@ fn an_array_saves_however_it_is_stopped() {
 fn a_command_in_an_interactive_shell_runs_alone() {
     check("interactive_shell", &[]);
 }
+
+#[test]
+fn a_job_and_an_array_are_submitted_from_inside_an_allocation() {
+    check("inside_allocation", &[("run", 12), ("parts", 12)]);
+}
+
+#[test]
+fn a_stuck_rank_0_is_named_and_its_job_is_requeued() {
+    check("stuck_root", &[("run", 16)]);
+}
+
+#[test]
+fn a_job_is_requeued_though_squeue_fails() {
+    check("busy_controller", &[("run", 16)]);
+}

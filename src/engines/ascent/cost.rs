@@ -35,7 +35,7 @@ pub struct Sample {
 
 /// Samples the part of the search that a window shows, along about `budget` paths. The keys ascend.
 pub fn sample(question: &Question, table: &Table, sections: Window<'_>, budget: f64) -> Vec<Sample> {
-    let mut lists: Vec<_> = table.lists.iter().map(|list| list.padded(table.end as u32)).collect();
+    let mut lists: Vec<_> = table.lists.values().map(|list| list.padded(table.end as u32)).collect();
     let mut roots = Vec::new();
     for count in question.factor_counts() {
         let Some(window) = sections.child(count.into()) else { continue };

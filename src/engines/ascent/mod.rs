@@ -21,16 +21,15 @@ mod walk;
 
 pub use rule::{Factor, Rule};
 
-use std::sync::OnceLock;
-
 use crate::arith::PrimeTable;
 use crate::engines::cutting::Cutter;
 use crate::search::{Key, Path, Searcher, Sink, Span, Unit};
+use crate::shared_table::{SharedTable, Source};
 use crate::simd::Simd;
 use crate::spec::{Row, Spec};
 use cost::Sample;
 use question::Question;
-use table::{MAX_END, ShortTable, Table};
+use table::{MAX_END, Piece, ShortTable, Table};
 
 /// The paths of a first sample, and of the largest that chooses an engine, cuts a unit again, or lists the units.
 const FIRST_PATHS: f64 = 24.0;
@@ -52,13 +51,13 @@ pub struct Ascent {
     simd: Simd,
     short: ShortTable,
     /// It is made only if the short table is too short.
-    whole: OnceLock<Table>,
+    whole: SharedTable<Table, Piece>,
 }
 
 impl Ascent {
     pub fn new(spec: &Spec, rule: impl Rule + 'static, simd: Simd) -> Self {
         let question = Question::new(spec, Box::new(rule));
-        Self { short: ShortTable::new(&question), question, simd, whole: OnceLock::new() }
+        Self { short: ShortTable::new(&question), question, simd, whole: SharedTable::default() }
     }
 
     pub fn key(row: &Row) -> Key {
@@ -99,7 +98,9 @@ impl Ascent {
         if self.short.is_whole() {
             return &self.short.table;
         }
-        self.whole.get_or_init(|| Table::new(&self.question, self.short.needed_end))
+        let end = self.short.needed_end;
+        let source = Source { name: "primes with their moduli", range: 0..end, piece_width: 1 << 20 };
+        self.whole.get(source, || Table::empty(end), |range| table::piece(&self.question, range), Table::join)
     }
 }
 
@@ -143,12 +144,6 @@ impl Searcher for Ascent {
 
     fn section_name(&self, _section: u64) -> String {
         "search".into()
-    }
-
-    fn prepare(&self, path: Path) {
-        if path == Path::Fast {
-            self.table();
-        }
     }
 
     /// Each prime has a modulus, and a few threads have copies.

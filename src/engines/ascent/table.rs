@@ -1,9 +1,11 @@
 //! The primes that the ascent chooses from: every prime of a row but its last.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::ahead::{Ahead, PrimeList};
-use super::question::Question;
+use super::question::{Question, Signatures};
+use super::rule::Factor;
 
 /// A table ends here at the latest. Its primes and moduli then fit the lanes, and half a gigabyte.
 pub const MAX_END: u64 = 1 << 30;
@@ -22,7 +24,7 @@ const CONFLICTS_WIDTH: usize = 512;
 
 pub struct Table {
     /// A list for each signature. A row takes its primes from one of them.
-    pub lists: Vec<PrimeList>,
+    pub lists: BTreeMap<Signatures, PrimeList>,
     /// The lists have every prime below this.
     pub end: u64,
 }
@@ -34,16 +36,28 @@ pub struct ShortTable {
     pub needed_end: u64,
 }
 
+/// The factors of a range.
+pub type Piece = Vec<(Factor, Signatures)>;
+
+pub fn piece(question: &Question, range: Range<u64>) -> Piece {
+    assert!(range.end <= MAX_END);
+    let mut piece = Vec::new();
+    question.for_each_factor(range, &mut |factor, signatures| piece.push((factor, signatures)));
+    piece
+}
+
 impl Table {
-    pub fn new(question: &Question, end: u64) -> Self {
-        assert!(end <= MAX_END);
-        let mut lists = BTreeMap::<_, PrimeList>::new();
-        question.for_each_factor(0..end, &mut |factor, signatures| {
-            let list = lists.entry(signatures).or_default();
+    /// A table that is still to get its pieces, in order.
+    pub fn empty(end: u64) -> Self {
+        Self { lists: BTreeMap::new(), end }
+    }
+
+    pub fn join(&mut self, piece: Piece) {
+        for (factor, signatures) in piece {
+            let list = self.lists.entry(signatures).or_default();
             list.primes.push(factor.prime as u32);
             list.moduli.push(factor.modulus as u32);
-        });
-        Self { lists: lists.into_values().collect(), end }
+        }
     }
 
     /// The second largest prime q of every row is below this, since P·q² ≤ n.
@@ -53,7 +67,7 @@ impl Table {
         // A row may have no prime in the table at all.
         let mut least: f64 = std::iter::repeat_n(least_beyond as f64, count as usize).product();
         least = least.min(question.top);
-        for list in &self.lists {
+        for list in self.lists.values() {
             lower_product(&mut least, 1.0, count, list.padded(self.end as u32).ahead());
         }
         // The rounding of `top` covers that of the product and the root.
@@ -83,12 +97,14 @@ fn lower_product(least: &mut f64, taken: f64, count: u32, mut ahead: Ahead<'_>) 
 impl ShortTable {
     pub fn new(question: &Question) -> Self {
         let start = question.allowed.least().min(MAX_END - MOST_WIDTH);
+        let mut table = Table::empty(0);
         let mut width = FIRST_WIDTH;
         loop {
-            let table = Table::new(question, start + width);
+            table.join(piece(question, table.end..start + width));
+            table.end = start + width;
             let needed_end = table.q_end(question);
             let is_long =
-                width >= MOST_WIDTH || table.lists.iter().any(|list| list.primes.len() >= ENOUGH_PRIMES);
+                width >= MOST_WIDTH || table.lists.values().any(|list| list.primes.len() >= ENOUGH_PRIMES);
             if needed_end <= table.end || is_long {
                 return Self { table, needed_end };
             }

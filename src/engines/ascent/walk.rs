@@ -85,7 +85,7 @@ impl Kernel for Walk<'_> {
 
     fn run<R: Register>(mut self) {
         let Self { question, table, sections, .. } = self;
-        for list in &table.lists {
+        for list in table.lists.values() {
             let mut list = list.padded(table.end as u32);
             for count in question.factor_counts() {
                 if let Some(window) = sections.child(count.into()) {

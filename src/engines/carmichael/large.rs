@@ -1,7 +1,7 @@
 //! The large case, which both engines search, and the sections of the keys.
 
 use std::collections::BTreeMap;
-use std::sync::OnceLock;
+use std::ops::Range;
 
 use super::divisor::Divisor;
 use super::kernels::Kernels;
@@ -9,6 +9,7 @@ use crate::arith::{self, OddPrimes, PrimeTable, Sign, big};
 use crate::engines::allowed::AllowedPrimes;
 use crate::engines::bases::OrderSignature;
 use crate::search::Sink;
+use crate::shared_table::{SharedTable, Source};
 use crate::spec::{FactorCounts, Row, Spec};
 
 /// The largest bound for which the kernels' ranges are proved.
@@ -17,6 +18,8 @@ pub const MAX_BOUND: u128 = 10u128.pow(27);
 /// The first entry of a key. The ascending engine's sections are its numbers of factors, from 3 up.
 pub const SMALL: u64 = 0;
 pub const DESCENDING: u64 = 1;
+
+type PrimesBySignature = BTreeMap<OrderSignature, Vec<u32>>;
 
 /// The large case: n < B with P ≥ X. Without a crossover, that is the whole table.
 pub struct LargeCase {
@@ -31,7 +34,7 @@ pub struct LargeCase {
     pub primes: PrimeTable,
     pub allowed: AllowedPrimes,
     /// The primes of the table that the conditions leave, by their signatures.
-    selected: OnceLock<BTreeMap<OrderSignature, Vec<u32>>>,
+    selected: SharedTable<PrimesBySignature, Vec<(OrderSignature, u32)>>,
 }
 
 /// q is less than this times P². For ε = 1 that is Theorem 4 of Shallue and Webster; otherwise q < 2P(P + 1).
@@ -59,7 +62,7 @@ impl LargeCase {
             kernels,
             primes,
             allowed,
-            selected: OnceLock::new(),
+            selected: SharedTable::default(),
         })
     }
 
@@ -77,15 +80,15 @@ impl LargeCase {
         if !self.selects_primes() {
             return self.primes.within(0..u64::MAX);
         }
-        let lists = self.selected.get_or_init(|| {
-            let mut lists = BTreeMap::<_, Vec<u32>>::new();
+        let source =
+            Source { name: "allowed primes", range: 0..self.primes.limit() + 1, piece_width: 1 << 22 };
+        let select = |piece: Range<u64>| -> Vec<(OrderSignature, u32)> {
             let fits_divisor = |p: u64| self.divisor.as_ref().is_none_or(|m| m.allows(p, self.sign));
-            for &p in self.primes.within(0..u64::MAX).iter().filter(|&&p| fits_divisor(p.into())) {
-                if let Some(signature) = self.allowed.signature(p.into()) {
-                    lists.entry(signature).or_default().push(p);
-                }
-            }
-            lists
+            let primes = self.primes.within(piece).iter().filter(|&&p| fits_divisor(p.into()));
+            primes.filter_map(|&p| Some((self.allowed.signature(p.into())?, p))).collect()
+        };
+        let lists = self.selected.get(source, BTreeMap::new, select, |lists, primes| {
+            primes.into_iter().for_each(|(signature, p)| lists.entry(signature).or_default().push(p));
         });
         lists.get(&signature).map_or(&[], Vec::as_slice)
     }

@@ -162,17 +162,6 @@ impl Searcher for Carmichael {
         }
     }
 
-    fn prepare(&self, path: Path) {
-        match &self.large {
-            LargeSearch::Nothing => {}
-            LargeSearch::Descending(case, _) | LargeSearch::Paper(case) => {
-                case.primes.contains(1);
-                case.offered(Default::default());
-            }
-            LargeSearch::LookingAhead(ascent) => ascent.prepare(path),
-        }
-    }
-
     fn table_bytes(&self) -> u64 {
         match &self.large {
             LargeSearch::Nothing => 0,

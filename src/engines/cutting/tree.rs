@@ -46,17 +46,7 @@ impl Cutter<'_> {
         if !self.is_heavy(weight.feared_seconds) && window.is_whole() {
             return self.add(parent, entry, weight.seconds);
         }
-        let own = tree.own_work(node);
-        match self.pieces(own.seconds).min(own.blocks) {
-            0 | 1 => self.add(parent, entry, own.seconds),
-            pieces => {
-                key.push(OWN_ENTRY);
-                for piece in 0..pieces {
-                    self.add(key, own.blocks / pieces * piece, own.seconds / pieces as f64);
-                }
-                key.pop();
-            }
-        }
+        self.add_own_work(tree.own_work(node), key, window);
         let (primes, usual_seconds) = tree.children(node);
         let shown = window.children_below(primes.end);
         self.add_primes(
@@ -71,5 +61,22 @@ impl Cutter<'_> {
                 }
             },
         );
+    }
+
+    /// Adds the blocks of a node's own work that its window shows.
+    fn add_own_work(&mut self, own: OwnWork, key: &mut Key, window: Window<'_>) {
+        let shown = window.child(OWN_ENTRY).map_or(0..0, |blocks| blocks.children_below(own.blocks.max(1)));
+        let blocks = shown.end.saturating_sub(shown.start);
+        let seconds = own.seconds * blocks as f64 / own.blocks.max(1) as f64;
+        let pieces = self.pieces(seconds).min(blocks);
+        if pieces <= 1 {
+            let (&entry, parent) = key.split_last().expect("a key has entries");
+            return self.add(parent, entry, seconds);
+        }
+        key.push(OWN_ENTRY);
+        for piece in 0..pieces {
+            self.add(key, shown.start + blocks / pieces * piece, seconds / pieces as f64);
+        }
+        key.pop();
     }
 }

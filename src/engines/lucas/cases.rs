@@ -7,8 +7,8 @@ use super::symbol_filter::SymbolFilter;
 use super::symbols::Symbols;
 use crate::spec::{Criterion, LucasTest};
 
-/// The cases that can hold a number, by ascending label, and the rest if there is one.
-pub fn split(criterion: &Criterion, bound: u128) -> (Vec<Case>, Option<Rest>) {
+/// The cases that can hold a number, by ascending label, and the rest if the rule goes beyond the reach.
+pub fn split(criterion: &Criterion, bound: u128, reach: u64) -> (Vec<Case>, Option<Rest>) {
     let parameters = criterion.parameters;
     let is_inert = parameters.is_rule() || criterion.kind.definition().lucas_test == Some(LucasTest::Inert);
     let epsilons: &[i8] = if is_inert { &[-1] } else { &[1, -1] };
@@ -16,7 +16,7 @@ pub fn split(criterion: &Criterion, bound: u128) -> (Vec<Case>, Option<Rest>) {
     let mut earlier = Vec::new();
     let mut passed = Symbols::new(parameters);
     for pair in parameters.candidates(criterion.max_d) {
-        if keys::label(parameters, pair, -1) > keys::reach(criterion, bound) {
+        if keys::label(parameters, pair, -1) > reach {
             return (cases, Some(Rest { earlier, symbols: SymbolFilter::new(&passed) }));
         }
         for &epsilon in epsilons {

@@ -4,7 +4,7 @@
 use super::cost::Scan;
 use super::demand::Demand;
 use super::keys::{BLOCK_BITS, LAST_PRIME};
-use super::last_prime::LastPrimes;
+use super::last_prime::{LastPrimes, Purpose};
 use super::node::Node;
 use super::symbol_filter::Goal;
 use super::tree::Tree;
@@ -64,9 +64,9 @@ impl<'a> Descent<'a> {
             if let Some(blocks) = window.child(LAST_PRIME).map(Window::children) {
                 let [first, end] = [blocks.start, blocks.end].map(|block| u128::from(block) << BLOCK_BITS);
                 let candidates = node.cofactors.within(first, end);
-                self.find_last_primes(node, &self.tree.last_primes(node, candidates));
+                self.find_last_primes(node, &self.tree.last_primes(node, candidates, Purpose::Search));
             }
-        } else if let Some(last_primes) = self.tree.expansion(node) {
+        } else if let Some(last_primes) = self.tree.expansion(node, Purpose::Search) {
             self.find_last_primes(node, &last_primes);
         } else {
             return self.scan_cofactors(node);

@@ -25,15 +25,23 @@ pub fn label(parameters: Parameters, pair: Pair, epsilon: i8) -> u64 {
     }
 }
 
-/// The largest label that the descent takes. Without a limit on D, it leaves about √B numbers to the rest.
-pub fn reach(criterion: &Criterion, bound: u128) -> u64 {
-    if criterion.max_d.is_some() { 4096 } else { u64::from(2 * bound.ilog2()).saturating_sub(12).max(1) }
+/// The largest label that a descent can take.
+pub const MOST_REACH: u64 = 4096;
+
+/// The largest label that the descent takes, in a run that has no crossover. A run's crossover takes its place.
+pub fn default_reach(criterion: &Criterion, bound: u128) -> u64 {
+    if criterion.max_d.is_some() { MOST_REACH } else { short_reach(bound) }
 }
 
-pub fn owner(criterion: &Criterion, bound: u128, row: &Row) -> Key {
+/// It leaves about √B numbers to the rest.
+pub fn short_reach(bound: u128) -> u64 {
+    u64::from(2 * bound.ilog2()).saturating_sub(12).max(1)
+}
+
+pub fn owner(criterion: &Criterion, reach: u64, row: &Row) -> Key {
     let chosen = criterion.parameters.choose(&row.big(), None);
     let label = chosen.map_or(u64::MAX, |(pair, epsilon)| label(criterion.parameters, pair, epsilon));
-    if label > reach(criterion, bound) {
+    if label > reach {
         return vec![REST, (row.n % u128::from(WHEEL)).as_u64()];
     }
     let mut key = vec![DESCENT, row.second_largest() as u64, label];

@@ -22,6 +22,16 @@ const SPLIT_SECONDS: f64 = 4e-6;
 const LISTING_SHARE: f64 = 0.05;
 const MOST_LISTING_SECONDS: f64 = 0.02;
 
+/// A forecast spends this share of that time, since every rank makes it before it starts. What it lists, a search lists too.
+const FORECAST_SHARE: f64 = 0.04;
+
+/// What a plan is for.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Search,
+    Forecast,
+}
+
 /// Where the last primes of a node are to be found.
 #[derive(Default)]
 pub struct LastPrimes {
@@ -40,31 +50,38 @@ pub struct LastPrimePlanner {
     epsilon: i8,
     bound: u128,
     prices: Prices,
-    /// By rank, its primes, once they have been asked for and if they could be listed.
-    ranks: Vec<OnceLock<Option<Vec<u128>>>>,
+    /// By rank and purpose, its primes, once they have been asked for and if they could be listed.
+    ranks: Vec<[OnceLock<Option<Vec<u128>>>; 2]>,
 }
 
 impl LastPrimePlanner {
     pub fn new(case: &Case, prices: Prices) -> Self {
         let listed_ranks = if case.base.is_none() { LISTED_RANKS } else { 0 };
-        let ranks = (0..listed_ranks).map(|_| OnceLock::new()).collect();
+        let ranks = (0..listed_ranks).map(|_| Default::default()).collect();
         Self { pair: case.pair, epsilon: case.epsilon, bound: case.bound, prices, ranks }
     }
 
     /// A cheap way for the candidates r of some M.
-    pub fn plan(&self, m: u128, candidates: Progression) -> LastPrimes {
+    pub fn plan(&self, m: u128, candidates: Progression, purpose: Purpose) -> LastPrimes {
         let symbol = symbol(self.pair.discriminant(), m);
         let index = less(m, symbol);
         let seconds = self.prices.scan_seconds(Scan::LastPrimes, candidates.len() as f64);
         match u64::try_from(index) {
             Ok(word) if seconds > SPLIT_SECONDS => {
-                self.split_by_rank(m, word, self.epsilon * symbol, candidates)
+                self.split_by_rank(m, word, self.epsilon * symbol, candidates, purpose)
             }
             _ => LastPrimes { index, scanned: vec![candidates], seconds, ..LastPrimes::default() },
         }
     }
 
-    fn split_by_rank(&self, m: u128, index: u64, sign: i8, candidates: Progression) -> LastPrimes {
+    fn split_by_rank(
+        &self,
+        m: u128,
+        index: u64,
+        sign: i8,
+        candidates: Progression,
+        purpose: Purpose,
+    ) -> LastPrimes {
         let mut ranks = Vec::new();
         divisors(prime_powers(&factor(index)), index, &mut ranks);
         let of_rank =
@@ -82,7 +99,7 @@ impl LastPrimePlanner {
             if plan.scanned.iter().any(is_scanned) || plan.gcds.iter().any(|multiple| multiple % d == 0) {
                 continue;
             }
-            if let Some(primes) = self.primes_of_rank(d) {
+            if let Some(primes) = self.primes_of_rank(d, purpose) {
                 plan.listed.extend(primes.iter().filter(|&&r| part.contains(r)));
             } else if gcd_seconds(d) < scan_seconds(&part) {
                 plan.gcds.retain(|divisor| d % divisor != 0);
@@ -98,11 +115,16 @@ impl LastPrimePlanner {
         }
     }
 
-    fn primes_of_rank(&self, d: u64) -> Option<&[u128]> {
+    fn primes_of_rank(&self, d: u64, purpose: Purpose) -> Option<&[u128]> {
         let list = || {
             let saved = self.prices.scan_seconds(Scan::LastPrimes, self.bound as f64 / (d * d) as f64);
-            self.pair.primes_of_rank(d, Effort::of_seconds((LISTING_SHARE * saved).min(MOST_LISTING_SECONDS)))
+            let share = match purpose {
+                Purpose::Search => 1.0,
+                Purpose::Forecast => FORECAST_SHARE,
+            };
+            let seconds = (LISTING_SHARE * saved).min(share * MOST_LISTING_SECONDS);
+            self.pair.primes_of_rank(d, Effort::of_seconds(seconds))
         };
-        self.ranks.get(d as usize)?.get_or_init(list).as_deref()
+        self.ranks.get(d as usize)?[purpose as usize].get_or_init(list).as_deref()
     }
 }

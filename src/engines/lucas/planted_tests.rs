@@ -19,7 +19,7 @@ fn check(row: &Row, base: u64, p: i128, bound: u128, entries: usize) {
     assert!(belongs(row, &spec), "{row}");
     for (simd, path) in Simd::available().map(|simd| (simd, Path::Fast)).chain([(Simd::best(), Path::Plain)])
     {
-        let search = Lucas::new(&spec, simd);
+        let search = Lucas::new(&spec, 0, simd);
         let key = search.owner(row);
         for length in [key.len(), entries] {
             let mut end = key[..length].to_vec();

@@ -38,12 +38,16 @@ impl Rest {
         }
     }
 
-    pub fn describe(&self, bound: u128, cutter: &mut Cutter<'_>) {
+    pub fn seconds(&self, bound: u128) -> f64 {
         let odd = bound as f64 / 2.0;
         let turns = (odd / WHEEL_FROM).max(1.0);
         let sifted = (0.2 / turns.sqrt().sqrt()).clamp(self.symbols.share(), 1.0);
-        let seconds = odd * (self.symbols.share() * TEST_SECONDS + sifted * SIFT_SECONDS)
-            + odd.min(WHEEL as f64) * CLASS_SECONDS;
+        odd * (self.symbols.share() * TEST_SECONDS + sifted * SIFT_SECONDS)
+            + odd.min(WHEEL as f64) * CLASS_SECONDS
+    }
+
+    pub fn describe(&self, bound: u128, cutter: &mut Cutter<'_>) {
+        let seconds = self.seconds(bound);
         cutter.add(&[], REST, if cutter.is_heavy(seconds) { 0.0 } else { seconds });
         if cutter.is_heavy(seconds) {
             let classes: Vec<u64> =

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::case::Case;
 use super::demand::{Demand, base_order};
@@ -13,6 +14,7 @@ use super::plain::{self, Facts, Plain};
 use super::rest::Rest;
 use super::screening::Screen;
 use super::tree::Tree;
+use super::units::RootCosts;
 use super::{cases, rest, units};
 use crate::arith::lucas::{Pair, less, symbol};
 use crate::arith::{OddPrimes, big};
@@ -27,40 +29,69 @@ use crate::spec::{Criterion, FactorCounts, Row, Spec};
 /// Roots are found for a range of this width at once.
 const CHUNK: u64 = 1 << 23;
 
+/// A unit of more seconds than this is run in pieces.
+const LONG_UNIT: f64 = 2.0;
+
 pub struct Lucas {
     criterion: Criterion,
     bound: u128,
+    /// The largest label of a case. Later pairs are left to the rest.
+    reach: u64,
     factors: FactorCounts,
     allowed: AllowedPrimes,
     simd: Simd,
     trees: Vec<Tree>,
     rest: Option<Rest>,
     screen: Option<Screen>,
+    root_costs: OnceLock<RootCosts>,
 }
 
 impl Lucas {
     /// Without a base the time is linear in the bound. This is above 2^64.
     pub const MAX_BOUND: u128 = 2 * 10u128.pow(19);
     pub const MAX_BOUND_WITH_BASE: u128 = 10u128.pow(27);
+    pub const MOST_CROSSOVER: u64 = keys::MOST_REACH;
     /// Beyond this, listing the rest would take thousands of core-hours.
     const MAX_BOUND_WITH_REST: u128 = 10u128.pow(21);
 
-    pub fn new(spec: &Spec, simd: Simd) -> Self {
+    /// A crossover of 0 stands for the default reach.
+    pub fn new(spec: &Spec, crossover: u64, simd: Simd) -> Self {
         let criterion = spec.criterion().expect("the kind has a Lucas test");
         let bound = spec.narrow_bound().expect("the job has a bound");
-        let (cases, rest) = cases::split(&criterion, bound);
+        let reach = if crossover > 0 { crossover } else { keys::default_reach(&criterion, bound) };
+        let (cases, rest) = cases::split(&criterion, bound, reach);
         let screen = Screen::new(&cases, simd);
         let trees = cases.into_iter().map(Tree::new).collect();
         Self {
             screen,
             criterion,
             bound,
+            reach,
             factors: spec.factors(),
             allowed: AllowedPrimes::new(spec),
             simd,
             trees,
             rest,
+            root_costs: OnceLock::new(),
         }
+    }
+
+    /// The crossover of a new run. With a large limit on D, listing the rest is cheaper than taking every case.
+    pub fn best_crossover(spec: &Spec) -> u64 {
+        let (Some(criterion), Some(bound)) = (spec.criterion(), spec.narrow_bound()) else { return 0 };
+        let reach = keys::short_reach(bound);
+        let Some(rest) = cases::split(&criterion, bound, reach).1.filter(|_| criterion.max_d.is_some())
+        else {
+            return 0;
+        };
+        let labels = criterion
+            .parameters
+            .candidates(criterion.max_d)
+            .map(|pair| keys::label(criterion.parameters, pair, -1));
+        let later_labels =
+            labels.skip_while(|&label| label <= reach).take_while(|&label| label <= keys::MOST_REACH);
+        let of_cases = later_labels.count() as f64 * units::seconds_of_late_case(&criterion, bound);
+        if rest.seconds(bound) < of_cases { reach } else { 0 }
     }
 
     pub fn is_hopeless(spec: &Spec) -> bool {
@@ -69,11 +100,18 @@ impl Lucas {
             .parameters
             .candidates(criterion.max_d)
             .map(|pair| keys::label(criterion.parameters, pair, -1));
-        bound > Self::MAX_BOUND_WITH_REST && labels.any(|label| label > keys::reach(&criterion, bound))
+        bound > Self::MAX_BOUND_WITH_REST
+            && labels.any(|label| label > keys::default_reach(&criterion, bound))
     }
 
     fn roots_end(&self) -> u64 {
         (self.bound - 1).isqrt() as u64 + 1
+    }
+
+    /// Passes the work of the descent to the cutter, as far as a window shows it.
+    fn describe(&self, window: Window<'_>, cutter: &mut Cutter<'_>) {
+        let costs = self.root_costs.get_or_init(|| RootCosts::new(&self.trees, self.roots_end()));
+        costs.describe(&self.trees, window.children_below(self.roots_end()), window, cutter);
     }
 
     fn cases(&self) -> impl Iterator<Item = &Case> {
@@ -179,9 +217,16 @@ fn count_kept(case: &Case, q: u64, sink: &mut Sink) {
 impl Searcher for Lucas {
     fn units(&self, emit: &mut dyn FnMut(Unit)) {
         Cutter::cut(emit, |cutter| {
-            units::describe(&self.trees, self.roots_end(), cutter);
+            self.describe(Window::WHOLE, cutter);
             self.rest.iter().for_each(|rest| rest.describe(self.bound, cutter));
         });
+    }
+
+    fn pieces(&self, unit: Unit) -> Vec<Unit> {
+        match unit.span.window().child(DESCENT).filter(|_| unit.cost > LONG_UNIT) {
+            Some(window) => Cutter::cut_finely(&unit, |cutter| self.describe(window, cutter)),
+            None => vec![unit],
+        }
     }
 
     fn run(&self, span: &Span, path: Path, sink: &mut Sink) {
@@ -206,19 +251,11 @@ impl Searcher for Lucas {
     }
 
     fn owner(&self, row: &Row) -> Key {
-        keys::owner(&self.criterion, self.bound, row)
+        keys::owner(&self.criterion, self.reach, row)
     }
 
     fn section_name(&self, section: u64) -> String {
         if section == DESCENT { "descent" } else { "later discriminants" }.into()
-    }
-
-    fn prepare(&self, path: Path) {
-        if path == Path::Fast {
-            for tree in &self.trees {
-                tree.child_table();
-            }
-        }
     }
 
     fn table_bytes(&self) -> u64 {
@@ -252,7 +289,7 @@ impl Searcher for Lucas {
 impl Lucas {
     /// One whose screening takes the bound for a hundredth of what it is.
     pub fn with_broken_screening(self) -> Self {
-        let cases = cases::split(&self.criterion, self.bound / 100).0;
+        let cases = cases::split(&self.criterion, self.bound / 100, self.reach).0;
         Self { screen: Screen::new(&cases, self.simd), ..self }
     }
 }

@@ -41,7 +41,7 @@ fn by_testing_each(spec: &Spec) -> Vec<Row> {
 
 fn check(spec: &Spec, expected: &[Row]) {
     for (simd, path) in every_path() {
-        assert_eq!(table_of(&Lucas::new(spec, simd), path), expected, "{spec} {simd:?} {path:?}");
+        assert_eq!(table_of(&Lucas::new(spec, 0, simd), path), expected, "{spec} {simd:?} {path:?}");
     }
 }
 
@@ -95,7 +95,7 @@ fn the_first_terms_are_the_published_ones() {
         let fields = reference("lucas_first_terms.tsv").into_iter().find(|fields| fields[0] == name).unwrap();
         let terms: Vec<u128> = fields[4].split(',').map(|n| n.parse().unwrap()).collect();
         let rows = table_of(
-            &Lucas::new(&spec(kind, parameters, terms[terms.len() - 1] + 1), Simd::best()),
+            &Lucas::new(&spec(kind, parameters, terms[terms.len() - 1] + 1), 0, Simd::best()),
             Path::Fast,
         );
         assert_eq!(rows.iter().map(|row| row.n.as_u128()).collect::<Vec<_>>(), terms, "{name}");
@@ -105,7 +105,7 @@ fn the_first_terms_are_the_published_ones() {
 #[test]
 fn any_span_gives_the_rows_whose_keys_it_holds() {
     let rng = &mut rng();
-    let search = Lucas::new(&spec(Kind::Lucas, Parameters::Selfridge, 30_000_000), Simd::best());
+    let search = Lucas::new(&spec(Kind::Lucas, Parameters::Selfridge, 30_000_000), 0, Simd::best());
     let rows = table_of(&search, Path::Fast);
     let mut keys: Vec<_> = rows.iter().map(|row| search.owner(row)).collect();
     keys.sort();
@@ -153,7 +153,7 @@ fn the_joint_search_equals_filtered_fermat_tables_for_hundreds_of_bases_and_pair
 fn it_does_so_for_the_rules_with_bases_that_give_rows() {
     for rule in RULES {
         // A base that is ±1 modulo a Lucas pseudoprime makes it a row.
-        let lucas = table_of(&Lucas::new(&spec(Kind::Lucas, rule, 300_000), Simd::best()), Path::Fast);
+        let lucas = table_of(&Lucas::new(&spec(Kind::Lucas, rule, 300_000), 0, Simd::best()), Path::Fast);
         for rows in lucas.as_chunks::<3>().0.iter().step_by(5) {
             let base = rows.iter().map(|row| row.n.as_u64()).product::<u64>() - 1;
             assert_eq!(check_against_fermat(base, 1_000_000, &[rule]), 1);
@@ -162,7 +162,7 @@ fn it_does_so_for_the_rules_with_bases_that_give_rows() {
 }
 
 fn fibonacci_to_2_80() -> Lucas {
-    Lucas::new(&spec(Kind::Bpsw, Parameters::Fixed(Pair { p: 1, q: -1 }), 1 << 80), Simd::best())
+    Lucas::new(&spec(Kind::Bpsw, Parameters::Fixed(Pair { p: 1, q: -1 }), 1 << 80), 0, Simd::best())
 }
 
 #[test]
@@ -183,10 +183,10 @@ fn screening_equals_the_plain_search_for_many_discriminants_and_a_fault_in_it_sh
     for (start, width) in [(3, 3000), (1 << 27, 10_000), (1 << 31, 40_000), (1 << 34, 100_000)] {
         let span = Span { start: vec![0, start], end: vec![0, start + width] };
         for simd in Simd::available() {
-            let misses = Lucas::new(&spec, simd).near_misses(&span);
+            let misses = Lucas::new(&spec, 0, simd).near_misses(&span);
             assert!(misses.fast == misses.plain && !misses.fast.is_empty(), "{span}");
         }
-        let broken = Lucas::new(&spec, Simd::best()).with_broken_screening().near_misses(&span);
+        let broken = Lucas::new(&spec, 0, Simd::best()).with_broken_screening().near_misses(&span);
         assert_eq!(broken.fast == broken.plain, start == 3);
     }
 }

@@ -6,23 +6,24 @@ use super::case::Case;
 use super::cost::{EXPANSION_SHARE, Prices, START_SECONDS, Scan};
 use super::demand::Demand;
 use super::forecast::Forecast;
-use super::last_prime::{LastPrimePlanner, LastPrimes};
+use super::last_prime::{LastPrimePlanner, LastPrimes, Purpose};
 use super::node::Node;
 use crate::arith::Progression;
+use crate::shared_table::{SharedTable, Source};
 
 pub struct Tree {
     pub case: Case,
     pub prices: Prices,
     planner: LastPrimePlanner,
     child_table_end: OnceLock<u64>,
-    child_table: OnceLock<Vec<Demand>>,
+    child_table: SharedTable<Vec<Demand>>,
 }
 
 impl Tree {
     pub fn new(case: Case) -> Self {
         let prices = Prices::new(&case);
         let planner = LastPrimePlanner::new(&case, prices);
-        Self { case, prices, planner, child_table_end: OnceLock::new(), child_table: OnceLock::new() }
+        Self { case, prices, planner, child_table_end: OnceLock::new(), child_table: SharedTable::default() }
     }
 
     pub fn forecast(&self) -> Forecast {
@@ -35,16 +36,21 @@ impl Tree {
 
     /// The demands of the primes below that end.
     pub fn child_table(&self) -> &[Demand] {
-        self.child_table.get_or_init(|| Demand::of_range(&self.case, 0..self.child_table_end()))
+        let source = Source {
+            name: "primes with their ranks",
+            range: 0..self.child_table_end(),
+            piece_width: 1 << 17,
+        };
+        self.child_table.list(source, |piece| Demand::of_range(&self.case, piece))
     }
 
     /// A cheap way to the last primes of a node, among some of its cofactors.
-    pub fn last_primes(&self, node: &Node, candidates: Progression) -> LastPrimes {
-        self.planner.plan(node.product, candidates)
+    pub fn last_primes(&self, node: &Node, candidates: Progression, purpose: Purpose) -> LastPrimes {
+        self.planner.plan(node.product, candidates, purpose)
     }
 
     /// The way to a node's last primes, if expanding it is cheaper than testing all its cofactors.
-    pub fn expansion(&self, node: &Node) -> Option<LastPrimes> {
+    pub fn expansion(&self, node: &Node, purpose: Purpose) -> Option<LastPrimes> {
         let terms = u64::try_from(node.cofactors.len()).map_or(f64::MAX, |terms| terms as f64);
         let mut budget =
             EXPANSION_SHARE * self.prices.scan_seconds(Scan::Cofactors, terms) - 10.0 * START_SECONDS;
@@ -54,6 +60,6 @@ impl Tree {
         if budget <= 0.0 {
             return None;
         }
-        Some(self.last_primes(node, node.cofactors)).filter(|plan| plan.seconds < budget)
+        Some(self.last_primes(node, node.cofactors, purpose)).filter(|plan| plan.seconds < budget)
     }
 }

@@ -5,50 +5,76 @@ use std::ops::Range;
 use super::cost::Scan;
 use super::demand::Demand;
 use super::keys::{BLOCK_BITS, DESCENT};
+use super::last_prime::Purpose;
 use super::node::Node;
 use super::tree::Tree;
 use crate::engines::cutting::{CostTree, Cutter, OwnWork, Weight, log2, prime_density};
 use crate::search::Window;
+use crate::spec::Criterion;
 
 /// Seconds for each prime, and for each prime and case: with screening, and without.
 const SCREENED_SECONDS: [f64; 2] = [500e-9, 3e-9];
 const UNSCREENED_SECONDS: [f64; 2] = [200e-9, 700e-9];
 
+/// Seconds for setting up a case.
+const CASE_SECONDS: f64 = 1e-2;
+
 /// The usual cost of a root is tabulated at this many points for each doubling.
 const STEPS: f64 = 8.0;
 
-pub fn describe(trees: &[Tree], roots_end: u64, cutter: &mut Cutter<'_>) {
-    let Some(first) = trees.first() else { return cutter.add(&[], DESCENT, 0.0) };
-    let [per_prime, per_case] = if first.case.base.is_some() { SCREENED_SECONDS } else { UNSCREENED_SECONDS };
-    let by_case: Vec<Vec<f64>> = (0..=(STEPS * log2(roots_end as f64)) as u32 + 1)
-        .map(|step| {
-            trees
-                .iter()
-                .map(|tree| {
-                    per_case + tree.forecast().usual_root_seconds(libm::exp2(f64::from(step) / STEPS))
-                })
-                .collect()
-        })
-        .collect();
-    let totals: Vec<f64> = by_case.iter().map(|seconds| per_prime + seconds.iter().sum::<f64>()).collect();
-    let step = |q: f64| (STEPS * log2(q) + 0.5) as usize;
-    cutter.add_primes(
-        &[DESCENT],
-        0..roots_end,
-        |q| totals[step(q)],
-        |cutter, q| {
-            for (tree, &usual) in trees.iter().zip(&by_case[step(q as f64)]) {
+/// The usual seconds of a root, at each step of its size.
+pub struct RootCosts {
+    by_case: Vec<Vec<f64>>,
+    totals: Vec<f64>,
+}
+
+impl RootCosts {
+    pub fn new(trees: &[Tree], roots_end: u64) -> Self {
+        let has_base = trees.first().is_some_and(|tree| tree.case.base.is_some());
+        let [per_prime, per_case] = if has_base { SCREENED_SECONDS } else { UNSCREENED_SECONDS };
+        let at_step = |step: usize| -> Vec<f64> {
+            let q = libm::exp2(step as f64 / STEPS);
+            trees.iter().map(|tree| per_case + tree.forecast().usual_root_seconds(q)).collect()
+        };
+        let by_case: Vec<Vec<f64>> = (0..=step(roots_end as f64) + 1).map(at_step).collect();
+        let totals = by_case.iter().map(|seconds| per_prime + seconds.iter().sum::<f64>()).collect();
+        Self { by_case, totals }
+    }
+
+    /// Passes the work of some roots to the cutter, as far as a window shows it.
+    pub fn describe(&self, trees: &[Tree], roots: Range<u64>, window: Window<'_>, cutter: &mut Cutter<'_>) {
+        if trees.is_empty() {
+            return cutter.add(&[], DESCENT, 0.0);
+        }
+        let add_root = |cutter: &mut Cutter<'_>, q: u64| {
+            for (tree, &usual) in trees.iter().zip(&self.by_case[step(q as f64)]) {
                 let case = &tree.case;
+                let Some(window) = window.child(q).and_then(|window| window.child(case.label)) else {
+                    continue;
+                };
                 if !cutter.is_heavy(4.0 * usual) {
                     cutter.add(&[DESCENT, q], case.label, usual);
                 } else if let Some(root) =
                     Demand::of_prime(case, q).and_then(|demand| Node::root(demand, case.bound))
                 {
-                    cutter.add_node(tree, &mut vec![DESCENT, q, case.label], &root, Window::WHOLE);
+                    cutter.add_node(tree, &mut vec![DESCENT, q, case.label], &root, window);
                 }
             }
-        },
-    );
+        };
+        cutter.add_primes(&[DESCENT], roots, |q| self.totals[step(q)], add_root);
+    }
+}
+
+/// Rough seconds for a pair that a rule seldom chooses: for setting up its case, and for giving it each root.
+pub fn seconds_of_late_case(criterion: &Criterion, bound: u128) -> f64 {
+    let [_, per_case] = if criterion.bases.is_empty() { UNSCREENED_SECONDS } else { SCREENED_SECONDS };
+    let root = (bound as f64).sqrt();
+    // About a third of the pairs have a case.
+    (CASE_SECONDS + per_case * root * prime_density(root)) / 3.0
+}
+
+fn step(q: f64) -> usize {
+    (STEPS * log2(q) + 0.5) as usize
 }
 
 /// A node's product, its number of cofactors and its last prime.
@@ -61,7 +87,7 @@ impl CostTree for Tree {
 
     fn weight(&self, node: &Node) -> Weight {
         let [m, terms, least] = sizes(node);
-        let Some(plan) = self.expansion(node) else {
+        let Some(plan) = self.expansion(node, Purpose::Forecast) else {
             let seconds = self.prices.scan_seconds(Scan::Cofactors, terms);
             return Weight { seconds, feared_seconds: seconds };
         };
@@ -70,7 +96,7 @@ impl CostTree for Tree {
     }
 
     fn own_work(&self, node: &Node) -> OwnWork {
-        let plan = self.last_primes(node, node.cofactors);
+        let plan = self.last_primes(node, node.cofactors, Purpose::Forecast);
         let last_block = u64::try_from(node.cofactors.last >> BLOCK_BITS).expect("the bound is in range");
         // Each piece would repeat a gcd.
         OwnWork { seconds: plan.seconds, blocks: if plan.gcds.is_empty() { last_block + 1 } else { 1 } }

@@ -89,13 +89,6 @@ impl Searcher for WithEven {
         if section == SECTION { "even numbers".into() } else { self.odd.section_name(section) }
     }
 
-    fn prepare(&self, path: Path) {
-        self.odd.prepare(path);
-        if path == Path::Fast && !self.roots().is_empty() {
-            self.tables.groups();
-        }
-    }
-
     fn table_bytes(&self) -> u64 {
         self.odd.table_bytes() + self.tables.bytes() / 2
     }

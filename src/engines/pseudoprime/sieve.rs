@@ -8,12 +8,11 @@
 //!
 //! A row's key is n.
 
-use std::sync::OnceLock;
-
 use crate::arith::{self, OddPrimes};
 use crate::engines::bases::Bases;
 use crate::engines::cutting::Cutter;
 use crate::search::{Key, Path, Searcher, Sink, Span, Unit};
+use crate::shared_table::{SharedTable, Source};
 use crate::spec::{FactorCounts, Row, Spec};
 
 const SECTION: u64 = 0;
@@ -28,7 +27,7 @@ pub struct RangeSieve {
     bound: u64,
     factors: FactorCounts,
     bases: Bases,
-    powers: OnceLock<Vec<Power>>,
+    powers: SharedTable<Vec<Power>>,
 }
 
 /// A power q of an odd prime p ≤ √B.
@@ -49,14 +48,19 @@ impl RangeSieve {
             bound: bound as u64,
             factors: spec.factors(),
             bases: Bases::new(spec),
-            powers: OnceLock::new(),
+            powers: SharedTable::default(),
         }
     }
 
     fn powers(&self) -> &[Power] {
-        self.powers.get_or_init(|| {
+        let source = Source {
+            name: "primes with their orders",
+            range: 0..self.bound.isqrt() + 1,
+            piece_width: 1 << 16,
+        };
+        self.powers.list(source, |piece| {
             let mut powers = Vec::new();
-            for p in OddPrimes::new(0..self.bound.isqrt() + 1) {
+            for p in OddPrimes::new(piece) {
                 let kills = |exponent: u64, q: u64| self.bases.have_order_dividing(exponent.into(), q.into());
                 let reduce =
                     |period: u64, prime: u64| if kills(period / prime, p) { period / prime } else { period };
@@ -135,10 +139,6 @@ impl Searcher for RangeSieve {
 
     fn section_name(&self, _section: u64) -> String {
         "range sieve".into()
-    }
-
-    fn prepare(&self, _path: Path) {
-        self.powers();
     }
 
     fn table_bytes(&self) -> u64 {

@@ -189,8 +189,6 @@ impl Searcher for KStrong {
         "residue characters".into()
     }
 
-    fn prepare(&self, _path: Path) {}
-
     fn table_bytes(&self) -> u64 {
         0
     }

@@ -107,12 +107,6 @@ impl Searcher for ShortRange {
         "short range".into()
     }
 
-    fn prepare(&self, path: Path) {
-        if path == Path::Fast {
-            self.sieve();
-        }
-    }
-
     fn table_bytes(&self) -> u64 {
         Sieve::MOST_BYTES
     }

@@ -11,9 +11,9 @@ use ethnum::U256;
 
 use super::claim::remaining;
 use super::control::Control;
-use super::machine;
 use super::pool::Pool;
 use super::progress::Meter;
+use super::{machine, memory};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::{Job, JobOptions, Part};
 use crate::search::{Coverage, Engine, Path, Searcher, Span, Unit};
@@ -83,6 +83,7 @@ impl LeastRows<'_, '_> {
             let seconds = cost_of(&units);
             if steps.accepts(seconds) {
                 log::debug!("a step of {seconds:.3} modelled seconds: {}", job.identity);
+                memory::check_room(search.table_bytes(), 1)?;
                 self.run_step(job, search, units)?;
                 steps.finish(seconds);
             }

@@ -4,47 +4,38 @@ use std::time::Duration;
 
 use super::board::{self, Standing};
 use super::message::{Gifts, MOST_GIFT_UNITS, Message, Report};
-use crate::error::{Error, Result};
-use crate::run::progress::{Progress, RankProgress};
-use crate::run::world::World;
-use crate::words::human_time;
-
-/// The shortest pause between two updates of the progress, which go through all ranks.
-const PROGRESS_PAUSE: Duration = Duration::from_millis(100);
+use crate::run::progress::RankProgress;
+use crate::run::world::{Seat, Trouble};
 
 /// What the root knows of a rank. Times are on the root's clock.
 #[derive(Clone, Default)]
-struct Member {
+struct Record {
     report: Report,
     heard_at: Duration,
     ordered: Gifts,
 }
 
-impl Member {
+impl Record {
     fn is_up_to_date(&self) -> bool {
         self.report.gifts == self.ordered
     }
 }
 
-pub struct Lead<'a> {
-    world: &'a World,
-    members: Vec<Member>,
+pub struct Lead {
+    seat: Seat,
+    members: Vec<Record>,
     /// Those of the reports, with the transfers that have been ordered since.
     standings: Vec<Standing>,
-    progress: Progress<'a>,
     next_balance: Duration,
-    next_progress: Duration,
 }
 
-impl<'a> Lead<'a> {
-    pub fn new(world: &'a World, progress: Progress<'a>) -> Self {
+impl Lead {
+    pub fn new(seat: Seat) -> Self {
         Self {
-            world,
-            members: vec![Member::default(); world.size as usize],
-            standings: vec![Standing::default(); world.size as usize],
-            progress,
+            seat,
+            members: vec![Record::default(); seat.size as usize],
+            standings: vec![Standing::default(); seat.size as usize],
             next_balance: Duration::ZERO,
-            next_progress: Duration::ZERO,
         }
     }
 
@@ -62,12 +53,16 @@ impl<'a> Lead<'a> {
         self.members.iter().all(|member| member.report.is_idle && member.is_up_to_date())
     }
 
-    /// The orders to give, each with its rank, if it is time for more.
-    pub fn orders(&mut self, now: Duration) -> Vec<(u64, Message)> {
+    /// The orders to give, each with its rank, if it is time for more. A rank that is silent for too long is an error.
+    pub fn orders(&mut self, now: Duration) -> Result<Vec<(u64, Message)>, Trouble> {
         if now < self.next_balance {
-            return Vec::new();
+            return Ok(Vec::new());
         }
-        self.next_balance = now + board::shortest_pause(self.world.size) / 2;
+        if let Some(rank) = self.members.iter().position(|member| now - member.heard_at > self.seat.patience)
+        {
+            return Err(Trouble::Silent(rank as u64));
+        }
+        self.next_balance = now + board::shortest_pause(self.seat.size) / 2;
         let may_take = |rank: usize| self.members[rank].is_up_to_date();
         let mut orders = Vec::new();
         for transfer in board::balance(&mut self.standings, MOST_GIFT_UNITS, may_take) {
@@ -77,36 +72,18 @@ impl<'a> Lead<'a> {
             let order = Message::Give { taker: transfer.taker as u64, units: transfer.units };
             orders.push((transfer.giver as u64, order));
         }
-        orders
+        Ok(orders)
     }
 
-    /// Shows the progress, if it is time to. A rank that has been silent for too long is an error.
-    pub fn review(&mut self, now: Duration) -> Result<()> {
-        if now < self.next_progress {
-            return Ok(());
-        }
-        self.next_progress = now + PROGRESS_PAUSE.max(board::shortest_pause(self.world.size));
-        let ranks = self.members.iter().map(|member| RankProgress {
+    /// What the root has heard from each rank.
+    pub fn progress(&self, now: Duration) -> Vec<RankProgress> {
+        let of_member = |member: &Record| RankProgress {
             done: member.report.standing.done,
             unsaved: member.report.unsaved,
             speed: member.report.standing.speed,
             threads: member.report.threads,
             silence: now - member.heard_at,
-        });
-        let ranks: Vec<RankProgress> = ranks.collect();
-        self.progress.show(&ranks, self.world);
-        match ranks.iter().position(|rank| rank.silence > self.world.patience) {
-            Some(rank) => Err(silence_error(self.world, rank as u64)),
-            None => Ok(()),
-        }
+        };
+        self.members.iter().map(of_member).collect()
     }
-}
-
-pub fn silence_error(world: &World, rank: u64) -> Error {
-    Error::failure(format!(
-        "rank {rank} on {} has been silent for {}: it is stopped or stuck, or the network to it is cut; \
-         run the job again, without that host if this recurs, or set KORSELT_PATIENCE to wait longer",
-        world.host_of(rank),
-        human_time(world.patience.as_secs_f64())
-    ))
 }

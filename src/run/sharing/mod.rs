@@ -6,10 +6,13 @@
 
 mod board;
 mod lead;
+mod member;
 mod message;
 mod queue;
 mod simulation;
 mod team;
+#[cfg(test)]
+mod tests;
 
 pub use simulation::efficiency;
 pub use team::Team;

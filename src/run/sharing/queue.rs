@@ -5,7 +5,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::board::Standing;
 use crate::run::claim::Units;
-use crate::search::{Searcher, Unit};
+use crate::search::Unit;
 
 pub struct Queue {
     state: Mutex<State>,
@@ -35,15 +35,21 @@ impl Queue {
     }
 
     /// The next piece of work. It waits for a gift if there is none, until the queue is closed.
-    pub fn take(&self, search: &dyn Searcher) -> Option<Unit> {
+    /// `cut` gives the pieces of a unit.
+    pub fn take(&self, cut: impl Fn(Unit) -> Vec<Unit>) -> Option<Unit> {
         let mut state = self.lock();
         while !state.is_closed {
             if let Some(piece) = state.pieces.pop_front() {
                 return Some(piece);
             } else if let Some(unit) = state.waiting.pop_front() {
                 state.begun_cost += unit.cost;
-                state.pieces = search.pieces(unit).into();
-                state.begun_count += state.pieces.len();
+                // Cutting may take a while, and the rank must go on reporting. The unit counts as one piece meanwhile.
+                state.begun_count += 1;
+                drop(state);
+                let pieces = cut(unit);
+                state = self.lock();
+                state.begun_count = state.begun_count + pieces.len() - 1;
+                state.pieces.extend(pieces);
             } else {
                 state = self.refilled.wait(state).unwrap_or_else(PoisonError::into_inner);
             }

@@ -25,15 +25,11 @@ impl Link {
         match *self {}
     }
 
-    pub fn send(&self, _rank: u64, _message: &[u8]) {
+    pub fn send(&self, _channel: u8, _rank: u64, _message: &[u8]) {
         match *self {}
     }
 
-    pub fn receive(&self) -> Option<(u64, Vec<u8>)> {
-        match *self {}
-    }
-
-    pub fn discard_messages(&self) {
+    pub fn receive(&self, _channel: u8) -> Option<(u64, Vec<u8>)> {
         match *self {}
     }
 

@@ -36,6 +36,8 @@ pub trait NodeRows {
 pub struct Orders<'a, E> {
     pub trials: Trials<'a>,
     pub node_rows: E,
+    /// Every prime that a node may take is below this.
+    pub primes_end: u64,
     pub sink: &'a mut Sink,
 }
 
@@ -44,14 +46,14 @@ impl<'a, E: NodeRows> Rule<'a> for Orders<'a, E> {
     const HAS_MODULI: bool = true;
 
     fn primes(&self, signature: OrderSignature) -> [OfferedPrimes<'a>; 2] {
-        self.trials.tables.groups().primes(signature)
+        self.trials.tables.groups(self.primes_end).primes(signature)
     }
 
     #[inline(always)]
     fn limit_after<R: Register>(&self, p: Lanes<R>) -> Lanes<R> {
         // A child has two primes already.
         if self.trials.tables.factors.most > 2 + E::LAST_PRIMES {
-            self.trials.tables.limits_below(p)
+            self.trials.tables.limits_below(p, self.primes_end)
         } else {
             Lanes::splat(0.0)
         }

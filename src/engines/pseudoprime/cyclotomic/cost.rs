@@ -1,10 +1,11 @@
 //! A model of the cyclotomic engine's time, for cutting it into units.
 
-use super::covers::{CoverPlanner, START, TERM, THINNING};
+use super::covers::{CoverPlanner, START, THINNING};
 use super::generator::Generator;
 use super::keys::{LARGE, LOW_BITS, SMALL};
 use super::large::LEAST_TERMS_FOR_FILTER;
 use super::small;
+use crate::arith;
 use crate::engines::cutting::{Cutter, log2};
 use crate::engines::pseudoprime::subtree_cost::{SCAN, Subtrees};
 use crate::engines::pseudoprime::tables::Tables;
@@ -24,7 +25,7 @@ const LONGEST_ORDER: f64 = 150.0;
 
 /// A rank holds the list of all units.
 pub fn most_units(seconds: f64) -> f64 {
-    100.0 * libm::pow(seconds, 0.6)
+    (100.0 * libm::pow(seconds, 0.6)).min(2e5)
 }
 
 pub fn describe<'a>(tables: &'a Tables, generator: &'a Generator) -> impl Fn(&mut Cutter<'_>) {
@@ -64,9 +65,13 @@ fn thinned_share(tables: &Tables, e: f64) -> f64 {
 }
 
 fn typical_order(tables: &Tables, generator: &Generator, e: f64) -> f64 {
-    let plain = TERM * tables.bound as f64 / e / e;
-    let stepping = START + plain.min(plain * thinned_share(tables, e) + 3.0 * (plain * THINNING).sqrt());
-    stepping.min(1e-8 * (tables.bound as f64).sqrt() * log2(generator.a as f64))
+    // The order's cyclotomic value has about this many bits.
+    let bits = [0.4 * e * log2(generator.a as f64)];
+    let e = arith::made_even(e as u64);
+    let planner = CoverPlanner { tables, generator, e, bits: &bits };
+    let cover = planner.cover(generator.candidates(e, tables.bound), 1 + e);
+    let thinned = cover.cost * thinned_share(tables, e as f64) + 3.0 * (cover.cost * THINNING).sqrt();
+    if cover.by_filter { cover.cost } else { cover.cost.min(START + thinned) }
 }
 
 fn add_order(cutter: &mut Cutter<'_>, tables: &Tables, generator: &Generator, e: u64) {

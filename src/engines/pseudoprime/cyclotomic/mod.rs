@@ -98,12 +98,6 @@ impl Searcher for Cyclotomic {
         )
     }
 
-    fn prepare(&self, path: Path) {
-        if path == Path::Fast {
-            self.tables.groups();
-        }
-    }
-
     fn table_bytes(&self) -> u64 {
         self.tables.bytes() + filter::most_bytes(self.tables.bound, &self.generator)
     }

@@ -32,9 +32,15 @@ impl Kernel for Roots<'_> {
     fn run<R: Register>(self) {
         let Self { tables, window, is_shown, sink } = self;
         let screen = &tables.screen;
-        let rule = Orders { trials: Trials::new(tables, is_shown), node_rows: NoLastPrime, sink };
+        let roots = tables.roots(window.children());
+        let rule = Orders {
+            trials: Trials::new(tables, is_shown),
+            node_rows: NoLastPrime,
+            primes_end: roots.end,
+            sink,
+        };
         let mut flow = Flow::<R, _>::new(rule, tables.bound, 1);
-        screen.for_each_prime(tables.roots(window.children()), None, |r, order| {
+        screen.for_each_prime(roots, None, |r, order| {
             if !tables.allowed.contains(r) {
                 return;
             }

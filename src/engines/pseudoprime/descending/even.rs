@@ -37,7 +37,12 @@ impl Kernel for EvenRows<'_> {
         let least_q = roots.start.max(3);
         let is_shown = |row: &Row| roots.contains(&(row.second_largest() as u64));
         let mut flow = Flow::<R, _>::new(
-            Orders { trials: Trials::new(tables, &is_shown), node_rows: LastPrime { least_q }, sink },
+            Orders {
+                trials: Trials::new(tables, &is_shown),
+                node_rows: LastPrime { least_q },
+                primes_end: roots.end,
+                sink,
+            },
             tables.bound,
             least_q,
         );

@@ -87,12 +87,6 @@ impl Searcher for Descending {
         "search by signatures".into()
     }
 
-    fn prepare(&self, path: Path) {
-        if path == Path::Fast {
-            self.tables.groups();
-        }
-    }
-
     fn table_bytes(&self) -> u64 {
         self.tables.bytes()
     }

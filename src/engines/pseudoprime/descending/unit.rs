@@ -35,7 +35,9 @@ impl Kernel for Run<'_> {
         let is_shown = |row: &Row| span.contains(&keys::of(row));
         let mut trials = Trials::new(tables, &is_shown);
         trials.log = log;
-        let rule = Orders { trials, node_rows: LastPrime { least_q: start }, sink };
+        // A node takes no prime above its root q, and leaves room for a last prime of at least q.
+        let primes_end = (tables.bound / u128::from(start).pow(2) + 1).min(end.into()) as u64;
+        let rule = Orders { trials, primes_end, node_rows: LastPrime { least_q: start }, sink };
         let (mut flow, screen, mut roots) = (Flow::<R, _>::new(rule, tables.bound, start), &tables.screen, 0);
         let mut visit = |q: u64, order: u64| {
             if tables.allowed.contains(q) {

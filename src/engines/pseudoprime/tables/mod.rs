@@ -3,7 +3,6 @@
 mod groups;
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use crate::arith::{self, PrimeTable};
 use crate::engines::allowed::AllowedPrimes;
@@ -12,10 +11,13 @@ use crate::engines::pseudoprime::characters::Wanted;
 use crate::engines::pseudoprime::screening::screen::Screen;
 use crate::simd::{Lanes, Register, Simd};
 use crate::spec::{FactorCounts, Spec};
-use groups::Groups;
+use groups::{Grouping, Groups, LazyGroups};
 
 /// From the largest prime, only roots of tiny order would be offered primes beyond B^(1/3) times this.
 const REACH: u128 = 32;
+
+/// The short table of groups has the primes below this.
+const SHORT_END: u64 = 1 << 23;
 
 pub struct Tables {
     pub bound: u128,
@@ -29,7 +31,8 @@ pub struct Tables {
     pub p_end: u64,
     /// Whether it is offered only those of odd order, with that order as their modulus.
     odd_orders: bool,
-    groups: OnceLock<Groups>,
+    short_groups: LazyGroups,
+    all_groups: LazyGroups,
 }
 
 impl Tables {
@@ -43,7 +46,7 @@ impl Tables {
         let most_p = arith::root(bound, 3).min(*allowed.range().end());
         let p_end = if spec.factors().most > 2 { most_p as u64 + 1 } else { 0 };
         let factors = spec.factors();
-        let groups = OnceLock::new();
+        let [short_groups, all_groups] = Default::default();
         Self {
             bound,
             factors,
@@ -53,7 +56,8 @@ impl Tables {
             cofactor_share,
             p_end,
             odd_orders: false,
-            groups,
+            short_groups,
+            all_groups,
         }
     }
 
@@ -76,21 +80,32 @@ impl Tables {
         self.allowed.within(range.start.max(3)..range.end.min(self.q_end()))
     }
 
-    pub fn groups(&self) -> &Groups {
-        self.groups.get_or_init(|| Groups::new(&self.screen, &self.allowed, self.p_end, self.odd_orders))
+    /// The groups of at least the primes below `end`. Most units need only a short table, which is soon built.
+    #[inline]
+    pub fn groups(&self, end: u64) -> &Groups {
+        let (end, groups) = match end.min(self.p_end) {
+            ..=SHORT_END => (SHORT_END.min(self.p_end), &self.short_groups),
+            _ => (self.p_end, &self.all_groups),
+        };
+        groups.get(&Grouping {
+            screen: &self.screen,
+            allowed: &self.allowed,
+            end,
+            odd_orders: self.odd_orders,
+        })
     }
 
-    /// The largest prime that the descent may take after p.
-    pub fn limit_below(&self, p: u64) -> u64 {
-        let may_repeat = p < self.p_end && self.groups().repeating.contains(&p);
-        (p - u64::from(!may_repeat)).min(self.p_end)
+    /// The largest prime that the descent may take after a root q.
+    pub fn limit_below(&self, q: u64) -> u64 {
+        let may_repeat = q < self.p_end && self.groups(q + 1).repeating.contains(&q);
+        (q - u64::from(!may_repeat)).min(self.p_end)
     }
 
-    /// The same, for primes of the groups.
+    /// The same, for primes of the groups below `end`.
     #[inline(always)]
-    pub fn limits_below<R: Register>(&self, p: Lanes<R>) -> Lanes<R> {
+    pub fn limits_below<R: Register>(&self, p: Lanes<R>, end: u64) -> Lanes<R> {
         let mut limit = p - 2.0;
-        for &repeating in &self.groups().repeating {
+        for &repeating in &self.groups(end).repeating {
             limit = p.equals(repeating as f64).select(p, limit);
         }
         limit

@@ -1,0 +1,43 @@
+//! What has become of the jobs that were queued for a run directory.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::programs;
+
+/// The file with the numbers of the last jobs that were queued, as `squeue` takes them, and perhaps their cluster.
+pub fn record_in(folder: &Path) -> PathBuf {
+    folder.join("scripts/queued")
+}
+
+#[derive(Serialize)]
+pub struct QueuedJob {
+    pub job: String,
+    pub state: String,
+    /// Why it waits.
+    pub reason: String,
+}
+
+/// The jobs of a folder that are in the queue. The error is SLURM's, if it cannot be asked.
+pub fn queued_jobs(folder: &Path) -> Result<Vec<QueuedJob>, String> {
+    let Ok(record) = fs::read_to_string(record_in(folder)) else { return Ok(Vec::new()) };
+    let (numbers, cluster) = record.trim().split_once(';').unwrap_or((record.trim(), ""));
+    // Given one number that has left the queue, `squeue` would fail. Given a list, it does not.
+    let mut arguments = vec![
+        "--all".into(),
+        "--noheader".into(),
+        "--format=%F|%T|%r".into(),
+        format!("--jobs={numbers},{numbers}"),
+    ];
+    arguments.extend((!cluster.is_empty()).then(|| format!("--clusters={cluster}")));
+    let job = |line: &str| {
+        let [job, state, reason] = line.split('|').map(String::from).collect::<Vec<_>>().try_into().ok()?;
+        Some(QueuedJob { job, state, reason })
+    };
+    let mut jobs: Vec<QueuedJob> =
+        programs::run("squeue", &arguments)?.output.lines().filter_map(job).collect();
+    jobs.dedup_by(|a, b| (&a.job, &a.state) == (&b.job, &b.state));
+    Ok(jobs)
+}
