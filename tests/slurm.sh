@@ -103,7 +103,7 @@ local_folder() {
 }
 
 small_partition() {
-        refused 'the merge could never start: partition short allows 10' --bound 1e26 --partition=short --time=10
+    refused 'the merge could never start: partition short allows 10' --bound 1e26 --partition=short --time=10
     refused 'partition short allows 10 minutes, not 30' --bound 1e12 --parti=short --time=30
     refused 'not an unlimited time' --bound 1e12 --partition=short --time=UNLIMITED
     refused 'the merge could never start' --bound 1e12 --merge --mem=4G
@@ -119,7 +119,7 @@ small_partition() {
     status_has held "job $job is pending"
     user scancel "$job" "$merge"
 
-# A merge that can be made to fit, is.
+    # A merge that can be made to fit, is.
     submit --bound 1e12 --out short --partition=short --ntasks=2
     await_merge
     submit --bound 1e12 --out wide --partition=wide --nodes=2
@@ -196,12 +196,12 @@ interactive_shell() {
 
 # The enclosing step has a limit on memory of the other sort, and variables of its own for MPI.
 inside_allocation() {
-    local order='korselt submit --bound 1e12 --out run --nodes=2 --ntasks=4 --mem-per-cpu=300M'
-    merge=$(user salloc --quiet --mem=200M srun --mpi=none --cpu-bind=none bash -c "$order" | tail -n 1)
+    local line='korselt submit --bound 1e12 --out run --nodes=2 --ntasks=4 --mem-per-cpu=300M'
+    merge=$(user salloc --quiet --mem=200M srun --mpi=none --cpu-bind=none bash -c "$line" | tail -n 1)
     await_merge
 
-    order='korselt submit --bound 1e12 --out parts --array 2 >numbers; touch submitted'
-    user script -qec "srun --mpi=pmix --pty bash -c '$order'" /dev/null &
+    line='korselt submit --bound 1e12 --out parts --array 2 >numbers; touch submitted'
+    user script -qec "srun --mpi=pmix --pty bash -c '$line'" /dev/null &
     await test -e home/submitted
     merge=$(tail -n 1 home/numbers)
     await_merge

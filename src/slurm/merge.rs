@@ -23,7 +23,8 @@ pub fn options(search: &Options, chosen: &Options, planned: Resources) -> (Optio
         match judge(&options).0 {
             verdict @ Verdict::Fits(_) => return (options, verdict),
             verdict @ Verdict::Doubtful(_) => doubtful = doubtful.or(Some((options, verdict))),
-            verdict @ Verdict::Refused(_) => refused = refused.or(Some((options, verdict))),
+            // The refusal of the smallest request names the cause that cannot be helped.
+            verdict @ Verdict::Refused(_) => refused = Some((options, verdict)),
         }
     }
     doubtful.or(refused).expect("the plan's own resources were tried")

@@ -25,12 +25,8 @@ pub fn queued_jobs(folder: &Path) -> Result<Vec<QueuedJob>, String> {
     let Ok(record) = fs::read_to_string(record_in(folder)) else { return Ok(Vec::new()) };
     let (numbers, cluster) = record.trim().split_once(';').unwrap_or((record.trim(), ""));
     // Given one number that has left the queue, `squeue` would fail. Given a list, it does not.
-    let mut arguments = vec![
-        "--all".into(),
-        "--noheader".into(),
-        "--format=%F|%T|%r".into(),
-        format!("--jobs={numbers},{numbers}"),
-    ];
+    let jobs = format!("--jobs={numbers},{numbers}");
+    let mut arguments = ["--all", "--noheader", "--format=%F|%T|%r", &jobs].map(String::from).to_vec();
     arguments.extend((!cluster.is_empty()).then(|| format!("--clusters={cluster}")));
     let job = |line: &str| {
         let [job, state, reason] = line.split('|').map(String::from).collect::<Vec<_>>().try_into().ok()?;

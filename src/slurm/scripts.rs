@@ -1,5 +1,6 @@
 //! The SLURM scripts that the executable carries, and the form in which they are queued.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
@@ -55,10 +56,6 @@ fn variable(name: &str) -> Option<OsString> {
     std::env::var_os(name).filter(|value| !value.is_empty())
 }
 
-fn real_path(path: PathBuf) -> PathBuf {
-    path.canonicalize().unwrap_or(path)
-}
-
 impl Scripts {
     pub fn new() -> Result<Self> {
         // The command from `pip` is a script, and says where it is.
@@ -68,8 +65,8 @@ impl Scripts {
         let missing =
             || Error::input(format!("cannot find {}; set KORSELT to the executable", name.display()));
         let executable = programs::find(&name).ok_or_else(missing)?;
-        let lacks_mpi = !cfg!(feature = "mpi")
-            && programs::find(&own).map(real_path) == Some(real_path(executable.clone()));
+        let is_own = name == own || executable.canonicalize().ok() == own.canonicalize().ok();
+        let lacks_mpi = is_own && !cfg!(feature = "mpi");
         if let Some(units) = variable("KORSELT_AUDIT") {
             parse_count(&units.to_string_lossy(), "10^9").map_err(|error| error.at("KORSELT_AUDIT"))?;
         }
@@ -92,12 +89,7 @@ impl Scripts {
     fn text(&self, name: &str) -> Result<String> {
         match self.folder.as_ref().map(|folder| folder.join(name)) {
             Some(path) => fs::read_to_string(&path).or_cannot(ErrorKind::Input, "read", &path),
-            None => Ok(SCRIPTS
-                .iter()
-                .find(|script| script.0 == name)
-                .expect("the script is carried")
-                .1
-                .to_owned()),
+            None => Ok(BTreeMap::from(SCRIPTS)[name].to_owned()),
         }
     }
 
