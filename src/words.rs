@@ -68,3 +68,8 @@ pub fn short(n: impl Into<U256>) -> String {
 pub fn roughly(n: U256) -> String {
     if n < 1_000_000 { n.to_string() } else { format!("{:.2e}", n.as_f64()) }
 }
+
+/// A share as a percentage. Rounding down keeps 100% for work that is done.
+pub fn percent_done(share: f64) -> String {
+    format!("{:.1}%", (1000.0 * share).floor() / 10.0)
+}

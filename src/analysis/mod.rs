@@ -19,7 +19,7 @@ mod tests;
 pub mod verify;
 
 pub use columns::ExtraColumn;
-pub use compare::{Side, compare};
+pub use compare::{Agreement, Side, compare};
 pub use effort::DEFAULT_EFFORT;
 pub use extent::warn_of_gaps;
 pub use inspect::{BaseTest, LiarCounts, PrimitiveRoots, Signature};

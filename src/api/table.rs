@@ -174,7 +174,7 @@ impl Table {
     /// Proves every row, and says how far the table is known to be complete. A fault of the table is no error: the
     /// result lists it. For a [filtered](Self::filter) table, the whole file is verified.
     pub fn verify(&self, options: &VerifyOptions) -> Result<Verification> {
-        run::verify(self.reader(Check::Whole)?, options)
+        run::verify(self.reader(Check::Whole)?, run::Findings::of(std::slice::from_ref(&self.path))?, options)
     }
 
     /// Counts it as papers do. Text that holds a number of another kind is an error.

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::output::Style;
 use super::table::TextArgs;
-use crate::analysis::{Side, TableReader, compare};
+use crate::analysis::{Agreement, Side, TableReader, compare};
 use crate::error::{Error, Result, output_error};
 use crate::spec::{Row, Spec};
 use crate::store::Check;
@@ -40,6 +40,8 @@ struct Report {
     in_both: u64,
     only_in_first: Only,
     only_in_second: Only,
+    /// The rows of each table that the other does not claim to hold.
+    left_out: [u64; 2],
 }
 
 impl Args {
@@ -78,17 +80,28 @@ impl Args {
         });
         let counts = only.each_ref().map(|only| only.count);
         let [only_in_first, only_in_second] = only;
-        let printed = compared.and_then(|in_both| {
+        let has_no_overlap =
+            compared.as_ref().is_ok_and(|found| found.in_both == 0 && found.left_out != [0, 0]);
+        let printed = compared.and_then(|Agreement { in_both, left_out }| {
             out.flush().map_err(output_error)?;
             log::info!("both have {}", counted(in_both, "row"));
-            self.style.report(
-                &Report { equal: counts == [0, 0], in_both, only_in_first, only_in_second },
-                String::new,
-            )
+            for (count, name) in left_out.into_iter().zip(["first", "second"]).filter(|&(count, _)| count > 0)
+            {
+                log::info!(
+                    "left out: {} of the {name} table, which the other does not cover",
+                    counted(count, "row")
+                );
+            }
+            let equal = counts == [0, 0] && !has_no_overlap;
+            self.style
+                .report(&Report { equal, in_both, only_in_first, only_in_second, left_out }, String::new)
         });
         // A closed pipe must not hide a difference.
         match printed {
             Err(error) if error.kind() != crate::error::ErrorKind::ClosedPipe => Err(error),
+            _ if counts == [0, 0] && has_no_overlap => {
+                Err(Error::failure("nothing was compared: neither table has a row that the other covers"))
+            }
             _ if counts == [0, 0] => Ok(()),
             _ => Err(Error::failure(format!(
                 "the tables differ: {} only in the first, and {} only in the second",

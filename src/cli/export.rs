@@ -11,9 +11,10 @@ use crate::analysis::{ExtraColumn, Query, TableReader, warn_of_gaps};
 use crate::choice::Choice;
 use crate::error::{Context, Error, ErrorKind, Result};
 use crate::fields::parse_range;
+use crate::run::Findings;
 use crate::spec::Row;
 use crate::store::{self, AddedColumn, Check, Draft, Format};
-use crate::words::counted;
+use crate::words::{counted, percent_done};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -56,7 +57,12 @@ impl Args {
         let is_lookup = asked.from.is_some() || asked.below.is_some() || self.nth.is_some();
         // A table that is made from another must not inherit its damage.
         let check = if is_lookup && self.out.is_none() { Check::AsRead } else { Check::Whole };
-        let (table, conditions) = text.open_with_filter(&self.table.path, check)?;
+        let findings = findings_if_unmerged(&self.table.path)?;
+        let file = findings.as_ref().map_or(&self.table.path, |findings| &findings.table);
+        let (mut table, conditions) = text.open_with_filter(file, check)?;
+        if findings.is_some() {
+            table.source.name = self.table.path.display().to_string();
+        }
         warn_of_gaps(&table.source.name, &table.spec, &conditions);
         let query = Query { conditions, positions: self.nth.clone() };
         let Some(path) = &self.out else {
@@ -103,6 +109,19 @@ impl Args {
             false => Err(Error::input(format!("{} exists and differs; move it away", path.display()))),
         }
     }
+}
+
+/// The rows so far of a run directory that has no table.
+fn findings_if_unmerged(path: &Path) -> Result<Option<Findings>> {
+    let findings = if Findings::are_unmerged(path) { Findings::of(&[path.to_owned()])? } else { None };
+    if let Some(findings) = findings.as_ref().filter(|findings| !findings.is_whole) {
+        let done = percent_done(findings.record.share_done.min(0.9999));
+        log::warn!(
+            "{} is not finished, so these are the rows of the {done} of its search that is",
+            path.display()
+        );
+    }
+    Ok(findings)
 }
 
 /// None for HDF5.

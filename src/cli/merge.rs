@@ -11,7 +11,7 @@ use crate::run::{self, Control};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Run directories of one job
+    /// Run directories of one job, or run directories and tables of adjacent ranges
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
     /// Where to write the table [default: table.h5 in the first DIR]

@@ -10,13 +10,13 @@ use crate::job::JobOptions;
 use crate::run::{self, Host, Status};
 use crate::slurm::{self, QueuedJob};
 use crate::store::Stage;
-use crate::words::{abridged, counted, human_time, shell_word};
+use crate::words::{abridged, counted, human_time, percent_done, shell_word};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A run directory
-    #[arg(value_name = "DIR")]
-    folder: PathBuf,
+    /// A run directory, or several of one job to see their sum
+    #[arg(value_name = "DIR", required = true)]
+    folders: Vec<PathBuf>,
     #[command(flatten)]
     style: Style,
 }
@@ -31,13 +31,13 @@ struct Report {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let status = run::status(&self.folder)?;
+        let status = run::status(&self.folders)?;
         let is_waiting = !status.running && !status.merged;
-        let queued = if is_waiting { slurm::queued_jobs(&self.folder) } else { Ok(Vec::new()) };
+        let queued = if is_waiting { slurm::queued_jobs(&self.folders[0]) } else { Ok(Vec::new()) };
         let queued =
             queued.inspect_err(|fault| log::warn!("SLURM cannot say whether the job is queued: {fault}"));
         let report = Report { status, queued: queued.unwrap_or_default() };
-        self.style.report(&report, || text(&report, &self.folder))
+        self.style.report(&report, || text(&report, &self.folders[0]))
     }
 }
 
@@ -86,18 +86,13 @@ fn add_troubles(fields: &mut Fields, hosts: &[Host]) {
     }
 }
 
-/// Rounding down keeps 100% for a job that is done.
-fn percent(share: f64) -> String {
-    format!("{:.1}%", (1000.0 * share).floor() / 10.0)
-}
-
 fn text(report: &Report, folder: &Path) -> String {
     let status = &report.status;
     let mut fields = Fields::default();
     fields.add("state", state(report));
-    let mut done = format!("{} by cost", percent(status.share_done));
+    let mut done = format!("{} by cost", percent_done(status.share_done));
     if status.share_finished > status.share_done {
-        done += &format!(", and {} with what is not yet saved", percent(status.share_finished));
+        done += &format!(", and {} with what is not yet saved", percent_done(status.share_finished));
     }
     fields.add("done", done);
     fields.add(

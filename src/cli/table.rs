@@ -3,11 +3,9 @@
 use std::path::PathBuf;
 
 use super::flags::{self, Flags};
-use crate::analysis::TableReader;
 use crate::api::TextOptions;
 use crate::error::{Error, Result};
 use crate::run::cores;
-use crate::store::Check;
 
 #[derive(clap::Args)]
 #[command(mut_args(describe_text))]
@@ -47,10 +45,4 @@ pub struct TableArgs {
     pub path: PathBuf,
     #[command(flatten)]
     pub text: TextArgs,
-}
-
-impl TableArgs {
-    pub fn open(&self) -> Result<TableReader> {
-        self.text.start()?.open(&self.path, Check::Whole)
-    }
 }

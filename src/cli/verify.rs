@@ -1,12 +1,15 @@
 //! `korselt verify`.
 
+use std::path::PathBuf;
+
 use super::output::{Fields, Style};
 use super::table::TableArgs;
 use crate::analysis::verify::Verdict;
 use crate::error::{Error, Result};
 use crate::fields::parse_count;
-use crate::run::{self, AuditReport, Verification, VerifyOptions};
-use crate::words::{as_power, counted};
+use crate::run::{self, AuditReport, Findings, OwnCheck, SearchRecord, Verification, VerifyOptions};
+use crate::store::Check;
+use crate::words::{as_power, counted, joined, percent_done};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,16 +26,26 @@ pub struct Args {
     style: Style,
     #[command(flatten)]
     table: TableArgs,
+    /// More run directories of the same job. Their shards are verified together, and work done twice is compared
+    #[arg(value_name = "DIR")]
+    others: Vec<PathBuf>,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
         let options = VerifyOptions { counts: !self.no_counts, audit: self.audit, seed: self.seed };
-        let report = run::verify(self.table.open()?, &options)?;
+        let description = self.table.text.start()?;
+        let paths = [vec![self.table.path], self.others].concat();
+        let findings = Findings::of(&paths)?;
+        let file = findings.as_ref().map_or(&paths[0], |findings| &findings.table);
+        let report = run::verify(description.open(file, Check::Whole)?, findings, &options)?;
         let printed = self.style.report(&report, || text(&report));
         // A closed pipe must not hide a fault.
         match report.verdict.fault_count {
             0 => printed,
+            _ if lacks_rows_only(&report.verdict) => {
+                Err(Error::failure(format!("{SUBSET}; the first fault is {}", report.verdict.faults[0])))
+            }
             count => Err(Error::failure(format!(
                 "the table has {}; the first is {}",
                 counted(count, "fault"),
@@ -42,7 +55,55 @@ impl Args {
     }
 }
 
-fn text(Verification { verdict, audit, .. }: &Verification) -> String {
+const SUBSET: &str =
+    "every row is right, but the list is not complete; if it is not meant to be, give --no-counts";
+
+/// Of a list that is only incomplete, the text describes so many faults.
+const FAULTS_OF_SUBSET: usize = 3;
+
+/// Whether the only faults are differences from published counts and sums.
+fn lacks_rows_only(verdict: &Verdict) -> bool {
+    verdict.rows_proven && verdict.fault_count == verdict.unlike_published
+}
+
+fn add_audit(fields: &mut Fields, audit: &AuditReport, is_unfinished: bool) {
+    let AuditReport { units, of_units, rows, near_misses, seed, .. } = audit;
+    let all = counted(*of_units, if is_unfinished { "finished unit" } else { "unit" });
+    fields.add(
+        "audit",
+        format!("{units} of {all} recomputed, with {} (--seed {seed})", counted(*rows, "number")),
+    );
+    if *near_misses > 0 {
+        fields.add("near misses", format!("{near_misses} compared between the fast and the plain search"));
+    }
+    for (sort, count) in &audit.near_misses_by_sort {
+        fields.add("  of these", format!("{count} of the sort: {sort}"));
+    }
+    fields.add("audit shares", format!("with the search: {}", audit.shares_with_search));
+}
+
+/// What the search says of itself, which is no independent evidence.
+fn add_record(fields: &mut Fields, record: &SearchRecord) {
+    let shards = counted(record.shards as u64, "intact shard");
+    let mut coverage = match record.shards {
+        0 => "there is no intact shard, so nothing records what was searched".to_owned(),
+        _ if record.complete => format!("the whole search is in {shards}"),
+        _ => format!("only {} of the search is in {shards}", percent_done(record.share_done.min(0.9999))),
+    };
+    if record.damaged_shards > 0 {
+        coverage += &format!(", beside {}", counted(record.damaged_shards as u64, "damaged one"));
+    }
+    fields.add("own record", coverage);
+    if record.shards > 0 {
+        fields.add("searched by", format!("commit {}", joined(&record.commits, ", ")));
+    }
+    if let Some(OwnCheck { counter, found, expected }) = &record.own_check {
+        let repeats = if record.has_repeats { ", but some work was done twice" } else { "" };
+        fields.add("own check", format!("{found} {counter}, where there are {expected}{repeats}"));
+    }
+}
+
+fn text(Verification { verdict, audit, search, unfinished, .. }: &Verification) -> String {
     let mut fields = Fields::default();
     fields.add("rows", verdict.count).add("sha256", &verdict.sha256);
     let compared = verdict
@@ -53,18 +114,16 @@ fn text(Verification { verdict, audit, .. }: &Verification) -> String {
     if verdict.checksums_compared > 0 {
         fields.add("published checksums", format!("{} compared", verdict.checksums_compared));
     }
-    if let Some(AuditReport { units, of_units, rows, near_misses, seed }) = audit {
-        let (all, rows) = (counted(*of_units, "unit"), counted(*rows, "number"));
-        fields.add("audit", format!("{units} of {all} recomputed, with {rows} (--seed {seed})"));
-        if *near_misses > 0 {
-            fields
-                .add("near misses", format!("{near_misses} compared between the fast and the plain search"));
-        }
-    }
-    for fault in &verdict.faults {
+    audit.iter().for_each(|audit| add_audit(&mut fields, audit, *unfinished));
+    search.iter().for_each(|record| add_record(&mut fields, record));
+    let shown = if lacks_rows_only(verdict) { FAULTS_OF_SUBSET } else { usize::MAX };
+    for fault in verdict.faults.iter().take(shown) {
         fields.add("fault", fault);
     }
-    let (is_whole, completeness) = completeness(verdict, audit.is_some());
+    let (is_whole, completeness) = match unfinished {
+        true => (false, "the run is not finished, so these are the rows of its finished part".to_owned()),
+        false => completeness(verdict, audit.is_some()),
+    };
     let result = match verdict.fault_count {
         0 if is_whole && verdict.probable_rows == 0 => {
             "verified: every row is proven, and none is missing".into()
@@ -73,6 +132,7 @@ fn text(Verification { verdict, audit, .. }: &Verification) -> String {
             "no fault found, but {}",
             if is_whole { "not every prime is proven" } else { "rows may be missing" }
         ),
+        count if lacks_rows_only(verdict) => format!("FAILED, with {}: {SUBSET}", counted(count, "fault")),
         count => format!("FAILED, with {}", counted(count, "fault")),
     };
     fields

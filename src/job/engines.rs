@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::search::{Engine, Searcher};
 use crate::simd::Simd;
 use crate::spec::{Family, MAX_BOUND, Spec};
-use crate::spelling::{field, setting};
+use crate::spelling::setting;
 use crate::store::Identity;
 
 /// The fields that only some engines take.
@@ -179,18 +179,4 @@ const LUCAS: Declaration = Declaration {
     ..DESCENDING_PSEUDOPRIMES
 };
 
-const BAILLIE_PSW: Declaration = Declaration {
-    limit: U256::new(Lucas::MAX_BOUND_WITH_BASE),
-    check: |spec| {
-        if !Lucas::is_hopeless(spec) {
-            return Ok(());
-        }
-        let fault = format!(
-            "would take thousands of core-hours above 10^21 to cover every D; \
-             give {} up to 4096, such as 400, or with Baillie's rules up to 10^7, such as 10000",
-            field("max-d")
-        );
-        Err(spec.refusal("max-d", fault))
-    },
-    ..LUCAS
-};
+const BAILLIE_PSW: Declaration = Declaration { limit: U256::new(Lucas::MAX_BOUND_WITH_BASE), ..LUCAS };

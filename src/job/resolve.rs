@@ -99,8 +99,10 @@ impl Job {
         }
         let job = Self::of_table(identity.spec.clone(), identity.engine, &SpeedOptions::default())?;
         let is_beyond_kernels = identity.crossover > 1 && is_wide(&identity.spec) && identity.has_crossover();
-        let may_have_one =
-            job.identity.crossover > 0 || identity.has_reach() && identity.crossover <= Lucas::MOST_CROSSOVER;
+        let may_have_one = match identity.has_reach() {
+            true => Lucas::takes_crossover(&identity.spec, identity.crossover),
+            false => job.identity.crossover > 0,
+        };
         if is_beyond_kernels || identity.crossover > 0 && !may_have_one {
             return Err(Error::input("the stored job has a crossover, which its table cannot have"));
         }

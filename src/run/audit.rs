@@ -11,11 +11,12 @@ use ethnum::U256;
 use rayon::prelude::*;
 
 use super::memory;
-use super::pool::Pool;
+use super::pool::{Finished, Pool};
+use super::progress::Meter;
 use crate::error::{Error, ErrorKind, Result};
 use crate::interrupt;
 use crate::job::Job;
-use crate::search::{Coverage, NearMisses, Path, Searcher, Unit};
+use crate::search::{Coverage, NearMisses, Path, Searcher, Sink, Span, Unit};
 use crate::spec::{Row, Spec};
 use crate::spelling::setting;
 use crate::store::{self, Proven, Spill};
@@ -39,16 +40,25 @@ pub struct Audit {
     unfactored: BTreeSet<U256>,
 }
 
+#[derive(Default)]
 pub struct Audited {
     pub units: usize,
     pub all_units: u64,
-    /// Those of the units that were drawn.
+    /// The rows of the units that were drawn, and their near misses by sort.
     pub rows: u64,
-    pub near_misses: u64,
+    pub near_misses: BTreeMap<&'static str, u64>,
+    /// What the plain search has in common with the fast one.
+    pub shared: &'static str,
     /// Everything below this was recomputed, and agrees.
     pub complete_below: Option<U256>,
-    /// Each difference, after its number.
+    /// Each difference, after its number. One in the near misses says nothing of the table below any bound, and comes last.
     pub faults: BTreeSet<(U256, String)>,
+}
+
+/// The part of a job that a run has finished. Its keys are those of the run's own engine.
+pub struct FinishedPart<'a> {
+    pub job: &'a Job,
+    pub coverage: &'a Coverage,
 }
 
 /// A bound, with the search and the units of the table below it.
@@ -65,18 +75,23 @@ fn spill_error(error: Error) -> Error {
         .with_advice("set TMPDIR to a folder with room for the table")
 }
 
-/// Returns their number. A difference is a fault of the program, and says nothing of the table below any bound.
-fn compare_near_misses(search: &dyn Searcher, units: &[Unit], faults: &mut BTreeSet<(U256, String)>) -> u64 {
-    let compare = |unit: &Unit| {
-        let NearMisses { fast, plain } = search.near_misses(&unit.span);
-        let lost = plain.difference(&fast).map(|miss| format!("audit: the fast search loses {miss}"));
-        let extra =
-            fast.difference(&plain).map(|miss| format!("audit: the plain search does not find {miss}"));
-        (plain.len() as u64, lost.chain(extra).collect::<Vec<_>>())
-    };
-    let (counts, differences): (Vec<u64>, Vec<_>) = units.par_iter().map(compare).unzip();
-    faults.extend(differences.into_iter().flatten().map(|fault| (U256::MAX, fault)));
-    counts.into_iter().sum()
+/// The near misses that only one of the two searches has.
+fn differences(NearMisses { fast, plain }: &NearMisses) -> impl Iterator<Item = String> {
+    let lost = plain.difference(fast).map(|miss| format!("audit: the fast search loses {miss}"));
+    lost.chain(fast.difference(plain).map(|miss| format!("audit: the plain search does not find {miss}")))
+}
+
+/// The parts of a unit that some shards cover.
+fn covered_parts(unit: Unit, coverage: &Coverage) -> Vec<Unit> {
+    let gaps: Vec<Span> = coverage.gaps(&unit.span).collect();
+    match &gaps[..] {
+        [] => vec![unit],
+        [gap] if *gap == unit.span => Vec::new(),
+        _ => {
+            let part = |span: Span| Unit { cost: unit.cost * unit.span.share_of(&span), span };
+            Coverage::of(&gaps).gaps(&unit.span).map(part).collect()
+        }
+    }
 }
 
 /// Keeps each item with the same chance, given how many there have been with this one.
@@ -143,36 +158,55 @@ impl Audit {
             self.spec.bound = Some(bound.ok_or_else(advice)?);
         }
         let search = search_for(&self.spec)?;
-        memory::check_room(search.audit_bytes(), 1).map_err(|error| error.at("an audit"))?;
-        let (units, all_units) = self.draw(&*search);
-        let count = units.len();
-        let mut faults = BTreeSet::new();
-        log::info!("recomputing {count} of {all_units} units by the plain search");
-        let near_misses = compare_near_misses(&*search, &units, &mut faults);
-        let rows = self.compare(&search, units, None, threads, &mut faults)?;
-        let mut complete_below = (count as u64 == all_units).then(|| self.spec.end()).flatten();
+        let mut audited = self.recompute_sample(&search, &Coverage::of([&Span::everything()]), threads)?;
+        let mut complete_below =
+            (audited.units as u64 == audited.all_units).then(|| self.spec.end()).flatten();
         if let Some((bound, search, units)) =
             self.start()?.filter(|start| complete_below.is_none() && start.0 > known)
         {
-            self.compare(&search, units, Some(bound), threads, &mut faults)?;
+            audited.faults.extend(self.compare(&search, units, Some(bound), threads)?.faults);
             complete_below = Some(bound);
         }
-        let complete_below = complete_below.filter(|_| faults.is_empty());
-        Ok(Audited { units: count, all_units, rows, near_misses, complete_below, faults })
+        audited.complete_below = complete_below.filter(|_| audited.faults.is_empty());
+        Ok(audited)
+    }
+
+    /// Ends the audit of a run that is not finished, which shows no range complete.
+    pub fn finish_part(mut self, part: &FinishedPart<'_>, threads: u64) -> Result<Audited> {
+        self.recompute_sample(&part.job.search(), part.coverage, threads)
+    }
+
+    fn recompute_sample(
+        &mut self,
+        search: &Arc<dyn Searcher>,
+        coverage: &Coverage,
+        threads: u64,
+    ) -> Result<Audited> {
+        memory::check_room(search.audit_bytes(), 1).map_err(|error| error.at("an audit"))?;
+        let (units, all_units) = self.draw(&**search, coverage);
+        log::info!("recomputing {} of {all_units} units by the plain search", units.len());
+        Ok(Audited {
+            all_units,
+            shared: search.shared_with_audit(),
+            ..self.compare(search, units, None, threads)?
+        })
     }
 
     /// Half are the units of random rows, since most units of some jobs hold none. The others are drawn evenly.
-    fn draw(&mut self, search: &dyn Searcher) -> (Vec<Unit>, u64) {
+    fn draw(&mut self, search: &dyn Searcher, coverage: &Coverage) -> (Vec<Unit>, u64) {
         let keys: BTreeSet<_> = self.sample.iter().map(|row| search.owner(row)).collect();
         let mut with_rows = Vec::new();
         let mut others = Vec::new();
         let mut seen = 0;
-        search.units(&mut |unit| {
-            if keys.range(unit.span.start.clone()..unit.span.end.clone()).next().is_some() {
-                return with_rows.push(unit);
+        search.units(&mut |whole| {
+            for unit in covered_parts(whole, coverage) {
+                if keys.range(unit.span.start.clone()..unit.span.end.clone()).next().is_some() {
+                    with_rows.push(unit);
+                } else {
+                    seen += 1;
+                    keep_fairly(&mut others, self.units_wanted, seen, &mut self.rng, || unit);
+                }
             }
-            seen += 1;
-            keep_fairly(&mut others, self.units_wanted, seen, &mut self.rng, || unit);
         });
         self.rng.shuffle(&mut others);
         let all = seen + with_rows.len() as u64;
@@ -222,33 +256,51 @@ impl Audit {
         Ok(batches.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
-    /// Recomputes units, and returns the number of their rows. Each difference is kept with its number.
+    /// Recomputes units, and compares their rows with the table's. Given a bound, they are those of the table's start,
+    /// and their near misses are left out.
     fn compare(
         &self,
         search: &Arc<dyn Searcher>,
         units: Vec<Unit>,
         below: Option<U256>,
         threads: u64,
-        faults: &mut BTreeSet<(U256, String)>,
-    ) -> Result<u64> {
+    ) -> Result<Audited> {
         let keys = Coverage::of(units.iter().map(|unit| &unit.span));
         let mut listed = self.listed(&**search, &keys, below.or(self.spec.bound))?;
-        let mut pool = Pool::start(search, units.into_iter(), Path::Plain, threads)?;
-        let mut count = 0;
+        let mut audited = Audited { units: units.len(), ..Audited::default() };
+        let search = Arc::clone(search);
+        let task = move |span: &Span, sink: &mut Sink| {
+            search.run(span, Path::Plain, sink);
+            if below.is_none() {
+                sink.near_misses = search.near_misses(span);
+            }
+        };
+        let mut pool = Pool::with_task(task, units.into_iter(), threads)?;
+        let mut meter = Meter::new(None);
+        let mut done = 0;
         while !pool.is_done() {
             interrupt::check()?;
-            let rows = pool.poll()?.into_iter().flat_map(|finished| finished.sink.rows);
-            for row in rows.filter(|row| self.spec.conditions.admits(row)) {
-                count += 1;
+            meter.show(
+                done as f64 / audited.units as f64,
+                format!("{done} of {} units recomputed", audited.units),
+            );
+            let Some(Finished { sink, .. }) = pool.poll()? else { continue };
+            done += 1;
+            for row in sink.rows.into_iter().filter(|row| self.spec.conditions.admits(row)) {
+                audited.rows += 1;
                 if listed.remove(&row.n).is_none() && !self.unfactored.contains(&row.n) {
-                    faults.insert((row.n, format!("audit: the table lacks {row}")));
+                    audited.faults.insert((row.n, format!("audit: the table lacks {row}")));
                 }
             }
+            for miss in &sink.near_misses.plain {
+                *audited.near_misses.entry(miss.sort).or_default() += 1;
+            }
+            audited.faults.extend(differences(&sink.near_misses).map(|fault| (U256::MAX, fault)));
         }
-        faults.extend(
-            listed.into_iter().map(|(n, row)| (n, format!("audit: the plain search does not find {row}"))),
-        );
-        Ok(count)
+        let extra =
+            listed.into_iter().map(|(n, row)| (n, format!("audit: the plain search does not find {row}")));
+        audited.faults.extend(extra);
+        Ok(audited)
     }
 }
 
@@ -269,10 +321,13 @@ mod tests {
             ..Spec::default()
         };
         let search = sabotage(Descending::new(&spec, Simd::best()));
-        let (mut units, mut faults) = (Vec::new(), BTreeSet::new());
+        let mut units = Vec::new();
         search.units(&mut |unit| units.push(unit));
-        let drawn: Vec<Unit> = units.iter().rev().step_by(units.len() / 5).cloned().collect();
-        (compare_near_misses(&search, &drawn, &mut faults), faults.into_iter().map(|fault| fault.1).collect())
+        let mut misses = NearMisses::default();
+        for unit in units.iter().rev().step_by(units.len() / 5) {
+            misses.extend(search.near_misses(&unit.span));
+        }
+        (misses.plain.len() as u64, differences(&misses).collect())
     }
 
     #[test]

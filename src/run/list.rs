@@ -1,5 +1,7 @@
 //! Runs a job in memory, and gives the root its sorted rows.
 
+use std::collections::BTreeMap;
+
 use indicatif::DecimalBytes;
 
 use super::claim::Claim;
@@ -11,7 +13,7 @@ use super::{machine, memory, outlook};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::Job;
 use crate::job::Part;
-use crate::search::{Coverage, Engine};
+use crate::search::{Coverage, Engine, Span};
 use crate::spec::Row;
 use crate::spelling::field;
 use crate::store::{self, Rows};
@@ -86,14 +88,23 @@ fn find(
         announce(job, &claim, world.size * threads, control.watcher);
     }
     let mut team = world.or_abort(Team::start(&search, claim, threads, world, None, control.watcher))?;
+    let mut counters = BTreeMap::<&str, u64>::new();
     while !team.is_over() {
         if control.is_asked_to_stop() {
             return Err(stopped());
         }
         if let Some(finished) = world.or_abort(team.poll())? {
             take(finished.sink.rows);
+            for (counter, count) in finished.sink.counters {
+                *counters.entry(counter).or_default() += count;
+            }
         }
     }
     team.disband();
+    let is_whole = skipped.gaps(&Span::everything()).next() == Some(Span::everything());
+    if let Some(known) = search.known_count().filter(|_| is_whole) {
+        let own = counters.get(known.counter).copied().unwrap_or(0);
+        known.check(world.exchange(own).into_iter().sum(), false)?;
+    }
     Ok(())
 }

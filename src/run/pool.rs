@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::search::{Path, Searcher, Sink, Unit};
+use crate::search::{Path, Searcher, Sink, Span, Unit};
 use crate::shared_table::working_seconds;
 use crate::store::{SectionTotals, Work};
 
@@ -49,6 +49,16 @@ impl Pool {
         path: Path,
         threads: u64,
     ) -> Result<Self> {
+        let search = Arc::clone(search);
+        Self::with_task(move |span, sink| search.run(span, path, sink), units, threads)
+    }
+
+    /// A pool that does any task for each unit.
+    pub fn with_task(
+        task: impl Fn(&Span, &mut Sink) + Send + Sync + 'static,
+        units: impl Iterator<Item = Unit> + Send + 'static,
+        threads: u64,
+    ) -> Result<Self> {
         // The bound keeps rows from piling up while the caller writes a shard.
         let (sender, results) = mpsc::sync_channel(8 * threads as usize);
         let alarm = sender.clone();
@@ -56,14 +66,13 @@ impl Pool {
         let pool = builder.panic_handler(move |_| drop(alarm.send(Message::Panic))).build();
         let pool =
             pool.map_err(|error| Error::failure(format!("cannot start {threads} threads: {error}")))?;
-        let search = Arc::clone(search);
         let queue = Mutex::new(units.fuse());
         let next = move || queue.lock().ok()?.next();
         pool.spawn_broadcast(move |_| {
             while let Some(unit) = next() {
                 let start = working_seconds();
                 let mut sink = Sink::default();
-                search.run(&unit.span, path, &mut sink);
+                task(&unit.span, &mut sink);
                 if sender
                     .send(Message::Finished(Finished { unit, sink, seconds: working_seconds() - start }))
                     .is_err()
@@ -83,6 +92,12 @@ impl Pool {
     /// The next finished unit, if one comes soon.
     pub fn poll(&mut self) -> Result<Option<Finished>> {
         match self.results.recv_timeout(POLL) {
+            Ok(Message::Finished(Finished { unit, sink: Sink { fault: Some(fault), .. }, .. })) => {
+                Err(Error::failure(format!(
+                    "{} fails its own check: {fault}; this machine may be faulty",
+                    unit.span
+                )))
+            }
             Ok(Message::Finished(finished)) => Ok(Some(finished)),
             Ok(Message::NoMoreUnits) => {
                 self.busy_threads -= 1;

@@ -8,8 +8,7 @@ use super::claim::Claim;
 use super::control::{Notice, Watcher};
 use super::world::World;
 use crate::job::Job;
-use crate::spec::{Family, Parameters};
-use crate::spelling::{field, setting};
+use crate::spelling::setting;
 use crate::store::{Activity, Beacon, RankActivity, Stage};
 use crate::words::{YEAR, counted, human_time};
 
@@ -140,14 +139,6 @@ pub fn announce(job: &Job, claim: &Claim, cores: u64, watcher: Option<Watcher<'_
     let all = claim.left * claim.part.count as f64;
     let here = claim.left / cores as f64;
     let is_long = here > LONG_SECONDS;
-    let spec = &job.identity.spec;
-    let has_every_d = spec.max_d.is_none() && spec.parameters.is_some_and(Parameters::is_rule);
-    if has_every_d && spec.kind.family() == Family::BailliePsw && is_long {
-        let max_d = field("max-d");
-        log::warn!(
-            "most of this job is the numbers with a large D; {max_d} leaves those out, and is far quicker"
-        );
-    }
     let time = format!("{} on {}", human_time(here), counted(cores, "core"));
     let is_huge = all > YEAR || here > YEAR / 12.0;
     let mut text = match is_huge {

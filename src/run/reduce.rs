@@ -1,43 +1,19 @@
 //! Reduces the shards of a job to its table, after checking that they cover all of it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::control::Control;
 use super::summary::{Cost, Summary};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::Job;
 use crate::search::{Coverage, Searcher, Span};
-use crate::spec::Row;
+use crate::spec::{Row, Spec};
 use crate::spelling::setting;
 use crate::store::{
-    self, Access, Activity, Check, Folder, GoOn, Pile, Portion, Runs, Shard, Stage, TABLE_FILE, TableWriter,
+    self, Activity, Census, Check, Folder, GoOn, Pile, Portion, Runs, Shard, Stage, TABLE_FILE, TableWriter,
 };
 use crate::words::counted;
-
-/// Merges the shards of one or more folders, by default into the first one's table.
-pub fn merge(paths: &[PathBuf], out: Option<&Path>, control: &Control<'_>) -> Result<Summary> {
-    let mut folders: Vec<Folder> = Vec::new();
-    for path in paths {
-        if folders.iter().any(|folder| folder.path.canonicalize().ok() == path.canonicalize().ok()) {
-            continue;
-        }
-        // Only a folder that takes the table needs to be writable.
-        let folder = Folder::open(
-            path,
-            if folders.is_empty() && out.is_none() { Access::Sole } else { Access::Read },
-        )?;
-        if let Some(first) = folders.first().filter(|first| first.job != folder.job) {
-            let [a, b] =
-                [first, &folder].map(|folder| format!("{} holds {}", folder.path.display(), folder.job));
-            return Err(Error::input(format!("these are different jobs: {a}, and {b}")));
-        }
-        folders.push(folder);
-    }
-    let table = out.map_or_else(|| paths[0].join(TABLE_FILE), Path::to_owned);
-    reduce(&folders, &table, &|| control.is_asked_to_stop())
-}
 
 /// It works on the threads of the current pool.
 pub fn reduce(folders: &[Folder], table: &Path, must_stop: &(dyn Fn() -> bool + Sync)) -> Result<Summary> {
@@ -54,7 +30,7 @@ pub fn reduce(folders: &[Folder], table: &Path, must_stop: &(dyn Fn() -> bool + 
     }
     let spec = &first.job.spec;
     let search = Job::stored(&first.job)?.search();
-    let mut writer = TableWriter::create(table, spec)?;
+    let writer = TableWriter::create(table, spec)?;
     let (runs, damaged) = Runs::of_shards(&stock.shards, store::parent(table), &go_on)?;
     if !damaged.is_empty() {
         stock.discard(damaged)?;
@@ -63,10 +39,28 @@ pub fn reduce(folders: &[Folder], table: &Path, must_stop: &(dyn Fn() -> bool + 
             return Err(stock.incomplete());
         }
     }
-    let cost = Cost::of(&stock.shards);
-    drop(stock);
+    // Several folders may have started as copies of one.
+    let distinct = Shard::without_copies(stock.shards);
+    let cost = Cost::of(&distinct);
+    if let Some(known) = search.known_count() {
+        known.check(cost.work.counted(known.counter), Shard::coverage(&distinct).has_overlaps())?;
+    }
+    drop(distinct);
 
-    let overlaps = coverage.has_overlaps().then_some((&coverage, &*search));
+    let census = write_rows(runs, writer, spec, &coverage, &*search, &go_on)?;
+    Summary::new(first, table, census, cost)
+}
+
+/// Sorts the rows of shards with some coverage into a table.
+pub fn write_rows(
+    runs: Runs,
+    mut writer: TableWriter,
+    spec: &Spec,
+    coverage: &Coverage,
+    search: &dyn Searcher,
+    go_on: GoOn<'_>,
+) -> Result<Census> {
+    let overlaps = coverage.has_overlaps().then_some((coverage, search));
     let prepare = |pile: &Pile| {
         let mut portion = Portion::new(spec);
         pile.for_each_distinct(|row, copies| {
@@ -74,8 +68,8 @@ pub fn reduce(folders: &[Folder], table: &Path, must_stop: &(dyn Fn() -> bool + 
         })?;
         Ok(portion)
     };
-    runs.merge(&go_on, prepare, |portion| writer.append(&portion))?;
-    Summary::new(first, table, writer.finish(spec)?, cost)
+    runs.merge(go_on, prepare, |portion| writer.append(&portion))?;
+    writer.finish(spec)
 }
 
 /// The shards of some folders, and what is known to be wrong with others.

@@ -1,7 +1,7 @@
 //! How far a run has come, from the ledgers of its shards. It only reads, so it is safe while the job runs.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::PathBuf;
 
 use serde::Serialize;
 
@@ -12,7 +12,9 @@ use crate::error::{ErrorKind, Result};
 use crate::job::Job;
 use crate::job::Part;
 use crate::search::Coverage;
-use crate::store::{Access, Activity, Check, Folder, Identity, SectionTotals, Shard, Stage, Work, Worker};
+use crate::store::{
+    Access, Activity, Check, Folder, Identity, Presence, SectionTotals, Shard, Stage, Work, Worker,
+};
 
 const GAPS_SHOWN: usize = 5;
 
@@ -73,10 +75,19 @@ pub struct Load {
     pub last_saved: String,
 }
 
-pub fn status(path: &Path) -> Result<Status> {
-    let folder = Folder::open(path, Access::Read)?;
-    let presence = folder.presence();
-    let (shards, mut damaged) = folder.survey()?;
+/// The status of the sum of some folders of one job.
+pub fn status(paths: &[PathBuf]) -> Result<Status> {
+    let folders = Folder::open_all(paths, Access::Read)?;
+    let folder = &folders[0];
+    let mut presence = Presence::default();
+    let (mut shards, mut damaged) = (Vec::new(), Vec::new());
+    for folder in &folders {
+        let (intact, errors) = folder.survey()?;
+        shards.extend(intact);
+        damaged.extend(errors);
+        presence.extend(folder.presence());
+    }
+    let shards = Shard::without_copies(shards);
     let table = folder.table(Check::AsRead).or_else(|error| {
         let is_damage = error.kind() == ErrorKind::Damage;
         damaged.push(error.clone());
@@ -88,7 +99,7 @@ pub fn status(path: &Path) -> Result<Status> {
     match &table {
         _ if coverage.is_complete() => {}
         Some(table) => {
-            (rows, core_seconds) = (table.count()?, Cost::noted(&folder, table).unwrap_or(cost).core_seconds)
+            (rows, core_seconds) = (table.count()?, Cost::noted(folder, table).unwrap_or(cost).core_seconds)
         }
         None => missing = Missing::new(&Job::stored(&folder.job)?, &coverage),
     }
@@ -146,7 +157,11 @@ fn cores_of_last_run(shards: &[Shard]) -> Option<f64> {
 }
 
 impl Missing {
-    fn new(job: &Job, done: &Coverage) -> Self {
+    pub fn share_done(&self) -> f64 {
+        1.0 - self.share
+    }
+
+    pub fn new(job: &Job, done: &Coverage) -> Self {
         let mut missing = Self::default();
         let mut total = 0.0;
         let mut left = 0.0;

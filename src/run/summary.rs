@@ -47,6 +47,14 @@ impl Cost {
         }
     }
 
+    pub fn add(&mut self, other: Self) {
+        self.core_seconds += other.core_seconds;
+        self.work.add(&other.work);
+        self.hardware.extend(other.hardware);
+        self.versions.extend(other.versions);
+        self.commits.extend(other.commits);
+    }
+
     /// That in a folder's summary, if it is the summary of this table.
     pub fn noted(folder: &Folder, table: &StoredTable) -> Option<Self> {
         let text = std::fs::read(folder.path.join(SUMMARY_FILE)).ok()?;

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use super::control::Control;
 use super::rank::{Rank, worker};
 use super::reduce;
+use super::status::Missing;
 use super::summary::Summary;
 use super::world::{ROOT, World};
 use crate::error::{Error, ErrorKind, Result};
@@ -18,7 +19,7 @@ use crate::job::RunOptions;
 use crate::parallel::on_threads;
 use crate::spelling::field;
 use crate::store::{Access, Check, Draft, Folder, Shard, TABLE_FILE};
-use crate::words::counted;
+use crate::words::{counted, percent_done};
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(300);
 
@@ -78,9 +79,7 @@ pub fn tabulate(
             return Err(Error::stop());
         }
         if !merges {
-            if world.is_root() {
-                log::info!("the shards are written; `korselt merge {}` makes the table", path.display());
-            }
+            world.on_root_at_length(|| on_threads(threads, || say_what_is_left(&job, folder())))?;
             return Ok(None);
         }
         // A run that only merges ignores the time limit, or a short one would never let it finish.
@@ -95,6 +94,30 @@ pub fn tabulate(
             merged => return merged.map(|()| summary),
         }
     }
+}
+
+/// Ends a run that does not merge.
+fn say_what_is_left(job: &Job, folder: &Folder) -> Result<()> {
+    if !log::log_enabled!(log::Level::Info) {
+        return Ok(());
+    }
+    let path = folder.path.display();
+    let coverage = Shard::coverage(&folder.survey()?.0);
+    if coverage.is_complete() {
+        log::info!("the shards are written; `korselt merge {path}` makes the table");
+    } else {
+        let missing = Missing::new(job, &coverage);
+        log::info!(
+            "this part is finished; {path} has {} of the job, and {} left to the other parts",
+            percent_done(missing.share_done()),
+            if missing.missing_units == 1 {
+                "1 unit is".into()
+            } else {
+                format!("{} units are", missing.missing_units)
+            }
+        );
+    }
+    Ok(())
 }
 
 fn open(path: &Path, job: &Job, part: Part) -> Result<Folder> {

@@ -1,9 +1,13 @@
 //! Verifies a table: it proves the rows, compares them with what is published, and audits a sample if asked.
 
+use std::collections::BTreeMap;
+
 use rug::Integer;
 use serde::Serialize;
 
-use super::audit::Audit;
+use super::audit::{Audit, Audited, FinishedPart};
+use super::findings::Findings;
+use super::record::SearchRecord;
 use crate::analysis::TableReader;
 use crate::analysis::verify::{self, Verdict};
 use crate::arith::big;
@@ -36,6 +40,10 @@ pub struct Verification {
     #[serde(flatten)]
     pub(crate) verdict: Verdict,
     pub(crate) audit: Option<AuditReport>,
+    /// The record of a run directory.
+    pub(crate) search: Option<SearchRecord>,
+    /// Whether the rows are those of a run that is not finished.
+    pub(crate) unfinished: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -44,6 +52,8 @@ pub struct AuditReport {
     pub of_units: u64,
     pub rows: u64,
     pub near_misses: u64,
+    pub near_misses_by_sort: BTreeMap<&'static str, u64>,
+    pub shares_with_search: String,
     pub seed: String,
 }
 
@@ -79,28 +89,50 @@ impl Verification {
     }
 }
 
-/// It works on the threads of the current pool.
-pub fn verify(table: TableReader, options: &VerifyOptions) -> Result<Verification> {
+/// Verifies a table, with the findings of the run directories that it came from. It works on the threads of the current pool.
+pub fn verify(
+    table: TableReader,
+    findings: Option<Findings>,
+    options: &VerifyOptions,
+) -> Result<Verification> {
     let TableReader { source, spec } = table;
+    let part = findings.as_ref().filter(|findings| !findings.is_whole);
+    let part = part.map(|findings| FinishedPart { job: &findings.job, coverage: &findings.record.coverage });
     let seed = options.seed.unwrap_or_else(|| fastrand::u32(..).into());
+    let audited_spec = part.as_ref().map_or(&spec, |part| &part.job.identity.spec);
     let units = options.audit.filter(|&units| units > 0);
-    let mut audit = units.map(|units| Audit::new(&spec, units, seed)).transpose()?;
+    let mut audit = units.map(|units| Audit::new(audited_spec, units, seed)).transpose()?;
     let observe = audit.as_mut().map(|audit| |proven| audit.observe(proven));
     let mut verdict = verify::verify(source, &spec, options.counts, observe)?;
-    let audit = audit.map(|audit| add_audit(audit, seed, &mut verdict)).transpose()?;
+    verdict.spec = audited_spec.clone();
+
+    let threads = rayon::current_num_threads() as u64;
+    let (known_below, _) = verdict.complete.unwrap_or_default();
+    let finish = |audit: Audit| match &part {
+        Some(part) => audit.finish_part(part, threads),
+        None => audit.finish(verdict.last, known_below, threads),
+    };
+    let audit = audit.map(finish).transpose()?.map(|audited| add_audit(audited, seed, &mut verdict));
+    let unfinished = part.is_some();
+    // A folder may hold some other table than that of its job.
+    let search = findings
+        .filter(|findings| findings.job.identity.spec == verdict.spec)
+        .map(|findings| findings.record);
+    verdict.add_faults(search.iter().flat_map(|record| record.faults(verdict.count)).collect::<Vec<_>>());
     Ok(Verification {
         verified: verdict.fault_count == 0,
         complete_below: verdict.complete.map(|(bound, _)| bound.to_string()),
         complete_by: verdict.complete.map(|(_, means)| means),
         verdict,
         audit,
+        search,
+        unfinished,
     })
 }
 
-/// Finishes an audit that has seen the whole table, and adds its findings to the verdict.
-fn add_audit(audit: Audit, seed: u64, verdict: &mut Verdict) -> Result<AuditReport> {
+/// Adds the findings of an audit to the verdict.
+fn add_audit(audited: Audited, seed: u64, verdict: &mut Verdict) -> AuditReport {
     let (known_below, _) = verdict.complete.unwrap_or_default();
-    let audited = audit.finish(verdict.last, known_below, rayon::current_num_threads() as u64)?;
     // A difference overrules a published count that agreed.
     if audited.faults.first().is_some_and(|(n, _)| *n < known_below) {
         verdict.complete = None;
@@ -109,11 +141,13 @@ fn add_audit(audit: Audit, seed: u64, verdict: &mut Verdict) -> Result<AuditRepo
     if let Some(bound) = audited.complete_below {
         verdict.add_completeness(bound, "recomputing every row");
     }
-    Ok(AuditReport {
+    AuditReport {
         units: audited.units,
         of_units: audited.all_units,
         rows: audited.rows,
-        near_misses: audited.near_misses,
+        near_misses: audited.near_misses.values().sum(),
+        near_misses_by_sort: audited.near_misses,
+        shares_with_search: format!("the keys and the integer arithmetic, {}", audited.shared),
         seed: seed.to_string(),
-    })
+    }
 }

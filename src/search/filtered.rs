@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Key, NearMisses, Path, Searcher, Sink, Span, Unit};
+use super::{Key, KnownCount, NearMisses, Path, Searcher, Sink, Span, Unit};
 use crate::spec::{Conditions, Row};
 
 pub struct Filtered {
@@ -42,5 +42,13 @@ impl Searcher for Filtered {
 
     fn near_misses(&self, span: &Span) -> NearMisses {
         self.whole.near_misses(span)
+    }
+
+    fn known_count(&self) -> Option<KnownCount> {
+        self.whole.known_count()
+    }
+
+    fn shared_with_audit(&self) -> &'static str {
+        self.whole.shared_with_audit()
     }
 }

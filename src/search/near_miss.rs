@@ -22,3 +22,10 @@ pub struct NearMisses {
     pub fast: BTreeSet<NearMiss>,
     pub plain: BTreeSet<NearMiss>,
 }
+
+impl NearMisses {
+    pub fn extend(&mut self, other: Self) {
+        self.fast.extend(other.fast);
+        self.plain.extend(other.plain);
+    }
+}

@@ -1,5 +1,6 @@
 //! What an engine must do for the rest of the program.
 
+use super::known_count::KnownCount;
 use std::collections::BTreeMap;
 
 use super::near_miss::NearMisses;
@@ -37,6 +38,14 @@ pub trait Searcher: Send + Sync {
     fn near_misses(&self, _span: &Span) -> NearMisses {
         NearMisses::default()
     }
+
+    /// A counter whose sum over the whole search is known beforehand.
+    fn known_count(&self) -> Option<KnownCount> {
+        None
+    }
+
+    /// What the plain path has in common with the fast one, beside the keys and the integer arithmetic.
+    fn shared_with_audit(&self) -> &'static str;
 }
 
 /// A piece of work within one section.
@@ -62,6 +71,10 @@ pub struct Sink {
     pub rows: Vec<Row>,
     /// How often each kernel did its step.
     pub counters: BTreeMap<&'static str, u64>,
+    /// Only an audit asks for these.
+    pub near_misses: NearMisses,
+    /// What a check of the search's own has found wrong. It fails the run.
+    pub fault: Option<String>,
 }
 
 impl Sink {

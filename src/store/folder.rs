@@ -103,6 +103,29 @@ impl Folder {
         Ok(folder)
     }
 
+    /// Opens folders of one job, each once. All but the first are only read.
+    pub fn open_all(paths: &[PathBuf], access_to_first: Access) -> Result<Vec<Self>> {
+        let mut folders: Vec<Self> = Vec::new();
+        for path in paths {
+            if folders.iter().any(|folder| folder.path.canonicalize().ok() == path.canonicalize().ok()) {
+                continue;
+            }
+            let folder = Self::open(path, if folders.is_empty() { access_to_first } else { Access::Read })?;
+            if let Some(first) = folders.first().filter(|first| first.job != folder.job) {
+                let [a, b] =
+                    [first, &folder].map(|folder| format!("{} holds {}", folder.path.display(), folder.job));
+                return Err(Error::input(format!("these are different jobs: {a}, and {b}")));
+            }
+            folders.push(folder);
+        }
+        Ok(folders)
+    }
+
+    /// Whether a path is a run directory whose job can be read.
+    pub fn is_one(path: &Path) -> bool {
+        path.is_dir() && matches!(stored_job(path), Ok(Some(_)))
+    }
+
     /// Keeps out the runs that may not share the folder. A sole holder also removes the drafts that a crash left.
     ///
     /// Beacons decide, since many cluster file systems have no locks, keep them within one node, or keep those of a

@@ -150,6 +150,13 @@ pub struct Presence {
     pub silent: Vec<Process>,
 }
 
+impl Presence {
+    pub fn extend(&mut self, other: Self) {
+        self.live.extend(other.live);
+        self.silent.extend(other.silent);
+    }
+}
+
 pub fn of_folder(folder: &Path) -> Presence {
     watch(beacons(&folder.join(BEACONS)), MISSED_SIGNS)
 }

@@ -1,6 +1,6 @@
 //! A shard: the sorted rows of some spans, with a ledger of what it covers and what that cost.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -64,6 +64,11 @@ impl Work {
         }
     }
 
+    /// The sum of a counter.
+    pub fn counted(&self, counter: &str) -> u64 {
+        self.counters.get(counter).copied().unwrap_or(0)
+    }
+
     pub fn total(&self) -> SectionTotals {
         let mut total = SectionTotals::default();
         self.sections.values().for_each(|section| total.add(section));
@@ -100,6 +105,13 @@ impl Shard {
     /// The keys that some shards cover.
     pub fn coverage(shards: &[Self]) -> Coverage {
         Coverage::new(shards.iter().map(|shard| &shard.ledger.spans))
+    }
+
+    /// Keeps one of each set of shards that are copies of each other.
+    pub fn without_copies(mut shards: Vec<Self>) -> Vec<Self> {
+        let mut seen = BTreeSet::new();
+        shards.retain(|shard| seen.insert(shard.ledger_hash));
+        shards
     }
 
     /// Writes sorted rows to a new shard in a folder.

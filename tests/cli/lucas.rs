@@ -103,7 +103,6 @@ fn bad_parameters_and_hopeless_jobs_are_refused() {
         ("strong --bases 2 --parameters baillie", "takes no --parameters"),
         ("lucas --bound 1e20", "limit of 2*10^19"),
         ("bpsw --bound 1e27+1 --max-d 5", "limit of 10^27"),
-        ("bpsw --bound 1e22", "give --max-d"),
     ];
     for (job, cause) in cases {
         let bound = if job.contains("--bound") { "" } else { "1e6" };

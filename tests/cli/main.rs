@@ -3,6 +3,7 @@
 mod carmichael;
 mod cluster;
 mod conditions;
+mod evidence;
 mod faults;
 mod formats;
 mod guesses;

@@ -55,6 +55,7 @@ pub fn verify(
         verdict.add_fault("the rows do not have the digest that is stored with them".into());
     }
     verdict.rows_proven = verdict.fault_count == 0;
+    let faults_of_rows = verdict.fault_count;
     // Text without a stated bound claims to be complete only up to its last number.
     let extent = spec.bound.unwrap_or(if spec.preproducts_below.is_some() { U256::MAX } else { last.row.n });
     if compare && spec.conditions.without_factors().is_range() && spec.conditions.below.is_none() {
@@ -63,6 +64,7 @@ pub fn verify(
     if compare && spec.conditions.is_empty() {
         checksums.compare(extent, &mut verdict);
     }
+    verdict.unlike_published = verdict.fault_count - faults_of_rows;
     Ok(verdict)
 }
 

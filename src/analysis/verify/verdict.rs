@@ -25,6 +25,9 @@ pub struct Verdict {
     pub checksums_compared: u64,
     pub fault_count: u64,
     pub faults: Vec<String>,
+    /// The faults that are differences from what is published.
+    #[serde(skip)]
+    pub unlike_published: u64,
     /// The bound below which no row is missing, and what showed it.
     #[serde(skip)]
     pub complete: Option<(U256, &'static str)>,

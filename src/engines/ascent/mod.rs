@@ -147,6 +147,10 @@ impl Searcher for Ascent {
     }
 
     /// Each prime has a modulus, and a few threads have copies.
+    fn shared_with_audit(&self) -> &'static str {
+        "the modulus of each prime, and the last step of a node"
+    }
+
     fn table_bytes(&self) -> u64 {
         (8.0 * PrimeTable::primes_bytes(self.short.needed_end)) as u64
     }

@@ -162,6 +162,19 @@ impl Searcher for Carmichael {
         }
     }
 
+    fn shared_with_audit(&self) -> &'static str {
+        match &self.large {
+            LargeSearch::Nothing => "the list of small preproducts",
+            LargeSearch::Descending(..) => {
+                "the list of small preproducts, and the last prime of a node in integers"
+            }
+            LargeSearch::Paper(_) => {
+                "the list of small preproducts, the tree, and the last prime of a node in integers"
+            }
+            LargeSearch::LookingAhead(ascent) => ascent.shared_with_audit(),
+        }
+    }
+
     fn table_bytes(&self) -> u64 {
         match &self.large {
             LargeSearch::Nothing => 0,

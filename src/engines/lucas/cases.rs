@@ -2,13 +2,14 @@
 
 use super::case::Case;
 use super::keys;
-use super::rest::Rest;
 use super::symbol_filter::SymbolFilter;
 use super::symbols::Symbols;
+use super::wheel::Wheel;
+use crate::simd::Simd;
 use crate::spec::{Criterion, LucasTest};
 
-/// The cases that can hold a number, by ascending label, and the rest if the rule goes beyond the reach.
-pub fn split(criterion: &Criterion, bound: u128, reach: u64) -> (Vec<Case>, Option<Rest>) {
+/// The cases that can hold a number, by ascending label, and a wheel for the rest if the rule goes beyond the reach.
+pub fn split(criterion: &Criterion, bound: u128, reach: u64, simd: Simd) -> (Vec<Case>, Option<Wheel>) {
     let parameters = criterion.parameters;
     let is_inert = parameters.is_rule() || criterion.kind.definition().lucas_test == Some(LucasTest::Inert);
     let epsilons: &[i8] = if is_inert { &[-1] } else { &[1, -1] };
@@ -17,7 +18,7 @@ pub fn split(criterion: &Criterion, bound: u128, reach: u64) -> (Vec<Case>, Opti
     let mut passed = Symbols::new(parameters);
     for pair in parameters.candidates(criterion.max_d) {
         if keys::label(parameters, pair, -1) > reach {
-            return (cases, Some(Rest { earlier, symbols: SymbolFilter::new(&passed) }));
+            return (cases, Some(Wheel { bound, simd, earlier, symbols: SymbolFilter::new(&passed) }));
         }
         for &epsilon in epsilons {
             let mut symbols = passed.clone();

@@ -43,7 +43,7 @@ impl Demand {
         Some(Self { p, residue, modulus })
     }
 
-    /// For one prime by itcase.
+    /// For one prime by itself.
     pub fn of_prime(case: &Case, q: u64) -> Option<Self> {
         let prime = Prime { q, below: &factor(q - 1), above: &factor(q + 1) };
         Self::new(case, prime, base_order(case.base, prime))

@@ -5,15 +5,16 @@ use crate::engines::cutting::OWN_ENTRY;
 use crate::search::Key;
 use crate::spec::{Criterion, Parameters, Row};
 
-/// The sections: the cases of the descent, and the numbers whose rule goes on beyond those.
+/// The sections: the cases of the descent, and the numbers whose rule goes on beyond those, by the wheel or by focusing.
 pub const DESCENT: u64 = 0;
-pub const REST: u64 = 1;
+pub const WHEEL_SECTION: u64 = 1;
+pub const FOCUS: u64 = 2;
 
 /// The entry after a node's primes, for the rows in which only the largest prime r is left. Then comes r's block.
 pub const LAST_PRIME: u64 = OWN_ENTRY;
 pub const BLOCK_BITS: u32 = 28;
 
-/// The rest is keyed by n modulo this.
+/// The wheel keys the rest by n modulo this.
 pub const WHEEL: u64 = 2 * 3 * 5 * 7 * 11 * 13 * 17;
 
 /// The entry of a case.
@@ -30,22 +31,23 @@ pub const MOST_REACH: u64 = 4096;
 
 /// The largest label that the descent takes, in a run that has no crossover. A run's crossover takes its place.
 pub fn default_reach(criterion: &Criterion, bound: u128) -> u64 {
-    if criterion.max_d.is_some() { MOST_REACH } else { short_reach(bound) }
-}
-
-/// It leaves about √B numbers to the rest.
-pub fn short_reach(bound: u128) -> u64 {
-    u64::from(2 * bound.ilog2()).saturating_sub(12).max(1)
-}
-
-pub fn owner(criterion: &Criterion, reach: u64, row: &Row) -> Key {
-    let chosen = criterion.parameters.choose(&row.big(), None);
-    let label = chosen.map_or(u64::MAX, |(pair, epsilon)| label(criterion.parameters, pair, epsilon));
-    if label > reach {
-        return vec![REST, (row.n % u128::from(WHEEL)).as_u64()];
+    match criterion.max_d {
+        Some(_) => MOST_REACH,
+        // This leaves about √B numbers to the rest.
+        None => u64::from(2 * bound.ilog2()).saturating_sub(12).max(1),
     }
+}
+
+pub fn in_wheel(n: u128) -> Key {
+    vec![WHEEL_SECTION, (n % u128::from(WHEEL)) as u64]
+}
+
+/// None for a row of the rest.
+pub fn in_descent(criterion: &Criterion, reach: u64, row: &Row) -> Option<Key> {
+    let (pair, epsilon) = criterion.parameters.choose(&row.big(), None)?;
+    let label = Some(label(criterion.parameters, pair, epsilon)).filter(|&label| label <= reach)?;
     let mut key = vec![DESCENT, row.second_largest() as u64, label];
     key.extend(row.preproduct_primes().iter().rev().map(|&p| p as u64));
     key.extend([LAST_PRIME, (row.largest() >> BLOCK_BITS) as u64]);
-    key
+    Some(key)
 }

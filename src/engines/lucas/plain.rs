@@ -36,6 +36,12 @@ pub fn for_each_unrejected(numbers: Progression, discriminants: &[i128], visit: 
     }
 }
 
+/// The primes of a window on the descent whose squares are below the bound. The search's own end of the roots is not used.
+pub fn roots(window: Window<'_>, bound: u128) -> impl Iterator<Item = u64> + use<> {
+    let beyond_roots = 1 << (bound.ilog2() / 2 + 1);
+    OddPrimes::new(window.children_below(beyond_roots)).take_while(move |&q| u128::from(q).pow(2) < bound)
+}
+
 /// The rank of a prime, and the order of the base.
 type Periods = [u128; 2];
 

@@ -4,7 +4,9 @@
 use rug::Integer;
 
 use super::Lucas;
-use super::tests::spec;
+use super::keys::FOCUS;
+use super::search::CHUNK;
+use super::tests::{RULES, spec};
 use crate::analysis::verify::belongs;
 use crate::arith::lucas::{Pair, less, symbol};
 use crate::arith::{Progression, big, gcd};
@@ -94,5 +96,72 @@ fn numbers_up_to_2_80_are_found() {
             1 << 80,
             fields[4].parse().unwrap(),
         );
+    }
+}
+
+/// The span of all keys that start with the first entries of a key.
+fn span_of(key: &[u64]) -> Span {
+    let mut end = key.to_vec();
+    end[key.len() - 1] += 1;
+    Span { start: key.to_vec(), end }
+}
+
+/// The plants for the rules and for base 2, each with the least table that holds it.
+fn rule_plants() -> impl Iterator<Item = (Row, Spec)> {
+    reference("bpsw_rule_plants.tsv").into_iter().map(|fields| {
+        let row = row(&fields[3]);
+        let table = spec(Kind::Bpsw, fields[0].parse().unwrap(), row.n.as_u128() + 1);
+        (row, Spec { bases: vec![fields[1].parse().unwrap()], ..table })
+    })
+}
+
+#[test]
+fn the_plants_for_the_rules_and_for_base_2_are_found_by_their_keys_and_in_their_nodes() {
+    for (row, spec) in rule_plants() {
+        assert!(belongs(&row, &spec), "{row}");
+        for simd in Simd::available() {
+            let search = Lucas::new(&spec, Lucas::best_crossover(&spec), simd);
+            let key = search.owner(&row);
+            for span in [span_of(&key), span_of(&key[..key.len() - 2])] {
+                assert!(rows_of(&search, &span, Path::Fast).contains(&row), "{row} {span} {simd:?}");
+            }
+            assert!(rows_of(&search, &span_of(&key), Path::Plain).contains(&row), "{row}");
+        }
+    }
+}
+
+#[test]
+fn the_plants_with_a_d_beyond_the_reach_are_found_by_focusing() {
+    let mut count = 0;
+    for (row, spec) in rule_plants().filter(|(_, spec)| spec.parameters == Some(Parameters::Selfridge)) {
+        let search = Lucas::new(&spec, 89, Simd::best());
+        let key = search.owner(&row);
+        if key[0] == FOCUS {
+            assert_eq!(rows_of(&search, &span_of(&key), Path::Fast), [row]);
+            count += 1;
+        }
+    }
+    assert_eq!(count, 2);
+}
+
+#[test]
+fn a_root_is_found_at_either_side_of_the_end_of_a_chunk() {
+    let (row, spec) = rule_plants().find(|(row, _)| row.factors[0] == 1_099_511_624_399).unwrap();
+    let search = Lucas::new(&Spec { max_d: Some(20), ..spec }, 0, Simd::best());
+    let q = row.factors[0] as u64;
+    for start in [q - CHUNK, q - CHUNK + 1] {
+        let span = Span { start: vec![0, start], end: vec![0, q + 10] };
+        assert!(rows_of(&search, &span, Path::Fast).contains(&row), "{span}");
+    }
+}
+
+#[test]
+fn an_audit_plants_rows_under_its_roots_and_small_ones_and_finds_them() {
+    for (rule, q) in RULES.into_iter().zip([1 << 12, 1 << 27, 1 << 38]) {
+        let search = Lucas::new(&spec(Kind::Bpsw, rule, 10u128.pow(23)), 199, Simd::best());
+        let misses = search.planted_rows(Span { start: vec![q], end: vec![q + 100_000] }.window());
+        assert_eq!(misses.fast, misses.plain);
+        let large = misses.plain.iter().filter(|miss| miss.numbers[0] > u128::from(q).pow(2)).count();
+        assert_eq!((large, misses.plain.len()), (4, 12), "{rule}");
     }
 }

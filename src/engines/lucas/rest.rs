@@ -1,58 +1,47 @@
-//! The numbers that get past every case of a rule. Sifting lists them, which closes the union without a limit on D.
+//! The *rest* is the numbers that get past every case of a rule. Listing them closes the union without a limit on D.
 
-use std::ops::Range;
-
-use super::cost::WHEEL_FROM;
-use super::keys::{REST, WHEEL};
-use super::symbol_filter::{Goal, SymbolFilter};
-use crate::arith::Progression;
+use super::focus::Focus;
+use super::keys::{self, FOCUS, WHEEL_SECTION};
+use super::wheel::Wheel;
 use crate::engines::cutting::Cutter;
-use crate::engines::sifting::Sifter;
+use crate::search::{Key, Path, Sink, Window};
 
-/// The seconds to test a number, to sift one, and to start on a class.
-const TEST_SECONDS: f64 = 3e-6;
-const SIFT_SECONDS: f64 = 3e-11;
-const CLASS_SECONDS: f64 = 50e-9;
-
-/// The odd numbers from 3 up to a bound, in some classes modulo the wheel.
-pub fn classes(range: Range<u64>, bound: u128) -> impl Iterator<Item = Progression> {
-    let end = bound.min(range.end.min(WHEEL).into());
-    (u128::from(range.start | 1)..end)
-        .step_by(2)
-        .map(move |start| Progression { start, step: WHEEL.into(), last: bound - 1 }.within(3, bound))
-}
-
-pub struct Rest {
-    /// The discriminants of all cases.
-    pub earlier: Vec<i128>,
-    pub symbols: SymbolFilter,
+/// A run with a crossover lists its rest by focused enumeration. One without takes the wheel, whose time is nearly
+/// linear in the bound. That suits a table without a base, whose descent is no faster.
+pub enum Rest {
+    Wheel(Wheel),
+    Focus(Box<Focus>),
 }
 
 impl Rest {
-    pub fn for_each(&self, range: Range<u64>, bound: u128, sifter: &mut Sifter, mut visit: impl FnMut(u128)) {
-        let goal = Goal { multiplier: 1, wants_primes: false, test_seconds: TEST_SECONDS };
-        for class in classes(range, bound) {
-            self.symbols.sift(class, goal, sifter, |terms, positions| {
-                positions.iter().for_each(|&i| visit(terms.start + terms.step * u128::from(i)));
-            });
+    pub fn owner(&self, n: u128) -> Key {
+        match self {
+            Self::Wheel(_) => keys::in_wheel(n),
+            Self::Focus(focus) => vec![FOCUS, focus.place(n)],
         }
     }
 
-    pub fn seconds(&self, bound: u128) -> f64 {
-        let odd = bound as f64 / 2.0;
-        let turns = (odd / WHEEL_FROM).max(1.0);
-        let sifted = (0.2 / turns.sqrt().sqrt()).clamp(self.symbols.share(), 1.0);
-        odd * (self.symbols.share() * TEST_SECONDS + sifted * SIFT_SECONDS)
-            + odd.min(WHEEL as f64) * CLASS_SECONDS
+    pub fn focus(&self) -> Option<&Focus> {
+        match self {
+            Self::Wheel(_) => None,
+            Self::Focus(focus) => Some(focus),
+        }
     }
 
-    pub fn describe(&self, bound: u128, cutter: &mut Cutter<'_>) {
-        let seconds = self.seconds(bound);
-        cutter.add(&[], REST, if cutter.is_heavy(seconds) { 0.0 } else { seconds });
-        if cutter.is_heavy(seconds) {
-            let classes: Vec<u64> =
-                (1..WHEEL).step_by(2).filter(|&class| self.symbols.admits_class(class, WHEEL)).collect();
-            classes.iter().for_each(|&class| cutter.add(&[REST], class, seconds / classes.len() as f64));
+    /// Passes all the work to the cutter.
+    pub fn describe(&self, cutter: &mut Cutter<'_>) {
+        match self {
+            Self::Wheel(wheel) => wheel.describe(cutter),
+            Self::Focus(focus) => focus.describe(Window::WHOLE, cutter),
+        }
+    }
+
+    /// Visits at least the numbers of the rest whose keys lie in a window on the whole search.
+    pub fn for_each(&self, window: Window<'_>, path: Path, sink: &mut Sink, visit: impl FnMut(u128)) {
+        match (self, window.child(WHEEL_SECTION), window.child(FOCUS)) {
+            (Self::Wheel(wheel), Some(window), _) => wheel.for_each(window.leaves(), path, visit),
+            (Self::Focus(focus), _, Some(window)) => focus.for_each(window, path, sink, visit),
+            _ => {}
         }
     }
 }

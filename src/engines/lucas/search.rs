@@ -1,13 +1,13 @@
 //! The search as a whole: its roots, its rest, and the full test of their candidates.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::case::Case;
 use super::demand::{Demand, base_order};
 use super::descent::Descent;
-use super::keys::{self, DESCENT, REST};
+use super::focus::Focus;
+use super::keys::{self, DESCENT, FOCUS};
 use super::neighbours::{self, Prime};
 use super::node::Node;
 use super::plain::{self, Facts, Plain};
@@ -15,31 +15,31 @@ use super::rest::Rest;
 use super::screening::Screen;
 use super::tree::Tree;
 use super::units::RootCosts;
-use super::{cases, rest, units};
+use super::{cases, reach};
+use crate::arith::big;
 use crate::arith::lucas::{Pair, less, symbol};
-use crate::arith::{OddPrimes, big};
 use crate::engines::allowed::AllowedPrimes;
 use crate::engines::cutting::{Cutter, prime_density};
 use crate::engines::powers::PowerTests;
 use crate::engines::sifting::Sifter;
-use crate::search::{Key, NearMiss, NearMisses, Path, Searcher, Sink, Span, Unit, Window};
+use crate::search::{Key, KnownCount, NearMisses, Path, Searcher, Sink, Span, Unit, Window};
 use crate::simd::Simd;
 use crate::spec::{Criterion, FactorCounts, Row, Spec};
 
 /// Roots are found for a range of this width at once.
-const CHUNK: u64 = 1 << 23;
+pub const CHUNK: u64 = 1 << 23;
 
 /// A unit of more seconds than this is run in pieces.
 const LONG_UNIT: f64 = 2.0;
 
 pub struct Lucas {
-    criterion: Criterion,
-    bound: u128,
+    pub(super) criterion: Criterion,
+    pub(super) bound: u128,
     /// The largest label of a case. Later pairs are left to the rest.
     reach: u64,
     factors: FactorCounts,
     allowed: AllowedPrimes,
-    simd: Simd,
+    pub(super) simd: Simd,
     trees: Vec<Tree>,
     rest: Option<Rest>,
     screen: Option<Screen>,
@@ -50,62 +50,55 @@ impl Lucas {
     /// Without a base the time is linear in the bound. This is above 2^64.
     pub const MAX_BOUND: u128 = 2 * 10u128.pow(19);
     pub const MAX_BOUND_WITH_BASE: u128 = 10u128.pow(27);
-    pub const MOST_CROSSOVER: u64 = keys::MOST_REACH;
-    /// Beyond this, listing the rest would take thousands of core-hours.
-    const MAX_BOUND_WITH_REST: u128 = 10u128.pow(21);
 
     /// A crossover of 0 stands for the default reach.
     pub fn new(spec: &Spec, crossover: u64, simd: Simd) -> Self {
         let criterion = spec.criterion().expect("the kind has a Lucas test");
         let bound = spec.narrow_bound().expect("the job has a bound");
+        let whole = Self::of_criterion(criterion, bound, crossover, simd);
+        Self { factors: spec.factors(), allowed: AllowedPrimes::new(spec), ..whole }
+    }
+
+    /// The search for a table with no conditions.
+    pub(super) fn of_criterion(criterion: Criterion, bound: u128, crossover: u64, simd: Simd) -> Self {
         let reach = if crossover > 0 { crossover } else { keys::default_reach(&criterion, bound) };
-        let (cases, rest) = cases::split(&criterion, bound, reach);
-        let screen = Screen::new(&cases, simd);
-        let trees = cases.into_iter().map(Tree::new).collect();
+        let (cases, wheel) = cases::split(&criterion, bound, reach, simd);
+        let focus =
+            || Focus::new(criterion.parameters, bound, reach, simd).expect("the crossover was checked");
         Self {
-            screen,
+            rest: wheel
+                .map(|wheel| if crossover > 0 { Rest::Focus(Box::new(focus())) } else { Rest::Wheel(wheel) }),
+            screen: Screen::new(&cases, simd),
+            trees: cases.into_iter().map(Tree::new).collect(),
             criterion,
             bound,
             reach,
-            factors: spec.factors(),
-            allowed: AllowedPrimes::new(spec),
+            factors: Spec::default().factors(),
+            allowed: AllowedPrimes::new(&Spec::default()),
             simd,
-            trees,
-            rest,
             root_costs: OnceLock::new(),
         }
     }
 
-    /// The crossover of a new run. With a large limit on D, listing the rest is cheaper than taking every case.
+    /// The crossover of a new run.
     pub fn best_crossover(spec: &Spec) -> u64 {
-        let (Some(criterion), Some(bound)) = (spec.criterion(), spec.narrow_bound()) else { return 0 };
-        let reach = keys::short_reach(bound);
-        let Some(rest) = cases::split(&criterion, bound, reach).1.filter(|_| criterion.max_d.is_some())
-        else {
-            return 0;
-        };
-        let labels = criterion
-            .parameters
-            .candidates(criterion.max_d)
-            .map(|pair| keys::label(criterion.parameters, pair, -1));
-        let later_labels =
-            labels.skip_while(|&label| label <= reach).take_while(|&label| label <= keys::MOST_REACH);
-        let of_cases = later_labels.count() as f64 * units::seconds_of_late_case(&criterion, bound);
-        if rest.seconds(bound) < of_cases { reach } else { 0 }
+        let table = spec.criterion().zip(spec.narrow_bound());
+        table.map_or(0, |(criterion, bound)| reach::best_crossover(&criterion, bound))
     }
 
-    pub fn is_hopeless(spec: &Spec) -> bool {
-        let (Some(criterion), Some(bound)) = (spec.criterion(), spec.narrow_bound()) else { return false };
-        let mut labels = criterion
-            .parameters
-            .candidates(criterion.max_d)
-            .map(|pair| keys::label(criterion.parameters, pair, -1));
-        bound > Self::MAX_BOUND_WITH_REST
-            && labels.any(|label| label > keys::default_reach(&criterion, bound))
+    /// Whether a run of a table can have a crossover.
+    pub fn takes_crossover(spec: &Spec, crossover: u64) -> bool {
+        let table = spec.criterion().zip(spec.narrow_bound());
+        table.is_some_and(|(criterion, bound)| reach::is_possible(&criterion, bound, crossover))
     }
 
-    fn roots_end(&self) -> u64 {
+    pub(super) fn roots_end(&self) -> u64 {
         (self.bound - 1).isqrt() as u64 + 1
+    }
+
+    /// The focused enumeration, if the search has one and a span touches it.
+    fn focus_within<'a>(&self, span: &'a Span) -> Option<(&Focus, Window<'a>)> {
+        self.rest.as_ref()?.focus().zip(span.window().child(FOCUS))
     }
 
     /// Passes the work of the descent to the cutter, as far as a window shows it.
@@ -114,22 +107,28 @@ impl Lucas {
         costs.describe(&self.trees, window.children_below(self.roots_end()), window, cutter);
     }
 
-    fn cases(&self) -> impl Iterator<Item = &Case> {
+    pub(super) fn cases(&self) -> impl Iterator<Item = &Case> {
         self.trees.iter().map(|tree| &tree.case)
     }
 
-    fn base(&self) -> Option<u64> {
+    pub(super) fn base(&self) -> Option<u64> {
         self.criterion.bases.first().copied()
     }
 
-    /// The cases of a prime that a window touches, by their index.
-    fn cases_of<'a>(&self, window: Window<'a>, q: u64) -> impl Iterator<Item = (usize, Window<'a>)> {
+    /// The cases of a prime that a window touches, each with its index and its part of the window.
+    pub(super) fn cases_of<'a>(
+        &self,
+        window: Window<'a>,
+        q: u64,
+    ) -> impl Iterator<Item = (usize, &Case, Window<'a>)> {
         let window = window.child(q);
-        self.cases().enumerate().filter_map(move |(index, case)| Some((index, window?.child(case.label)?)))
+        self.cases()
+            .enumerate()
+            .filter_map(move |(index, case)| Some((index, case, window?.child(case.label)?)))
     }
 
     /// For each case, the demands of the primes of a range that screening keeps, as far as a window touches them.
-    fn kept(&self, range: Range<u64>, window: Window<'_>) -> Vec<Vec<Demand>> {
+    pub(super) fn kept(&self, range: Range<u64>, window: Window<'_>) -> Vec<Vec<Demand>> {
         let mut kept = vec![Vec::new(); self.trees.len()];
         let mut known_order = (0, 1);
         let mut keep = |prime: Prime<'_>, index: usize| {
@@ -182,9 +181,9 @@ impl Lucas {
 
     fn descend_plainly(&self, window: Window<'_>) -> Vec<u128> {
         let mut searches: Vec<Plain<'_>> = self.cases().map(Plain::new).collect();
-        for q in OddPrimes::new(window.children_below(self.roots_end())) {
+        for q in plain::roots(window, self.bound) {
             let root = Facts::new(q, self.base());
-            self.cases_of(window, q).for_each(|(index, window)| searches[index].visit_root(&root, window));
+            self.cases_of(window, q).for_each(|(index, _, window)| searches[index].visit_root(&root, window));
         }
         searches.into_iter().flat_map(|search| search.candidates).collect()
     }
@@ -218,14 +217,19 @@ impl Searcher for Lucas {
     fn units(&self, emit: &mut dyn FnMut(Unit)) {
         Cutter::cut(emit, |cutter| {
             self.describe(Window::WHOLE, cutter);
-            self.rest.iter().for_each(|rest| rest.describe(self.bound, cutter));
+            self.rest.iter().for_each(|rest| rest.describe(cutter));
         });
     }
 
     fn pieces(&self, unit: Unit) -> Vec<Unit> {
-        match unit.span.window().child(DESCENT).filter(|_| unit.cost > LONG_UNIT) {
-            Some(window) => Cutter::cut_finely(&unit, |cutter| self.describe(window, cutter)),
-            None => vec![unit],
+        if unit.cost <= LONG_UNIT {
+            vec![unit]
+        } else if let Some(window) = unit.span.window().child(DESCENT) {
+            Cutter::cut_finely(&unit, |cutter| self.describe(window, cutter))
+        } else if let Some((focus, window)) = self.focus_within(&unit.span) {
+            Cutter::cut_finely(&unit, |cutter| focus.describe(window, cutter))
+        } else {
+            vec![unit]
         }
     }
 
@@ -235,14 +239,12 @@ impl Searcher for Lucas {
             (Some(window), Path::Plain) => self.descend_plainly(window),
             (None, _) => Vec::new(),
         };
-        if let Some((rest, window)) = self.rest.as_ref().zip(span.window().child(REST)) {
-            let mut test =
-                |n: u128| candidates.extend(Some(n).filter(|&n| self.may_be_row(n) && !big::is_prime(n)));
-            match path {
-                Path::Fast => rest.for_each(window.leaves(), self.bound, &mut Sifter::new(self.simd), test),
-                Path::Plain => rest::classes(window.leaves(), self.bound)
-                    .for_each(|class| plain::for_each_unrejected(class, &rest.earlier, &mut test)),
-            }
+        if let Some(rest) = &self.rest {
+            rest.for_each(span.window(), path, sink, |n| {
+                if n > 1 && self.may_be_row(n) && !big::is_prime(n) {
+                    candidates.push(n);
+                }
+            });
         }
         candidates.sort_unstable();
         candidates.dedup();
@@ -251,7 +253,11 @@ impl Searcher for Lucas {
     }
 
     fn owner(&self, row: &Row) -> Key {
-        keys::owner(&self.criterion, self.reach, row)
+        let in_rest = || {
+            let n = row.n.as_u128();
+            self.rest.as_ref().map_or_else(|| keys::in_wheel(n), |rest| rest.owner(n))
+        };
+        keys::in_descent(&self.criterion, self.reach, row).unwrap_or_else(in_rest)
     }
 
     fn section_name(&self, section: u64) -> String {
@@ -260,28 +266,29 @@ impl Searcher for Lucas {
 
     fn table_bytes(&self) -> u64 {
         let ends = self.trees.iter().map(|tree| tree.child_table_end() as f64);
-        ends.map(|end| (1.1 * end * prime_density(end)) as u64 * size_of::<Demand>() as u64).sum()
+        let demands: u64 = ends.map(|end| (1.1 * end * prime_density(end)) as u64).sum();
+        let of_focus = self.rest.as_ref().and_then(Rest::focus).map_or(0, Focus::table_bytes);
+        demands * size_of::<Demand>() as u64 + of_focus
     }
 
     fn near_misses(&self, span: &Span) -> NearMisses {
-        let Some(window) = span.window().child(DESCENT).filter(|_| self.screen.is_some()) else {
-            return NearMisses::default();
-        };
-        let roots = window.children_below(self.roots_end());
-        let near_miss = |q: u64, case: &Case| NearMiss {
-            sort: "a prime that screening keeps, and its case",
-            numbers: [q.into(), case.label.into()],
-        };
-        let kept = self.cases().zip(self.kept(roots.clone(), window));
-        let fast =
-            kept.flat_map(|(case, demands)| demands.into_iter().map(move |demand| near_miss(demand.p, case)));
-        let mut plain = BTreeSet::new();
-        for q in OddPrimes::new(roots) {
-            let root = Facts::new(q, self.base());
-            let cases = self.cases_of(window, q).map(|(index, _)| &self.trees[index].case);
-            plain.extend(cases.filter(|case| root.is_near_miss(case)).map(|case| near_miss(q, case)));
+        let mut misses = NearMisses::default();
+        if let Some(window) = span.window().child(DESCENT).filter(|_| self.screen.is_some()) {
+            misses.extend(self.screened_primes(window));
+            misses.extend(self.planted_rows(window));
         }
-        NearMisses { fast: fast.collect(), plain }
+        if let Some((focus, window)) = self.focus_within(span) {
+            misses.extend(focus.near_misses(window));
+        }
+        misses
+    }
+
+    fn known_count(&self) -> Option<KnownCount> {
+        self.rest.as_ref()?.focus().map(Focus::known_count)
+    }
+
+    fn shared_with_audit(&self) -> &'static str {
+        "the list of cases, the way to write a number of the rest as a pair, and the full test of a candidate"
     }
 }
 
@@ -289,7 +296,7 @@ impl Searcher for Lucas {
 impl Lucas {
     /// One whose screening takes the bound for a hundredth of what it is.
     pub fn with_broken_screening(self) -> Self {
-        let cases = cases::split(&self.criterion, self.bound / 100, self.reach).0;
+        let cases = cases::split(&self.criterion, self.bound / 100, self.reach, self.simd).0;
         Self { screen: Screen::new(&cases, self.simd), ..self }
     }
 }

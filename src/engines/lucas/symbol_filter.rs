@@ -161,7 +161,7 @@ mod tests {
     use crate::testing::{any_size, rng};
 
     #[test]
-    fn exactly_the_terms_with_the_right_symbols_survive() {
+    fn sifting_keeps_each_wanted_term_and_none_with_a_wrong_symbol_or_a_small_prime() {
         let rng = &mut rng();
         for round in 0..90 {
             let rule = [Parameters::Selfridge, Parameters::Baillie, Parameters::BaillieOdd][round % 3];
@@ -187,6 +187,10 @@ mod tests {
                 });
                 kept.sort_unstable();
                 assert!(kept.iter().all(|c| earlier.iter().all(|&d| symbol(d, goal.multiplier * c) >= 0)));
+                // No prime of the sifter divides a survivor that must be prime, unless the terms start below it.
+                let small_primes = PRIMES.iter().map(|&p| u128::from(p)).filter(|&p| p < terms.start);
+                let small_primes: Vec<u128> = small_primes.filter(|_| goal.wants_primes).collect();
+                assert!(kept.iter().all(|c| small_primes.iter().all(|p| c % p != 0)));
                 kept.retain(is_wanted);
                 assert_eq!(kept, expected);
             }

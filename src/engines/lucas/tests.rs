@@ -1,11 +1,12 @@
 //! Both paths against a test of every odd composite, and against filtered tables of Fermat pseudoprimes.
 
 use super::Lucas;
+use super::keys::FOCUS;
 use crate::analysis::verify::belongs;
 use crate::arith::lucas::Pair;
 use crate::arith::{factor, is_prime};
 use crate::engines::pseudoprime::Descending;
-use crate::search::{Path, Searcher, Span};
+use crate::search::{Path, Searcher, Span, Window};
 use crate::simd::Simd;
 use crate::spec::{Kind, Parameters, Row, Spec};
 use crate::testing::{any_size, reference, rng, rows_of, table_of};
@@ -170,7 +171,7 @@ fn screening_keeps_the_published_split_primes_and_none_beside_them() {
     let search = fibonacci_to_2_80();
     for fields in reference("bpsw_split_primes.tsv") {
         let p: u64 = fields[0].parse().unwrap();
-        let misses = search.near_misses(&Span { start: vec![0, p - 20_000], end: vec![0, p + 20_000] });
+        let misses = search.screened_primes(Span { start: vec![p - 20_000], end: vec![p + 20_000] }.window());
         assert_eq!(misses.fast, misses.plain);
         let split = misses.fast.iter().map(|miss| miss.numbers[0]).filter(|q| matches!(q % 5, 1 | 4));
         assert_eq!(split.collect::<Vec<_>>(), [u128::from(p)]);
@@ -181,12 +182,37 @@ fn screening_keeps_the_published_split_primes_and_none_beside_them() {
 fn screening_equals_the_plain_search_for_many_discriminants_and_a_fault_in_it_shows() {
     let spec = Spec { max_d: Some(400), ..spec(Kind::Bpsw, Parameters::Selfridge, 1 << 80) };
     for (start, width) in [(3, 3000), (1 << 27, 10_000), (1 << 31, 40_000), (1 << 34, 100_000)] {
-        let span = Span { start: vec![0, start], end: vec![0, start + width] };
+        let span = Span { start: vec![start], end: vec![start + width] };
         for simd in Simd::available() {
-            let misses = Lucas::new(&spec, 0, simd).near_misses(&span);
+            let misses = Lucas::new(&spec, 0, simd).screened_primes(span.window());
             assert!(misses.fast == misses.plain && !misses.fast.is_empty(), "{span}");
         }
-        let broken = Lucas::new(&spec, 0, Simd::best()).with_broken_screening().near_misses(&span);
+        let broken =
+            Lucas::new(&spec, 0, Simd::best()).with_broken_screening().screened_primes(span.window());
         assert_eq!(broken.fast == broken.plain, start == 3);
+    }
+}
+
+/// The prime 199 is V_11 itself, so it is exactly at the limit of what a term can hold.
+#[test]
+fn screening_equals_the_plain_search_on_small_primes_for_every_small_base() {
+    for base in 2..200 {
+        let spec = Spec { bases: vec![base], ..spec(Kind::Bpsw, Parameters::FIBONACCI, 100_000_000) };
+        let misses = Lucas::new(&spec, 0, Simd::best()).screened_primes(Window::WHOLE);
+        assert_eq!(misses.fast, misses.plain, "{base}");
+    }
+}
+
+#[test]
+fn a_short_reach_with_focusing_equals_a_test_of_every_odd_composite() {
+    let rng = &mut rng();
+    for rule in RULES {
+        let spec = spec(Kind::Lucas, rule, rng.u128(2_000_000..3_000_000));
+        let expected = by_testing_each(&spec);
+        for (simd, path) in every_path() {
+            let search = Lucas::new(&spec, 17, simd);
+            assert_eq!(table_of(&search, path), expected, "{spec} {simd:?} {path:?}");
+            assert!(expected.iter().any(|row| search.owner(row)[0] == FOCUS));
+        }
     }
 }

@@ -89,6 +89,10 @@ impl Searcher for WithEven {
         if section == SECTION { "even numbers".into() } else { self.odd.section_name(section) }
     }
 
+    fn shared_with_audit(&self) -> &'static str {
+        self.odd.shared_with_audit()
+    }
+
     fn table_bytes(&self) -> u64 {
         self.odd.table_bytes() + self.tables.bytes() / 2
     }

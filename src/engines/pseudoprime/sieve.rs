@@ -141,6 +141,10 @@ impl Searcher for RangeSieve {
         "range sieve".into()
     }
 
+    fn shared_with_audit(&self) -> &'static str {
+        "the full test of a candidate"
+    }
+
     fn table_bytes(&self) -> u64 {
         16 * arith::PrimeTable::new(self.bound.isqrt()).bytes()
     }

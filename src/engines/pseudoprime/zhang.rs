@@ -189,6 +189,10 @@ impl Searcher for KStrong {
         "residue characters".into()
     }
 
+    fn shared_with_audit(&self) -> &'static str {
+        "everything but the wheel"
+    }
+
     fn table_bytes(&self) -> u64 {
         0
     }

@@ -107,6 +107,10 @@ impl Searcher for ShortRange {
         "short range".into()
     }
 
+    fn shared_with_audit(&self) -> &'static str {
+        "the test of a number that the sieve has left"
+    }
+
     fn table_bytes(&self) -> u64 {
         Sieve::MOST_BYTES
     }

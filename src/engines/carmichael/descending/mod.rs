@@ -2,6 +2,7 @@
 //!
 //! A row's key is its primes from q downward. `docs/algorithms.md` has the proofs.
 
+mod audit;
 mod cost;
 mod factor_counts;
 mod list;
@@ -23,14 +24,12 @@ use rule::Korselt;
 
 pub(super) fn run(large: &LargeCase, sections: Window<'_>, path: Path, sink: &mut Sink) {
     let Some(window) = sections.child(DESCENDING) else { return };
-    plain::above_roots(window, large, sink);
     match path {
-        Path::Fast => large.kernels.simd.run(Descent { large, window, sink }),
-        Path::Plain => {
-            for (_, root, window) in roots(window, large) {
-                plain::visit(&root, window, large, sink);
-            }
+        Path::Fast => {
+            plain::above_roots(window, large, sink);
+            large.kernels.simd.run(Descent { large, window, sink });
         }
+        Path::Plain => audit::run(window, large, sink),
     }
 }
 

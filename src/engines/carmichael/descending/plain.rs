@@ -1,4 +1,4 @@
-//! The descending engine in integers, one node at a time. It is the twin of the vector kernels.
+//! The descending engine in integers, one node at a time. It serves the nodes that are beyond the lanes.
 
 use super::{factor_counts, lucas};
 use crate::arith::{self, Progression, Sign, big};

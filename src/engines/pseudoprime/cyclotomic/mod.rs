@@ -98,6 +98,10 @@ impl Searcher for Cyclotomic {
         )
     }
 
+    fn shared_with_audit(&self) -> &'static str {
+        "the tables of primes, and the full test of a candidate"
+    }
+
     fn table_bytes(&self) -> u64 {
         self.tables.bytes() + filter::most_bytes(self.tables.bound, &self.generator)
     }

@@ -87,6 +87,10 @@ impl Searcher for Descending {
         "search by signatures".into()
     }
 
+    fn shared_with_audit(&self) -> &'static str {
+        "the full test of a candidate"
+    }
+
     fn table_bytes(&self) -> u64 {
         self.tables.bytes()
     }

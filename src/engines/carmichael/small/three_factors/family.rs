@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::ThreeFactors;
 use crate::arith::{self, OddPrimes, Progression, big};
+use crate::engines::allowed::AllowedPrimes;
 use crate::spec::Row;
 
 /// The rows p·(gb + 1)·(gc + 1) for one p = ga + 1.
@@ -39,17 +39,22 @@ impl Family {
 pub const MARGIN: f64 = 1.0 + 1.0 / (1u64 << 40) as f64;
 
 /// Visits the families of the allowed primes p in a range. Returns the number of those primes.
-pub fn for_each_family(search: &ThreeFactors<'_>, primes: Range<u64>, mut visit: impl FnMut(&Family)) -> u64 {
+pub fn for_each_family(
+    bound: u128,
+    allowed: &AllowedPrimes,
+    primes: Range<u64>,
+    mut visit: impl FnMut(&Family),
+) -> u64 {
     assert!(primes.end <= 1 << 31);
-    let end = primes.end.min(arith::root(search.bound, 3) as u64 + 1);
-    let halves = OddPrimes::new(primes.start..end).filter(|&p| search.allowed.contains(p)).map(|p| p / 2);
+    let end = primes.end.min(arith::root(bound, 3) as u64 + 1);
+    let halves = OddPrimes::new(primes.start..end).filter(|&p| allowed.contains(p)).map(|p| p / 2);
     let mut divisors = Vec::new();
     let mut count = 0;
     arith::for_each_factored(halves, end / 2 + 1, |half, primes_of_half| {
         count += 1;
         let p = 2 * half + 1;
         // g²·b·c < q·r < B/p.
-        let root = (search.bound / u128::from(p)).isqrt() as u64;
+        let root = (bound / u128::from(p)).isqrt() as u64;
         // g is even, and a ≤ 3g says that a² ≤ 3(p − 1).
         arith::divisors(arith::prime_powers(primes_of_half), (3 * (p - 1)).isqrt(), &mut divisors);
         for &a in &divisors {

@@ -34,7 +34,9 @@ impl ThreeFactors<'_> {
         let mut found = Found::new(self.bound);
         let count = match path {
             Path::Fast => self.simd.run(Families { search: self, primes, found: &mut found, sink }),
-            Path::Plain => for_each_family(self, primes, |family| plain::search(family, &mut found)),
+            Path::Plain => {
+                for_each_family(self.bound, self.allowed, primes, |family| plain::search(family, &mut found))
+            }
         };
         sink.count("small preproducts", count);
         sink.rows.extend(found.into_rows());
@@ -64,7 +66,7 @@ impl Kernel for Families<'_> {
         let Self { search, primes, found, sink } = self;
         let mut by_m = ByM::new();
         let mut by_b = ByB::new();
-        let count = for_each_family(search, primes, |family| {
+        let count = for_each_family(search.bound, search.allowed, primes, |family| {
             let ms = family.ms();
             let (small, large) = ms.split_after(dividing_m(family));
             if small.len() > 0 {
