@@ -122,5 +122,6 @@ fn the_keys_never_change() {
         let focus = Focus::new(rule, 10u128.pow(21), 199, Simd::best()).unwrap();
         (focus.split.moduli[1].value(), focus.place(2_805_544_681))
     });
-    assert_eq!(places, [(0, 0); 3]);
+    let [m2, larger_m2] = [10_540_241_462_597, 132_537_918_327_243];
+    assert_eq!(places, [(m2, 10_393_507_249_969), (m2, 3_832_967_405_967), (larger_m2, 15_318_280_371_710)]);
 }
