@@ -17,7 +17,7 @@ fn each_signal_and_the_time_limit_save_and_exit_with_75() {
     let before = share();
     sandbox.fails(&format!("{JOB} --max-time 0"), 75, "run the same command again");
     assert!(0.0 < before && before < share() && share() < 1.0);
-    sandbox.fails("korselt export run", 2, "has no table.h5");
+    sandbox.fails("korselt stats run", 2, "has no table.h5");
 
     sandbox.ok(JOB);
     sandbox.prints_table("korselt export run", 15);

@@ -34,9 +34,9 @@ use crate::spec::Parameters;
 const LEAST_REACH: u64 = 16;
 
 /// Seconds on a Zen 3 core: to load a block, to sift it for one a, and to list one a or b.
-const LOAD_SECONDS: f64 = 22e-6;
-const SIFT_SECONDS: f64 = 10e-9;
-const LIST_SECONDS: f64 = 8e-9;
+const LOAD_SECONDS: f64 = 28e-6;
+const SIFT_SECONDS: f64 = 12e-9;
+const LIST_SECONDS: f64 = 10e-9;
 
 /// Seconds for a survivor of the sieve, and for the full test of a number.
 const SURVIVOR_SECONDS: f64 = 70e-9;
