@@ -216,6 +216,7 @@ fn lucas(bench: &Bench) {
     let seconds = bench.list("--kind lucas --bound 1e13");
     println!("    {:.0} times as fast as Math::Prime::Util would be", 1e5 * theirs.seconds / seconds);
     bench.list("--kind bpsw --max-d 400 --bound 2^64");
+    bench.list("--kind bpsw --bound 2^64");
 }
 
 fn tables(bench: &Bench) {

@@ -22,7 +22,7 @@ fn half_done_runs_of_the_release_that_brought_each_search_resume_and_keep_their_
         ("fermat-b3-even", "fermat --bases 3 --even --bound 1e8", "cyclotomic"),
         ("lucas-carmichael", "lucas-carmichael --bound 1e10", "descending"),
         ("lucas", "lucas --bound 1e7", "descending"),
-        ("bpsw", "bpsw --bases 27576964476 --bound 1e9", "descending"),
+        ("bpsw", "bpsw --bases 312007146876 --bound 1e9", "descending"),
         ("ascending", "carmichael --bound 1e12 --factors 6..", "ascending"),
         ("three-factors", "carmichael --bound 1e13 --factors 3", "descending"),
         ("ten-factors", "carmichael --bound 1e17 --factors 10..", "descending"),
