@@ -66,8 +66,10 @@ pub fn parse_list(text: &str) -> Result<Vec<Integer>> {
 }
 
 /// What programming languages put after a literal. A small l alone could be a mistyped 1.
-const SUFFIXES: [&str; 16] =
-    ["u128", "i128", "u64", "i64", "u32", "i32", "ULL", "ull", "LLU", "UL", "ul", "LL", "L", "U", "u", "n"];
+const SUFFIXES: [&str; 20] = [
+    "u128", "i128", "u64", "i64", "u32", "i32", "ULL", "ull", "LLU", "llu", "usize", "ll", "LU", "UL", "ul",
+    "LL", "L", "U", "u", "n",
+];
 
 /// Parentheses may nest this deep.
 const MAX_DEPTH: usize = 20;

@@ -31,12 +31,11 @@ fn half_done_runs_of_the_release_that_brought_each_search_resume_and_keep_their_
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("cp -r $ROOT/tests/data/half-done-1/{name} run"));
         let old = sandbox.shards("run");
-        let rows_before = sandbox.json("korselt status run")["rows"].clone();
+        let before = sandbox.json("korselt status run");
+        assert!(before["rows"] != 0 && before["complete"] == false, "{name}");
         let summary = sandbox.json(&format!("korselt tabulate --kind {job} --out run"));
         assert_eq!(summary["job"]["engine"], engine);
-        assert!(
-            old.iter().all(|shard| shard.exists()) && rows_before != 0 && rows_before != summary["count"]
-        );
+        assert!(old.iter().all(|shard| shard.exists()));
         assert_eq!(sandbox.json("korselt status run")["rows"], summary["count"], "no work was done twice");
         assert_eq!(sandbox.ok("korselt export run"), sandbox.ok(&format!("korselt list --kind {job}")));
     }

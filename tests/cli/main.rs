@@ -14,6 +14,7 @@ mod ledgers;
 mod lucas;
 mod misreadings;
 mod narrow;
+mod pasted;
 mod pseudoprimes;
 mod published;
 mod queries;

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use bzip2::bufread::BzDecoder;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::GzDecoder;
+use liblzma::bufread::XzDecoder;
 
 use crate::error::{Error, Result};
 
@@ -68,16 +69,21 @@ impl Read for Expanded {
 
 type Input = BufReader<Counted>;
 
-/// Compressed members one after another. Zeros may follow any of them, as where a file was padded to whole blocks.
+/// Compressed members one after another. Zeros may follow any of them, as where a file was padded to whole blocks. So may
+/// white space, which an editor or `echo` leaves.
 struct Members<D> {
     decoder: Option<D>,
-    open: fn(Input) -> D,
+    open: fn(Input) -> io::Result<D>,
     close: fn(D) -> Input,
 }
 
-impl<D> Members<D> {
-    fn new(input: Counted, open: fn(Input) -> D, close: fn(D) -> Input) -> Self {
-        Self { decoder: Some(open(BufReader::new(input))), open, close }
+impl<D: Read + 'static> Members<D> {
+    fn start(
+        input: Counted,
+        open: fn(Input) -> io::Result<D>,
+        close: fn(D) -> Input,
+    ) -> io::Result<Box<dyn Read>> {
+        Ok(Box::new(Self { decoder: Some(open(BufReader::new(input))?), open, close }))
     }
 }
 
@@ -89,13 +95,32 @@ impl<D: Read> Read for Members<D> {
                 return Ok(length);
             }
             let mut input = (self.close)(self.decoder.take().expect("it was just read"));
-            while input.fill_buf()?.first() == Some(&0) {
+            let mut has_space = false;
+            while let Some(&byte) =
+                input.fill_buf()?.first().filter(|&&byte| byte == 0 || byte.is_ascii_whitespace())
+            {
+                has_space |= byte != 0;
                 input.consume(1);
             }
-            self.decoder = (!input.fill_buf()?.is_empty()).then(|| (self.open)(input));
+            if has_space {
+                log::warn!("ignoring white space after the compressed data");
+            }
+            if !input.fill_buf()?.is_empty() {
+                self.decoder = Some((self.open)(input)?);
+            }
         }
         Ok(0)
     }
+}
+
+fn open_xz(input: Input) -> io::Result<XzDecoder<Input>> {
+    Ok(XzDecoder::new_stream(input, liblzma::stream::Stream::new_stream_decoder(1 << MEMORY_BITS, 0)?))
+}
+
+fn open_zstd(input: Input) -> io::Result<zstd::Decoder<'static, Input>> {
+    let mut decoder = zstd::Decoder::with_buffer(input)?.single_frame();
+    decoder.window_log_max(MEMORY_BITS)?;
+    Ok(decoder)
 }
 
 fn decompress(stream: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
@@ -104,22 +129,18 @@ fn decompress(stream: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
     let refuse =
         |what: &str| Err(io::Error::other(format!("this is {what}; unpack it, or save it as text, first")));
     let (format, output): (_, Box<dyn Read>) = match start[..] {
-        [0x1f, 0x8b, ..] => ("gzip", Box::new(Members::new(input, GzDecoder::new, GzDecoder::into_inner))),
-        [b'B', b'Z', b'h', b'1'..=b'9'] => {
-            ("bzip2", Box::new(Members::new(input, BzDecoder::new, BzDecoder::into_inner)))
+        [0x1f, 0x8b, ..] => {
+            ("gzip", Members::start(input, |input| Ok(GzDecoder::new(input)), GzDecoder::into_inner)?)
         }
-        [0xfd, b'7', b'z', b'X'] => {
-            let decoder =
-                liblzma::stream::Stream::new_stream_decoder(1 << MEMORY_BITS, liblzma::stream::CONCATENATED)?;
-            ("xz", Box::new(liblzma::read::XzDecoder::new_stream(input, decoder)))
+        [b'B', b'Z', b'h', b'1'..=b'9'] => {
+            ("bzip2", Members::start(input, |input| Ok(BzDecoder::new(input)), BzDecoder::into_inner)?)
+        }
+        [0xfd, b'7', b'z', b'X'] => ("xz", Members::start(input, open_xz, XzDecoder::into_inner)?),
+        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
+            ("zstd", Members::start(input, open_zstd, zstd::Decoder::finish)?)
         }
         [b'P', b'K', 3, 4] => return refuse("a zip archive or a spreadsheet"),
         [b'7', b'z', 0xbc, 0xaf] => return refuse("a 7z archive"),
-        [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
-            let mut decoder = zstd::Decoder::new(input)?;
-            decoder.window_log_max(MEMORY_BITS)?;
-            ("zstd", Box::new(decoder))
-        }
         _ => return Ok(input.0),
     };
     Ok(Box::new(Expanded { format, output: Counted(output, Rc::default()), input_read }))

@@ -7,6 +7,8 @@ use crate::choice::choices;
 use crate::error::{Error, Result};
 use crate::notation::{MAX_DIGITS, parse_integer};
 
+const MOST_JSON_BYTES: usize = 1 << 20;
+
 choices! {
     /// What the numbers on a line are.
     pub enum Layout {
@@ -30,8 +32,8 @@ pub enum Frame {
     Bare,
     /// After a label with these letters, such as `n =` or `a(12):`.
     Labelled(String),
-    /// In the cells of CSV: the delimiter, and the places of `n` and `factors`.
-    Columns(char, [usize; 2]),
+    /// In the cells of CSV: the delimiter, and the places of `n` and of any `factors`.
+    Columns(char, usize, Option<usize>),
 }
 
 /// A number on each line that is no part of its row, such as an index or a count of factors.
@@ -104,8 +106,9 @@ impl Frame {
             ));
         }
         let text = match self {
-            Self::Columns(delimiter, places) => {
-                return numbers_in_cells(place, text, *delimiter, *places).map(named);
+            &Self::Columns(delimiter, n, factors) => {
+                let cell = |place: usize| cells(text, delimiter).nth(place).unwrap_or_default();
+                return numbers_in_cells(cell(n), factors.map_or("", cell)).map(named);
             }
             Self::Labelled(letters) => {
                 split_label(text).filter(|(found, _)| found == letters).map_or(text, |(_, rest)| rest)
@@ -125,9 +128,7 @@ fn expression(text: &str) -> Option<Integer> {
 
 /// The letters of a line's label, and what follows the label.
 pub fn split_label(text: &str) -> Option<(String, &str)> {
-    // The declaration of an array may have a colon of its own.
-    let declaration = text.split_once('=').filter(|(_, rest)| rest.trim_start().starts_with(['[', '{']));
-    let (label, rest) = declaration.or_else(|| text.split_once(['=', ':']))?;
+    let (label, rest) = text.split_once(['=', ':'])?;
     let is_label = label.trim_start().starts_with(char::is_alphabetic) && !rest.trim().is_empty();
     is_label.then(|| (label.matches(char::is_alphabetic).collect(), rest))
 }
@@ -141,33 +142,49 @@ pub fn is_json_member(text: &str) -> bool {
     start.starts_with('"') && start.contains("\":")
 }
 
-fn numbers_in_cells(place: u64, text: &str, delimiter: char, places: [usize; 2]) -> Result<Vec<Integer>> {
-    let [n, factors] = places.map(|place| cells(text, delimiter).nth(place).unwrap_or_default());
+pub fn numbers_in_cells(n: &str, factors: &str) -> Result<Vec<Integer>> {
     let n = n.trim_matches(is_separator);
-    let mut numbers = vec![in_thousands(n).map_or_else(|| number(n), Ok)?];
-    if fields(factors).next().is_some() {
-        let factors = Line::parse(place, factors)?;
-        factors.note.as_deref().map(number).transpose()?;
-        numbers.extend(factors.numbers);
+    let n = in_thousands(n).map_or_else(|| number(n), Ok)?;
+    Ok([vec![n], factors_in_cell(factors)?].concat())
+}
+
+fn factors_in_cell(cell: &str) -> Result<Vec<Integer>> {
+    if fields(cell).next().is_none() {
+        return Ok(Vec::new());
     }
-    Ok(numbers)
+    let factors = Line::parse(0, cell)?;
+    // A note here is a mistyped factor, and so an error.
+    factors.note.as_deref().map(number).transpose()?;
+    Ok(factors.numbers)
 }
 
 /// The cells of a line of CSV. A delimiter between quotes belongs to its cell.
 pub fn cells(text: &str, delimiter: char) -> impl Iterator<Item = &str> {
     let mut is_quoted = false;
-    text.split(move |c: char| {
+    let cells = text.split(move |c: char| {
         is_quoted ^= c == '"';
         c == delimiter && !is_quoted
-    })
+    });
+    // Spaces pad columns, and leave no cell empty.
+    cells.filter(move |cell| delimiter != ' ' || !cell.is_empty())
 }
 
 fn json_numbers(text: &str) -> Result<Vec<Integer>> {
     use serde_json::Value;
+    if text.len() > MOST_JSON_BYTES {
+        return Err(Error::input(format!(
+            "a line of JSON holds one row, in at most {MOST_JSON_BYTES} bytes"
+        )));
+    }
     let object: Value = serde_json::from_str(text.trim_end().trim_end_matches(','))
         .map_err(|error| Error::input(format!("the line is not one JSON object: {error}")))?;
     let n = object.get("n").ok_or_else(|| Error::input("the object has no \"n\""))?;
-    let factors = object.get("factors").and_then(Value::as_array).into_iter().flatten();
     let exact = |value: &Value| value.as_str().map_or_else(|| number(&value.to_string()), number);
-    std::iter::once(n).chain(factors).map(exact).collect()
+    let factors = match &object["factors"] {
+        Value::Null => Vec::new(),
+        Value::Array(factors) => factors.iter().map(exact).collect::<Result<_>>()?,
+        Value::String(factors) => factors_in_cell(factors)?,
+        _ => return Err(Error::input("the \"factors\" of the object are not a list")),
+    };
+    Ok([vec![exact(n)?], factors].concat())
 }

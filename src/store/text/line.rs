@@ -7,6 +7,9 @@ use crate::error::{Error, Result};
 use crate::notation::{MAX_DIGITS, parse_integer};
 use crate::words::quote;
 
+/// A line with more fields than this is no single row. It is read in pieces, so that it costs little memory.
+pub const MOST_FIELDS: usize = 4 * MAX_DIGITS as usize;
+
 #[derive(Clone, Debug, Default)]
 pub struct Line {
     pub number: u64,
@@ -20,6 +23,8 @@ pub struct Line {
     pub in_thousands: Option<Integer>,
     pub has_leading_zero: bool,
     pub is_bracketed: bool,
+    /// Whether it is a piece of a line that is too long for one row.
+    pub is_cut: bool,
     pub claims: Claims,
     /// The text from its first field that is no number.
     pub note: Option<String>,
@@ -119,31 +124,6 @@ fn times_between_digits(text: &str) -> String {
     text.char_indices().map(|(at, c)| if is_times(at, c) { '*' } else { c }).collect()
 }
 
-/// What a spreadsheet writes for a value that it has lost. It must not pass for a comment.
-const LOST_VALUES: [&str; 7] = ["#N/A", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#DIV/0!", "#NULL!"];
-
-/// The part of a line that is no comment, unless that is blank.
-pub fn content(text: &str) -> Result<Option<&str>> {
-    // Files that were joined have byte-order marks in the middle.
-    let text = text.trim_start_matches(['\u{feff}', ' ']);
-    let (text, comment) = text.split_at(text.find('#').unwrap_or(text.len()));
-    if let Some(lost) = LOST_VALUES.iter().find(|lost| comment.starts_with(**lost)) {
-        return Err(Error::input(format!("a spreadsheet has put {lost} in the place of a number")));
-    }
-    let text = oeis_terms(text).unwrap_or(text);
-    let is_comment = ["%", "//", "```", "\\\\"].iter().any(|mark| text.starts_with(mark));
-    let is_ruler = text.starts_with(['-', '|', '+'])
-        && text.contains("---")
-        && text.chars().all(|c| "-|+: ".contains(c));
-    Ok(Some(text).filter(|text| !is_comment && !is_ruler && fields(text).next().is_some()))
-}
-
-/// In the internal format of the OEIS, the terms follow %S, %T or %U and the number of the sequence.
-fn oeis_terms(text: &str) -> Option<&str> {
-    let rest = ["%S A", "%T A", "%U A"].iter().find_map(|mark| text.strip_prefix(mark))?;
-    rest.split_once(' ').filter(|(sequence, _)| is_digits(sequence)).map(|(_, terms)| terms)
-}
-
 impl Line {
     pub fn parse(number: u64, text: &str) -> Result<Self> {
         let spelled_out;
@@ -172,6 +152,9 @@ impl Line {
                 break;
             }
             line.push(field)?;
+            if line.numbers.len() > 2 * MOST_FIELDS {
+                return Err(Error::input("the line has too many numbers for one row"));
+            }
         }
         let first = fields(numeric).next().unwrap_or_default();
         let after_first =
@@ -207,6 +190,7 @@ impl Line {
     /// Whether its first number is the product of two or more others.
     pub fn multiplies_out(&self) -> bool {
         self.numbers.len() > 2
+            && self.numbers[0] > 1
             && product(&self.numbers[1..]).is_some_and(|product| product == self.numbers[0])
     }
 }
@@ -221,7 +205,7 @@ pub fn product(factors: &[Integer]) -> Option<Integer> {
 pub fn in_thousands(text: &str) -> Option<Integer> {
     let text = text.trim_end_matches(|c: char| c != ',' && is_separator(c));
     let separator =
-        text.chars().find(|c| !c.is_ascii_digit()).filter(|c| ",'\u{a0}\u{2009}\u{202f}".contains(*c))?;
+        text.chars().find(|c| !c.is_ascii_digit()).filter(|c| ",\u{a0}\u{2009}\u{202f}".contains(*c))?;
     let mut groups = text.split(separator);
     let fits = groups.next().is_some_and(|first| first.len() <= 3)
         && groups.all(|group| group.len() == 3 && is_digits(group));

@@ -1,14 +1,22 @@
-//! Tables as text. `decode` makes lines of bytes, and `line` numbers of a line. Every guess at what those mean is made in
-//! `sniff`, which gives a `dialect`, and `read` follows that strictly.
+//! Tables as text. A file is read in these steps:
+//!
+//! 1. `decode` makes lines of bytes, and `comments` takes their comments out.
+//! 2. `syntax` rewrites source code as plain lines, and `texts` joins these first steps.
+//! 3. `line` makes numbers of a line, and `read` makes records of them by the file's `dialect`.
+//!
+//! Every guess at the syntax and the dialect is made in `sniff`. The other modules follow its answers strictly.
 
+mod comments;
 mod decode;
 mod dialect;
 mod line;
 mod read;
 mod record;
 mod sniff;
+mod syntax;
 #[cfg(test)]
 mod tests;
+mod texts;
 mod write;
 
 pub use decode::decode;

@@ -5,11 +5,12 @@ use std::io::Read;
 
 use rug::Integer;
 
-use super::decode::lines;
 use super::dialect::{Arrangement, Layout, row_of_factors};
 use super::line::{self, Line, fields};
 use super::record::Record;
-use super::sniff::{self, Evidence, Preamble, SAMPLE_LINES, SAMPLE_NUMBERS};
+use super::sniff::{self, Evidence, SAMPLE_LINES, SAMPLE_NUMBERS};
+use super::syntax::Text;
+use super::texts::{Texts, at_line};
 use crate::error::{Error, Result};
 use crate::spelling::setting;
 use crate::words::quote;
@@ -58,114 +59,60 @@ fn sorted(mut records: Vec<Record>) -> Vec<Record> {
     records
 }
 
-/// A line with its number.
-type Text = (u64, String);
-
 struct Reader {
     name: String,
-    texts: Box<dyn Iterator<Item = Result<Text>>>,
+    texts: Texts,
     reading: Reading,
     evidence: Evidence,
-    preamble: Preamble,
-    /// Set by the first line with several numbers.
+    /// The first line with several numbers sets it.
     arrangement: Option<Arrangement>,
-    /// What was read ahead to be sniffed, and the records of the current line.
-    texts_ahead: VecDeque<Result<Text>>,
+    /// The lines that were read ahead to be sniffed, and the records of the current line.
     lines_ahead: VecDeque<Result<Line>>,
     ready: std::vec::IntoIter<Record>,
     last_index: Option<Integer>,
     /// How many records there have been, and the place and the number of the first.
     count: u64,
     first: Option<(u64, Integer)>,
-    /// The first comment before any row that holds what looks like one.
-    row_in_comment: Option<u64>,
     /// The kinds of warning that have been given.
     warned: Vec<&'static str>,
 }
 
 impl Reader {
     fn new(name: String, stream: Box<dyn Read>, reading: Reading, evidence: Evidence) -> Result<Self> {
-        let mut reader = Self {
-            texts: Box::new(lines(name.clone(), stream)?),
+        Ok(Self {
+            texts: Texts::open(&name, stream, reading.any_notation, &evidence)?,
             name,
             reading,
             evidence,
-            preamble: Preamble::default(),
             arrangement: None,
-            texts_ahead: VecDeque::new(),
             lines_ahead: VecDeque::new(),
             ready: Vec::new().into_iter(),
             last_index: None,
             count: 0,
             first: None,
-            row_in_comment: None,
             warned: Vec::new(),
-        };
-        reader.sniff_preamble().map(|()| reader)
+        })
     }
 
     fn at(&self, error: Error, line: u64) -> Error {
-        error.at(format!("{}, line {line}", self.name))
-    }
-
-    /// The next line that is no comment.
-    fn read_text(&mut self, watches_comments: bool) -> Result<Option<Text>> {
-        while let Some((place, mut text)) = self.texts.next().transpose()? {
-            if let Some(content) = line::content(&text).map_err(|error| self.at(error, place))? {
-                if content.len() < text.len() {
-                    text = content.to_owned();
-                }
-                return Ok(Some((place, text)));
-            }
-            if watches_comments && self.row_in_comment.is_none() {
-                let numbers =
-                    text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<u64>().ok());
-                let rows = numbers
-                    .take(SAMPLE_LINES)
-                    .filter(|&n| n > 100 && (self.evidence.resembles_row)(&n.into()));
-                self.row_in_comment = (rows.count() > 0).then_some(place);
-            }
-        }
-        Ok(None)
-    }
-
-    fn sniff_preamble(&mut self) -> Result<()> {
-        let mut sample = Vec::new();
-        let mut bytes = 0;
-        let mut failure = None;
-        while sample.len() < SAMPLE_LINES && bytes < SAMPLE_NUMBERS * SAMPLE_LINES {
-            let text = self
-                .read_text(sample.is_empty())
-                .unwrap_or_else(|error| failure.replace(Err(error)).and(None));
-            let Some(text) = text else { break };
-            // A row without words needs no more lines, so a list that is typed in is answered line by line.
-            let is_plain_row =
-                sample.is_empty() && Line::parse(0, &text.1).is_ok_and(|line| line.note.is_none());
-            bytes += text.1.len();
-            sample.push(text);
-            if is_plain_row
-                || self.reading.any_notation
-                    && sample[0].1.starts_with(|c: char| c.is_ascii_digit() || c == '(')
-            {
-                self.texts_ahead.extend(sample.into_iter().map(Ok));
-                return Ok(());
-            }
-        }
-        let texts: Vec<&str> = sample.iter().map(|text| text.1.as_str()).collect();
-        self.preamble = sniff::preamble(&texts, &self.evidence)
-            .map_err(|(index, error)| self.at(error, sample[index].0))?;
-        self.texts_ahead.extend(sample.into_iter().skip(self.preamble.headings).map(Ok).chain(failure));
-        Ok(())
+        at_line(error, &self.name, line)
     }
 
     fn read_line(&mut self) -> Option<Result<Line>> {
-        let text = self.texts_ahead.pop_front().or_else(|| self.read_text(false).transpose())?;
-        Some(text.and_then(|(place, text)| {
-            self.preamble
-                .frame
-                .read(place, &text, self.reading.any_notation)
-                .map_err(|error| self.at(error, place))
+        Some(self.texts.stream.next()?.and_then(|Text { place, content, is_cut }| {
+            let line = self.texts.preamble.frame.read(place, &content, self.reading.any_notation);
+            line.map(|line| Line { is_cut, ..line }).map_err(|error| self.at(error, place))
         }))
+    }
+
+    /// The line of the first comment that holds what looks like a row.
+    fn row_in_comment(&self) -> Option<u64> {
+        let holds_row = |comment: &str| {
+            let numbers =
+                comment.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<u64>().ok());
+            numbers.take(SAMPLE_LINES).any(|n| n > 100 && (self.evidence.resembles_row)(&n.into()))
+        };
+        self.texts.comments.borrow().iter().find(|(_, comment)| holds_row(comment)).map(|&(place, _)| place)
     }
 
     fn sniff_arrangement(&mut self, first: &Line) -> Result<Arrangement> {
@@ -206,9 +153,9 @@ impl Reader {
                 );
             }
             return Ok(());
-        } else if self.preamble.headings > 0 && !self.preamble.has_header {
+        } else if self.texts.preamble.headings > 0 && !self.texts.preamble.has_header {
             return Err(Error::input(format!("{} holds words but no numbers", self.name)));
-        } else if let Some(place) = self.row_in_comment {
+        } else if let Some(place) = self.row_in_comment() {
             return Err(self.at(
                 Error::input("this comment seems to hold rows, and no other line does; remove its mark"),
                 place,
@@ -257,12 +204,24 @@ impl Reader {
             self.arrangement.unwrap_or(Arrangement::plain(self.reading.layout.unwrap_or(Layout::Rows)));
         arrangement.order(&mut line);
         self.check_note(&line)?;
+        let is_list = arrangement.layout == Layout::Numbers || line.numbers.len() == 1;
+        if is_list && line.numbers.contains(&Integer::ZERO) && !self.reading.any_notation {
+            self.warn_once("zero", line.number, || "skipping zeros, such as pad a hashed table".into());
+            line.numbers.retain(|n| *n != 0);
+            if line.numbers.is_empty() {
+                return Ok(Vec::new());
+            }
+        }
         let record = |numbers: Vec<Integer>| Record::new(line.number, numbers, line.claims);
         let fault = match (arrangement.layout, &line.numbers[..]) {
             (Layout::Numbers, _) if line.is_multiplied || line.is_product && !is_chosen => {
                 "the line is a product, but the file is being read as a list of numbers"
             }
             (Layout::Numbers, _) => return Ok(line.numbers.into_iter().map(|n| record(vec![n])).collect()),
+            _ if line.is_cut => &format!(
+                "the line has too many numbers for one row; if it is a list, give {}",
+                setting("layout", Layout::Numbers)
+            ),
             (Layout::Rows, _) if line.is_multiplied => &format!(
                 "the line is a product without its value; give {} if all lines are",
                 setting("layout", Layout::Factors)

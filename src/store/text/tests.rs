@@ -39,6 +39,10 @@ fn every_form_of_a_table_reads_alike() {
         "3 3 11 17\n3 5 13 17",
         "a(1) = 561 = 3*11*17\na(2) = 1105 = 5*13*17",
         "561 & $3 \\cdot 11 \\cdot 17$ \\\\\n1105 & $5 \\times 13 \\times 17$ \\\\",
+        "[(561, [3, 11, 17]), (1105, [5, 13, 17])]",
+        "rows = {561: [3, 11, 17], 1105: [5, 13, 17]}",
+        "{{3, 11, 17}, {5, 13, 17}}",
+        "{\"n\":561,\"factors\":\"3*11*17\"}\n{\"n\":1105,\"factors\":\"5 13 17\"}",
         "561 3 11 17 2020-01-05\n1105 5 13 17 1e5",
         "n,factors\n\"561\",\"3 11 17\"\n1105,5*13*17\n",
         "{\"n\":\"561\",\"factors\":[\"3\",\"11\",\"17\"]}\n{\"n\":1105,\"factors\":[5,13,17]}\n",
@@ -69,8 +73,35 @@ fn every_form_of_a_table_reads_alike() {
         "n,factors\n561,\n\"1,105\",",
         "Base 2\n561 (least)\n1105",
         "C  561\nCS1105\n",
+        "561 // least\n\t/* one\n 1729 */ 1'105ULL /* two */, ...",
+        "#include <stdint.h>\nstatic const uint64_t psp2[2] =\n{\n UINT64_C(561), // 3 * 11 * 17\n UINT64_C(0x451)\n};",
+        "package main\nvar liars = [2]uint64{\n\t561,\n\t1105,\n}",
+        "[]uint64{561, 1105}",
+        "my @liars = (561, 1105);",
+        "my @liars = qw(561 1105);",
+        "export const liars = [561n, 1_105n];",
+        "const liars = new BigUint64Array([BigInt(\"561\"), BigInt(\"1105\")]);",
+        "static final long[] LIARS = new long[] {561L, 1105L};",
+        "let liars: Vec<u64> = vec![561_u64, 1105u64];",
+        "static LIARS: &[u64] = &[0, 561, 0, 0, 1105];",
+        "import numpy as np\nliars = np.array([561, 1105], dtype=np.uint64)",
+        "array([ 561,\n       1105], shape=(2,), dtype=uint64)",
+        "c(561, 1105)",
+        "%S 561,\n%T 1105\n%O 1,1",
+        "A002997 ,561,1105,",
+        ",0\n0,561\n1,1105",
+        "0     561\n1    1105\ndtype: int64",
+        "k;n;lambda\n3;561;80\n3;1105;48",
+        "n    lambda\n561  80\n1105 48",
+        "n,a(n)\n1,561\n2,1105",
+        "psp(2)\n561\n1105",
+        "see https://oeis.org/\n561\n1105",
     ] {
-        assert_eq!(read(bare).unwrap(), ["561", "1105"]);
+        assert_eq!(
+            read(bare).map_err(|error| error.to_string()),
+            Ok(vec!["561".into(), "1105".into()]),
+            "{bare}"
+        );
     }
 }
 
@@ -103,11 +134,18 @@ fn errors_name_the_line_and_the_cause() {
         ("n\nNaN\n1105\n", "line 2: 'NaN' is not"),
         ("NaN 3 11 17\n", "line 1: 'NaN' is not"),
         ("561\n#N/A\n", "line 2: a spreadsheet has put #N/A"),
+        ("a = [561, O1105]\n", "line 1: 'O1105' is not"),
+        ("a = [561, 1105]\nint count = 2;\n", "line 2: 'int' is not"),
+        ("a = [561, 1105, -1729]\n", "'-1729' is not"),
+        ("561, 1105, ..., 1729\n", "'...' is not"),
+        ("561\n/* 1105\n1729\n", "never ends"),
+        ("{\"n\":561,\"factors\":{\"3\":1}}\n", "not a list"),
         ("hello\n", "no numbers"),
         ("ab\0\n", "binary"),
     ];
     for (text, cause) in cases {
-        assert!(read(text).unwrap_err().to_string().contains(cause), "{text}");
+        let found = read(text).map_err(|error| error.to_string());
+        assert!(found.as_ref().is_err_and(|error| error.contains(cause)), "{text} {found:?}");
     }
     assert!(read("1".repeat(2001)).unwrap_err().to_string().contains("2000 digits"));
     assert!(read("9 ".repeat(1 << 23) + "9").unwrap_err().to_string().contains("longer than"));
@@ -119,7 +157,7 @@ fn errors_name_the_line_and_the_cause() {
 #[test]
 fn any_bytes_give_rows_or_an_error_that_names_the_file() {
     let (rng, alphabet) =
-        (&mut crate::testing::rng(), b"0159 ,;\r\n\n{}\"n:[]CS#e.\0\x1f\x8b\xff\xfe\xef\xbb\xbf");
+        (&mut crate::testing::rng(), b"0159 =('/*u,;\r\n\n{}\"n:[]CS#e.\0\x1f\x8b\xff\xfe\xef\xbb\xbf");
     for _ in 0..20_000 {
         let bytes: Vec<u8> = (0..rng.usize(..24)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
         assert!(read(bytes).err().is_none_or(|error| error.to_string().starts_with('t')));
@@ -162,9 +200,14 @@ fn random_table(rng: &mut fastrand::Rng, layout: Layout) -> (String, Vec<String>
 }
 
 fn compressed(rng: &mut fastrand::Rng, text: &[u8]) -> Vec<u8> {
-    let mut encoder: Box<dyn Read> = match rng.u8(..3) {
+    let mut encoder: Box<dyn Read> = match rng.u8(..4) {
         0 => Box::new(flate2::read::GzEncoder::new(text, Default::default())),
         1 => Box::new(bzip2::read::BzEncoder::new(text, Default::default())),
+        2 => {
+            let mut encoder = zstd::stream::read::Encoder::new(text, 1).unwrap();
+            encoder.set_parameter(zstd::stream::raw::CParameter::ChecksumFlag(true)).unwrap();
+            Box::new(encoder)
+        }
         _ => Box::new(liblzma::read::XzEncoder::new(text, 1)),
     };
     let mut bytes = Vec::new();
@@ -184,6 +227,8 @@ fn random_tables_in_every_layout_give_their_rows_and_damage_never_loses_one_in_s
         for (bytes, layout) in [(text.as_bytes(), None), (text.as_bytes(), Some(layout)), (&packed, None)] {
             assert_eq!(read_as(bytes, layout).unwrap(), rows, "{text}");
         }
+        let twice = [&packed[..], b"\n", &packed, b"\r\n"].concat();
+        assert_eq!(read_as(twice, Some(layout)).unwrap().len(), 2 * rows.len());
         // Compressed data has a checksum, so it gives the same rows or an error.
         let place = rng.usize(6..packed.len());
         if rng.bool() {
@@ -205,4 +250,12 @@ fn random_tables_in_every_layout_give_their_rows_and_damage_never_loses_one_in_s
             "{text}"
         );
     }
+}
+
+#[test]
+fn a_line_that_is_too_long_for_a_row_is_a_list_or_an_error() {
+    let numbers: Vec<String> = (2..30_000u64).map(|k| (k * k).to_string()).collect();
+    assert_eq!(read(format!("[{}]", numbers.join(", "))).unwrap(), numbers);
+    let error = read_as("3 ".repeat(30_000), Some(Layout::Rows)).unwrap_err().to_string();
+    assert!(error.contains("too many numbers") && error.len() < 200, "{error}");
 }

@@ -2,7 +2,7 @@
 
 use rug::Integer;
 
-use super::{Evidence, mostly};
+use super::{Evidence, SAMPLE_NUMBERS, mostly};
 use crate::error::{Error, Result};
 use crate::spelling::{field, setting};
 use crate::store::text::dialect::{Arrangement, Extra, Layout};
@@ -55,7 +55,8 @@ impl Sample<'_> {
     }
 
     fn numbers(&self) -> impl Iterator<Item = &Integer> {
-        self.lines.iter().flat_map(|line| &line.numbers).take(1000)
+        // Zeros only pad a list.
+        self.lines.iter().flat_map(|line| &line.numbers).filter(|n| **n != 0).take(SAMPLE_NUMBERS)
     }
 
     fn is_list(&self) -> bool {

@@ -3,11 +3,13 @@
 
 mod arrangement;
 mod preamble;
+mod syntax;
 
 use rug::Integer;
 
 pub use arrangement::arrangement;
 pub use preamble::{Preamble, preamble};
+pub use syntax::syntax;
 
 /// The dialect is decided from this many lines, or from fewer that hold this many numbers.
 pub const SAMPLE_LINES: usize = 64;

@@ -2,7 +2,9 @@
 
 use super::{Evidence, mostly};
 use crate::error::{Error, Result};
-use crate::store::text::dialect::{Frame, cells, is_json_member, is_json_object, split_label};
+use crate::store::text::dialect::{
+    Frame, cells, is_json_member, is_json_object, numbers_in_cells, split_label,
+};
 use crate::store::text::line::{Line, fields, is_digits, is_separator, number};
 use crate::words::quote;
 
@@ -27,12 +29,15 @@ pub fn preamble(lines: &[&str], evidence: &Evidence) -> std::result::Result<Prea
         } else if let Some(letters) = common_label(&lines[index..], evidence) {
             preamble.frame = Frame::Labelled(letters);
             break;
+        } else if index == 0 && is_header_of_numbered_columns(text) {
+            preamble.headings = 1;
+            break;
         } else if index == MAX_HEADINGS || !is_heading(text, evidence).map_err(|error| (index, error))? {
             check_first_row(&lines[index..], evidence).map_err(|error| (index, error))?;
             break;
         }
         preamble.headings += 1;
-        let columns = columns(text);
+        let columns = columns(text, &lines[index + 1..], evidence);
         preamble.has_header = columns.is_some() || fields(text).next() == Some("n");
         if preamble.has_header {
             preamble.frame = columns.unwrap_or_default();
@@ -98,13 +103,35 @@ fn title_or_row(text: &str, n: impl std::fmt::Display) -> Error {
     ))
 }
 
-/// Those of a header that names both `n` and `factors`.
-fn columns(header: &str) -> Option<Frame> {
-    [',', ';', '\t'].into_iter().find_map(|delimiter| {
-        let place = |name: &str| {
-            cells(header, delimiter)
-                .position(|cell| cell.trim_matches(is_separator).eq_ignore_ascii_case(name))
+/// Whether a line is how pandas heads an index and columns without names: `,0` or `,0,1`.
+fn is_header_of_numbered_columns(text: &str) -> bool {
+    text.strip_prefix(',')
+        .is_some_and(|names| (0..).zip(names.split(',')).all(|(index, name)| name == format!("{index}")))
+}
+
+/// The columns of a header that names `n` and `factors`, or `n` beside columns that are no part of a row.
+fn columns(header: &str, rows: &[&str], evidence: &Evidence) -> Option<Frame> {
+    [',', ';', '\t', ' '].into_iter().find_map(|delimiter| {
+        let names: Vec<String> =
+            cells(header, delimiter).map(|cell| cell.trim_matches(is_separator).to_lowercase()).collect();
+        let place = |wanted: &str| names.iter().position(|name| name == wanted);
+        let n = place("n").filter(|_| names.len() > 1)?;
+        if let Some(factors) = place("factors") {
+            // Spaces part the factors too, so they mark no column of them.
+            return (delimiter != ' ').then_some(Frame::Columns(delimiter, n, Some(factors)));
+        }
+        // The column `n` may also be an index, as under the header `n,a(n)`.
+        let has_row_as_n = |row: &&str| {
+            let numbers = cells(row, delimiter).nth(n).and_then(|cell| numbers_in_cells(cell, "").ok());
+            numbers.is_some_and(|numbers| (evidence.resembles_row)(&numbers[0]))
         };
-        Some(Frame::Columns(delimiter, [place("n")?, place("factors")?]))
+        let is_product = |row: &&str| Line::parse(0, row).is_ok_and(|line| line.multiplies_out());
+        let has_factors = names.iter().any(|name| names_a_factor(name)) || rows.iter().any(is_product);
+        (!has_factors && mostly(rows.iter().map(has_row_as_n))).then_some(Frame::Columns(delimiter, n, None))
     })
+}
+
+fn names_a_factor(name: &str) -> bool {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_');
+    ["p", "q", "r", "f"].contains(&stem) || stem.contains("factor") || stem.contains("prime")
 }
