@@ -3,6 +3,7 @@
 //! - A [`Spec`] defines a table: a [`Kind`], a bound, the settings of its test, and any [`Conditions`].
 //! - A [`Search`] computes it, in memory or into a folder from which it resumes.
 //! - A [`Table`] reads one from HDF5 or text, and queries, verifies and counts it. [`plot`] draws the counts.
+//! - A [`BaseSearch`] chooses the bases of a primality test, and a [`Construction`] builds numbers that fool one.
 //! - [`inspect`] says everything about one number, and [`Liars`] lists the bases that it fools.
 //!
 //! ```
@@ -43,10 +44,10 @@ mod words;
 
 pub use analysis::{
     BaseTest, Cell, DEFAULT_EFFORT, Entry, Factorization, Inspection, LiarCounts, LiarTest, Liars,
-    LucasParameters, LucasVerdict, Primality, PrimitiveRoots, Procedures, Section, Signature, Stats,
-    StatsOptions, SylowTest, inspect, plot,
+    LucasParameters, LucasTerms, LucasVerdict, Primality, PrimitiveRoots, Procedures, Section, Signature,
+    Stats, StatsOptions, SylowTest, inspect, plot,
 };
-pub use api::{Search, Table, TableFile, stats};
+pub use api::{BaseSearch, Construction, Search, Table, TableFile, stats};
 #[doc(hidden)]
 pub use cli::main;
 pub use error::{Error, ErrorKind};
@@ -54,6 +55,6 @@ pub use notation::parse_integer;
 /// The big integer of this interface, from the `rug` crate.
 #[doc(no_inline)]
 pub use rug::Integer;
-pub use run::{Verification, VerifyOptions};
+pub use run::{Constructed, HashedBases, Language, Verification, VerifyOptions};
 pub use search::Engine;
 pub use spec::{Conditions, Kind, Parameters, Spec, SpecBuilder};

@@ -146,6 +146,14 @@ pub struct Inspection {
     pub primitive_roots: Option<PrimitiveRoots>,
 }
 
+impl Inspection {
+    /// Adds the terms of U and V that each Lucas test compares, for someone who is debugging a ladder.
+    pub fn with_lucas_terms(mut self) -> Self {
+        self.lucas_tests.iter_mut().for_each(|test| test.add_terms(&self.n));
+        self
+    }
+}
+
 /// Examines n ≥ 2. Factoring n, factoring n − 1 and the Sylow tests each get `effort` steps.
 ///
 /// ```

@@ -41,6 +41,55 @@ pub struct LucasVerdict {
     pub applies: bool,
     /// Why it does not apply, in words.
     pub why_not: Option<String>,
+    /// The terms that the test compares, once [`Inspection::with_lucas_terms`](crate::Inspection::with_lucas_terms) has asked for them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub terms: Vec<LucasTerms>,
+}
+
+/// The terms of the Lucas sequences at one index, as least residues modulo n.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LucasTerms {
+    /// The index k.
+    #[serde(serialize_with = "as_string")]
+    pub k: Integer,
+    /// U_k.
+    #[serde(serialize_with = "as_string")]
+    pub u: Integer,
+    /// V_k.
+    #[serde(serialize_with = "as_string")]
+    pub v: Integer,
+    /// Q^k, which a ladder carries along.
+    #[serde(serialize_with = "as_string")]
+    pub q_power: Integer,
+}
+
+impl LucasVerdict {
+    /// A strong test looks at d, 2d, 4d and so on, where n − ε = d·2^s. The others look at n − ε alone.
+    pub(super) fn add_terms(&mut self, n: &Integer) {
+        let Some(LucasParameters { p, q, symbol, .. }) = self.chosen else { return };
+        let last = (n - symbol).complete();
+        let twos = big::twos(&last);
+        let (mut k, count) = match self.test.as_str() {
+            "strong-lucas" => (last >> twos, twos),
+            "extra-strong-lucas" => (last >> twos, (twos - 1).max(1)),
+            _ => (last, 1),
+        };
+        let (mut u, mut v) = Pair { p, q }.terms(&k, Some(n));
+        let mut q_power = big::pow_mod(&Integer::from(q).modulo(n), &k, n);
+        for _ in 0..count {
+            self.terms.push(LucasTerms {
+                k: k.clone(),
+                u: u.clone(),
+                v: v.clone(),
+                q_power: q_power.clone(),
+            });
+            k <<= 1;
+            u = (u * &v).modulo(n);
+            v = (v.square() - &q_power * Integer::from(2)).modulo(n);
+            q_power = q_power.square().modulo(n);
+        }
+    }
 }
 
 /// Each test with its own default parameters, or with the given ones where it can take them.
@@ -61,6 +110,7 @@ pub fn verdicts(n: &Integer, given: Option<Parameters>) -> Vec<LucasVerdict> {
             passes,
             applies: chosen.is_some(),
             why_not: chosen.is_none().then(|| why_not(n, parameters)),
+            terms: Vec::new(),
         };
     let mut verdicts = Vec::new();
     for kind in [Kind::Lucas, Kind::StrongLucas, Kind::ExtraStrongLucas, Kind::Frobenius] {

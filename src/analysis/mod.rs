@@ -26,7 +26,7 @@ pub use inspect::{BaseTest, LiarCounts, PrimitiveRoots, Signature};
 pub use inspect::{Factorization, Inspection, Primality, inspect, inspect_with};
 pub use latex::latex;
 pub use liars::{LiarTest, Liars};
-pub use lucas_tests::{LucasParameters, LucasVerdict};
+pub use lucas_tests::{LucasParameters, LucasTerms, LucasVerdict};
 pub use plot::plot;
 pub use query::Query;
 pub use reader::{Entry, TableReader};

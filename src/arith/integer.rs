@@ -111,6 +111,16 @@ pub fn made_even(x: u64) -> u64 {
     if x % 2 == 1 { 2 * x } else { x }
 }
 
+/// The places of the bits that are set, from the lowest up.
+#[inline(always)]
+pub fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (word != 0).then(|| word.trailing_zeros() as usize)?;
+        word &= word - 1;
+        Some(lowest)
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

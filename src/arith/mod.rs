@@ -16,7 +16,7 @@ mod sign;
 pub use bisection::{bisect, try_bisect};
 pub use factor::{distinct, divisors, factor, prime_powers};
 pub use factor_sieve::for_each_factored;
-pub use integer::{gcd, inverse, lcm, made_even, mul_mod, root, solve_congruence, wide_residue};
+pub use integer::{gcd, inverse, lcm, made_even, mul_mod, root, set_bits, solve_congruence, wide_residue};
 pub use montgomery::Montgomery;
 pub use primality::{has_tiny_divisor, is_prime};
 pub use progression::Progression;

@@ -75,24 +75,30 @@ impl Montgomery {
     /// The same for several bases. Their products do not wait for each other, which halves the time of each test.
     pub fn passes_strong_tests<const N: usize>(&self, bases: [u64; N]) -> bool {
         let twos = (self.n - 1).trailing_zeros();
-        let odd = (self.n - 1) >> twos;
-        let bases = bases.map(|base| self.form(base));
+        let powers = self.powers(bases.map(|base| self.form(base)), (self.n - 1) >> twos);
+        powers.into_iter().all(|x| self.reaches_minus_one(x, twos))
+    }
+
+    /// The powers of several forms to one positive exponent.
+    #[inline]
+    pub fn powers<const N: usize>(&self, bases: [u64; N], exponent: u64) -> [u64; N] {
         let mut powers = bases;
-        for position in (0..odd.ilog2()).rev() {
+        for position in (0..exponent.ilog2()).rev() {
             for x in &mut powers {
                 *x = self.mul(*x, *x);
             }
-            if odd >> position & 1 == 1 {
+            if exponent >> position & 1 == 1 {
                 for (x, &base) in powers.iter_mut().zip(&bases) {
                     *x = self.mul(*x, base);
                 }
             }
         }
-        powers.into_iter().all(|x| self.reaches_minus_one(x, twos))
+        powers
     }
 
     /// Whether x is 1, or is −1 after fewer than `twos` squarings.
-    fn reaches_minus_one(&self, x: u64, twos: u32) -> bool {
+    #[inline]
+    pub fn reaches_minus_one(&self, x: u64, twos: u32) -> bool {
         let mut squares = std::iter::successors(Some(x), |&x| Some(self.mul(x, x))).take(twos as usize);
         x == self.one || squares.any(|x| x == self.n - self.one)
     }

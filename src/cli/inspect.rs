@@ -6,7 +6,8 @@ use super::bare_words::{self, BareWords};
 use super::flags::Flags;
 use super::output::{Fields, print};
 use crate::analysis::{
-    BaseTest, DEFAULT_EFFORT, Factorization, Inspection, LucasVerdict, Primality, SylowTest, inspect_with,
+    BaseTest, DEFAULT_EFFORT, Factorization, Inspection, LucasTerms, LucasVerdict, Primality, SylowTest,
+    inspect_with,
 };
 use crate::api::LayoutOptions;
 use crate::arith::{first_primes, prime_powers};
@@ -39,6 +40,9 @@ pub struct Args {
     /// Steps of Pollard's rho for each of n, n − 1 and the Sylow tests; 1e7 take about a second
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_EFFORT, value_parser = |text: &str| parse_count(text, "10^18"))]
     effort: u64,
+    /// Also print the terms of U and V that each Lucas test compares
+    #[arg(long)]
+    terms: bool,
     /// Report in JSON, an object a line, with big integers as strings
     #[arg(long)]
     json: bool,
@@ -51,6 +55,7 @@ impl Args {
         let bases = given.unwrap_or_else(|| first_primes(DEFAULT_BASES));
         let report = |n: &Integer| {
             let found = inspect_with(n, &bases, self.parameters, self.effort)?;
+            let found = if self.terms { found.with_lucas_terms() } else { found };
             print(if self.json { to_json(&found) } else { text(&found, &bases) } + "\n")
         };
         if !numbers.is_empty() && numbers != ["-"] {
@@ -149,6 +154,9 @@ fn text(found: &Inspection, bases: &[u64]) -> String {
     }
     for test in &found.lucas_tests {
         fields.add(&test.test, lucas_verdict(test));
+        for LucasTerms { k, u, v, q_power } in &test.terms {
+            fields.add("  modulo n", format!("k = {k}: U_k = {u}, V_k = {v}, Q^k = {q_power}"));
+        }
     }
     fields.add(
         "Baillie-PSW",

@@ -76,7 +76,7 @@ impl JobArgs {
     }
 }
 
-fn set_once(settings: &mut Settings, name: &str, word: OsString) -> Result<()> {
+pub fn set_once(settings: &mut Settings, name: &str, word: OsString) -> Result<()> {
     if settings.get(name).is_some() {
         let message = format!("--{name} is given twice, once without its name; write B, or A B, or JOB.toml");
         return Err(Error::input(message).in_field(name));

@@ -1,7 +1,9 @@
 //! The command line: one file for each command, which only parses and prints.
 
 mod bare_words;
+mod bases;
 mod compare;
+mod construct;
 mod exit;
 mod export;
 mod flags;
@@ -77,6 +79,10 @@ enum Command {
     Liars(liars::Args),
     /// Find the least strong pseudoprime to the first M prime bases
     Psi(psi::Args),
+    /// Choose bases for a primality test, as one set or a hashed table
+    Bases(bases::Args),
+    /// Build numbers that fool a test, of up to 4096 bits
+    Construct(construct::Args),
     /// Make the man page, completions for a shell, or the SLURM scripts
     Generate(generate::Args),
 }
@@ -98,6 +104,8 @@ impl Command {
             Self::Inspect(args) => Ok(args.run()?),
             Self::Liars(args) => Ok(args.run()?),
             Self::Psi(args) => args.run(),
+            Self::Bases(args) => Ok(args.run()?),
+            Self::Construct(args) => Ok(args.run()?),
             Self::Generate(args) => Ok(args.run(help::long(Cli::command()))?),
         }
     }

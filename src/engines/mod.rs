@@ -3,11 +3,14 @@
 //! They share two trees, the [`descent`] and the [`ascent`], and the [`allowed`] primes that both are offered. They also
 //! share the facts on [`bases`], the [`sifting`] of progressions, the batches of [`powers`], and the [`cutting`] of a
 //! search into units.
+//!
+//! Two more serve the authors of primality tests, and make no table: [`witness`] finds bases, and [`construction`] builds numbers.
 
 mod allowed;
 pub mod ascent;
 mod bases;
 pub mod carmichael;
+pub mod construction;
 mod cutting;
 mod descent;
 pub mod lucas;
@@ -15,3 +18,4 @@ mod powers;
 pub mod pseudoprime;
 mod sifting;
 pub mod window;
+pub mod witness;

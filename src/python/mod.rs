@@ -1,5 +1,6 @@
 //! The extension module `korselt._native`. It only converts: `python/korselt` gives it its signatures and docstrings.
 
+mod authors;
 mod background;
 mod batches;
 mod convert;
@@ -12,7 +13,7 @@ use pyo3::prelude::*;
 
 use crate::analysis::{DEFAULT_EFFORT, Entry};
 use crate::error::Result;
-use crate::fields::{Group, fields, one, parse_count};
+use crate::fields::{Group, fields, one, parse_count, switch};
 use crate::job::{Config, Job};
 use crate::json::to_json;
 use crate::notation::parse_integer;
@@ -66,6 +67,7 @@ fn tabulate(py: Python<'_>, job: Keywords, run: Keywords, display: &Bound<'_, Py
 fields! {
     struct InspectOptions {
         tests: TestOptions = Group,
+        terms: bool = switch(),
         effort: Option<u64> = one("STEPS", |text| parse_count(text, "10^18"), u64::to_string),
     }
 }
@@ -74,10 +76,11 @@ fields! {
 #[pyfunction]
 fn inspect(py: Python<'_>, n: &str, options: Keywords) -> PyResult<String> {
     let n = parse_integer(n)?;
-    let InspectOptions { tests, effort } = options.settings().parse()?;
+    let InspectOptions { tests, terms, effort } = options.settings().parse()?;
     wait_for(py, move || {
         let effort = effort.unwrap_or(DEFAULT_EFFORT);
-        Ok(to_json(&crate::analysis::inspect_with(&n, tests.bases(), tests.parameters, effort)?))
+        let found = crate::analysis::inspect_with(&n, tests.bases(), tests.parameters, effort)?;
+        Ok(to_json(&if terms { found.with_lucas_terms() } else { found }))
     })
 }
 
@@ -96,6 +99,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         Table,
+        authors::{bases, construct},
         batches::Batches,
         forks::{after_fork_in_child, before_fork},
         inspect, least, main, search, tabulate,

@@ -106,6 +106,11 @@ impl<'a> Control<'a> {
         self.stop.load(Ordering::Relaxed)
     }
 
+    /// The error of a stop, if one is asked for.
+    pub fn check(&self) -> Result<()> {
+        if self.is_asked_to_stop() { Err(Error::stop()) } else { Ok(()) }
+    }
+
     /// Does some work on another thread. It gives None as soon as a stop is asked for, and leaves that thread behind.
     pub fn unless_stopped<T: Send + 'static>(
         &self,

@@ -1,7 +1,9 @@
 //! Running a job on threads and ranks, and what surrounds a run: its plan, its status, its merge and its audit.
 
 mod audit;
+mod bases;
 mod claim;
+mod construct;
 mod control;
 mod findings;
 mod handshake;
@@ -27,6 +29,8 @@ mod tabulate;
 mod verification;
 mod world;
 
+pub use bases::{BasesOptions, HashedBases, Language, base_set, hashed_bases};
+pub use construct::{ConstructOptions, Constructed, construct};
 pub use control::Control;
 #[cfg(feature = "python")]
 pub use control::Notice;

@@ -4,9 +4,25 @@ use crate::submit::{MOCKED, with_mocks};
 use crate::support::Sandbox;
 
 /// In the order in which their examples build on each other. The first stands for the program itself.
-const COMMANDS: [&str; 16] = [
-    "", "list", "least", "tabulate", "merge", "export", "verify", "compare", "status", "plan", "submit",
-    "stats", "inspect", "liars", "psi", "generate",
+const COMMANDS: [&str; 18] = [
+    "",
+    "list",
+    "least",
+    "tabulate",
+    "merge",
+    "export",
+    "verify",
+    "compare",
+    "status",
+    "plan",
+    "submit",
+    "stats",
+    "inspect",
+    "liars",
+    "psi",
+    "bases",
+    "construct",
+    "generate",
 ];
 
 #[test]

@@ -1,8 +1,10 @@
 //! Tests of the executable, as a user runs it. Those marked `ignore` are `make reproduce`.
 
+mod bases;
 mod carmichael;
 mod cluster;
 mod conditions;
+mod construct;
 mod evidence;
 mod faults;
 mod formats;

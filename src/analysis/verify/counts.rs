@@ -50,6 +50,11 @@ impl Counts {
         }
     }
 
+    /// Whether a row lies below a published bound.
+    pub fn has_rows_within(&self) -> bool {
+        self.0.iter().any(|level| !level.found.is_empty())
+    }
+
     pub fn add_all(&mut self, batch: &Self) {
         for (level, more) in self.0.iter_mut().zip(&batch.0) {
             more.found.iter().for_each(|(&d, count)| *level.found.entry(d).or_default() += count);

@@ -14,6 +14,6 @@ mod verdict;
 
 pub use counts::nearest_count;
 pub use definitions::passes_euler_test;
-pub use rows::belongs;
+pub use rows::{Proof, belongs, is_of_kind, prove};
 pub use table::{evidence, verify};
 pub use verdict::Verdict;

@@ -70,7 +70,12 @@ fn without_factors(n: &Integer, claims: Claims, spec: &Spec) -> Result<Proof, St
 /// Whether a row, whose factors are known to be right, belongs to the table.
 pub fn belongs(row: &Row, spec: &Spec) -> bool {
     let primes: Vec<Integer> = row.factors.iter().map(|&p| p.into()).collect();
-    definition_fault(&row.big(), &primes, spec).is_none() && spec.conditions.admits(row)
+    is_of_kind(&row.big(), &primes, spec) && spec.conditions.admits(row)
+}
+
+/// The same for a number of any size, but without the table's conditions.
+pub fn is_of_kind(n: &Integer, primes: &[Integer], spec: &Spec) -> bool {
+    definition_fault(n, primes, spec).is_none()
 }
 
 fn condition_fault(record: &Record, spec: &Spec) -> Option<String> {

@@ -58,6 +58,8 @@ pub fn verify(
     let faults_of_rows = verdict.fault_count;
     // Text without a stated bound claims to be complete only up to its last number.
     let extent = spec.bound.unwrap_or(if spec.preproducts_below.is_some() { U256::MAX } else { last.row.n });
+    // A list that lies wholly beyond all that is published, as one of constructed numbers does, makes no claim there.
+    let compare = compare && (spec.end().is_some() || counts.has_rows_within());
     if compare && spec.conditions.without_factors().is_range() && spec.conditions.below.is_none() {
         counts.compare(spec, extent, &mut verdict);
     }

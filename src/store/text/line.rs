@@ -141,7 +141,7 @@ impl Line {
             return Err(not_a_number(fields(text).next().unwrap_or(text)));
         }
         let mut line = Self { number, claims, in_thousands: in_thousands(rest), ..Self::default() };
-        line.is_bracketed = flags.contains(['[', '{']);
+        line.is_bracketed = flags.contains(['[', '{', '(']);
         let mut numeric = rest;
         for field in fields(rest) {
             if !line.numbers.is_empty() && !is_digits(field) && (!is_numeric(field) || line.multiplies_out())

@@ -137,7 +137,7 @@ fn errors_name_the_line_and_the_cause() {
         ("a = [561, O1105]\n", "line 1: 'O1105' is not"),
         ("a = [561, 1105]\nint count = 2;\n", "line 2: 'int' is not"),
         ("a = [561, 1105, -1729]\n", "'-1729' is not"),
-        ("561, 1105, ..., 1729\n", "'...' is not"),
+        ("561, 1105, 1729, ..., 2821\n", "'...' is not"),
         ("561\n/* 1105\n1729\n", "never ends"),
         ("{\"n\":561,\"factors\":{\"3\":1}}\n", "not a list"),
         ("hello\n", "no numbers"),

@@ -1,5 +1,6 @@
 //! The formats of `export`.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use crate::choice::choices;
@@ -70,30 +71,37 @@ impl<'a, W: Write> RowWriter<'a, W> {
 
     /// Only a b-file shows the index.
     pub fn write(&mut self, index: u64, row: &Row) -> Result<()> {
+        if self.format == Format::Text {
+            self.line.clear();
+            row.write_line(&mut self.line);
+            return self.out.write_all(&self.line).map_err(output_error);
+        }
+        let cell = |(name, value): &AddedColumn<'_>| match self.format {
+            Format::Jsonl => format!(r#","{name}":{}"#, to_json(&value(row))),
+            _ => format!(",{}", value(row).unwrap_or_default()),
+        };
+        let added: String = self.columns.iter().map(cell).collect();
+        self.write_numbers(index, &row.n, &row.factors, &added)
+    }
+
+    /// Writes numbers of any size. `added` follows the factors in CSV and in JSON.
+    pub fn write_numbers(
+        &mut self,
+        index: u64,
+        n: &impl Display,
+        factors: &[impl Display],
+        added: &str,
+    ) -> Result<()> {
         self.start()?;
-        let Self { columns, out, line, .. } = self;
-        let factors = |separator: &str| joined(&row.factors, separator);
+        let out = &mut self.out;
+        let factors = |separator: &str| joined(factors, separator);
         let written = match self.format {
-            Format::Text => {
-                line.clear();
-                row.write_line(line);
-                out.write_all(line)
-            }
-            Format::Numbers => writeln!(out, "{}", row.n),
-            Format::Csv => {
-                let cells: String =
-                    columns.iter().map(|(_, value)| format!(",{}", value(row).unwrap_or_default())).collect();
-                writeln!(out, "{},{}{cells}", row.n, factors(" "))
-            }
-            Format::Jsonl => {
-                let members: String = columns
-                    .iter()
-                    .map(|(name, value)| format!(r#","{name}":{}"#, to_json(&value(row))))
-                    .collect();
-                writeln!(out, r#"{{"n":"{}","factors":["{}"]{members}}}"#, row.n, factors(r#"",""#))
-            }
-            Format::Gp => writeln!(out, "[{}, [{}]]", row.n, factors(", ")),
-            Format::Bfile => writeln!(out, "{index} {}", row.n),
+            Format::Text => writeln!(out, "{n} {}", factors(" ")),
+            Format::Numbers => writeln!(out, "{n}"),
+            Format::Csv => writeln!(out, "{n},{}{added}", factors(" ")),
+            Format::Jsonl => writeln!(out, r#"{{"n":"{n}","factors":["{}"]{added}}}"#, factors(r#"",""#)),
+            Format::Gp => writeln!(out, "[{n}, [{}]]", factors(", ")),
+            Format::Bfile => writeln!(out, "{index} {n}"),
         };
         written.map_err(output_error)
     }

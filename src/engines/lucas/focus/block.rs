@@ -4,6 +4,7 @@
 //! pair is a nonzero square modulo that prime. So one AND tests 512 pairs. The speed is limited by the loads of
 //! the masks, which lie in the first two levels of the cache.
 
+use crate::arith::set_bits;
 use std::ops::Range;
 
 use super::residues::{Residues, SIEVE_PRIMES, SievePrimes, square_flags};
@@ -107,16 +108,6 @@ impl Block {
         }
         mask
     }
-}
-
-/// The places of the bits that are set, from the lowest up.
-#[inline(always)]
-pub fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (word != 0).then(|| word.trailing_zeros() as usize)?;
-        word &= word - 1;
-        Some(lowest)
-    })
 }
 
 /// Transposes the 64 × 64 bits of each lane, by swapping the off-diagonal quarters of ever smaller squares.

@@ -4,9 +4,9 @@
 //! stored for one *turn*, which is the product of those primes. Each *outer* prime has a bit for each of these classes,
 //! and for each residue at which a turn can start.
 
-use super::block::set_bits;
 use super::residues::{Residues, SievePrimes, square_flags};
 use super::split::Modulus;
+use crate::arith::set_bits;
 
 /// The inner primes allow at most this many classes. The tables of a list then take under a megabyte.
 const MOST_CLASSES: usize = 1 << 14;

@@ -1,0 +1,59 @@
+//! The Jacobi symbols that a test asks of the primes of a number. The symbol (a/p) depends only on p modulo 4a, so each
+//! demand is met by narrowing the class of g.
+
+use rug::{Complete, Integer};
+
+use super::form::{Class, Form};
+
+/// So many random classes are tried for a demand. About one in eight meets it, unless none does.
+const TRIES: usize = 64;
+
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    /// All primes have the same symbol. If each is 3 modulo 4, a Carmichael number is then a strong pseudoprime to the value.
+    Equal,
+    /// Each prime k·g + e has the symbol e. For a discriminant, its rank then divides k·g.
+    Offset,
+    /// Each prime with an even k has the symbol 1, as it must if the order of the value is to divide g.
+    SquareIfEven,
+}
+
+#[derive(Clone)]
+pub struct Demand {
+    pub value: Integer,
+    pub wanted: Wanted,
+}
+
+impl Demand {
+    pub fn is_met(&self, form: &Form, g: &Integer) -> bool {
+        let symbols: Vec<i32> = form.primes.iter().map(|prime| self.value.jacobi(&prime.at(g))).collect();
+        form.primes.iter().zip(&symbols).all(|(prime, &symbol)| match self.wanted {
+            _ if symbol == 0 => false,
+            Wanted::Equal => symbol == symbols[0],
+            Wanted::Offset => symbol == i32::from(prime.offset),
+            Wanted::SquareIfEven => symbol == 1 || prime.multiplier % 2 == 1,
+        })
+    }
+
+    /// The modulus of a class once it meets the demand.
+    pub fn modulus_within(&self, class: &Class) -> Integer {
+        (&self.value * 4u8).complete().lcm(&class.modulus)
+    }
+
+    /// A random part of a class in which the demand is met.
+    pub fn narrow(&self, form: &Form, class: &Class, rng: &mut fastrand::Rng) -> Option<Class> {
+        let modulus = self.modulus_within(class);
+        let parts = (&modulus / &class.modulus).complete();
+        let any_residue = || random_below(&parts, rng) * &class.modulus + &class.residue;
+        // Adding the modulus keeps each prime positive.
+        let meets = |residue: &Integer| self.is_met(form, &(residue + &modulus).complete());
+        let residue = std::iter::repeat_with(any_residue).take(TRIES).find(meets)?;
+        Some(Class { residue, modulus })
+    }
+}
+
+/// For a positive end.
+pub fn random_below(end: &Integer, rng: &mut fastrand::Rng) -> Integer {
+    let words: Vec<u64> = (0..end.significant_digits::<u64>() + 1).map(|_| rng.u64(..)).collect();
+    Integer::from_digits(&words, rug::integer::Order::Lsf) % end
+}
