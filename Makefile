@@ -10,7 +10,7 @@ PYTHON_TOOLS := $(CURDIR)/target/tools/python
 export PATH := $(CURDIR)/target/tools/cmake/data/bin:$(PATH)
 SCRIPTS := .ci/run scripts/install-packages slurm/* tests/*.sh
 
-.PHONY: build run install test test-builds test-arm lint licences bench reproduce
+.PHONY: build run install test test-cluster test-builds test-arm lint licences bench reproduce
 
 build:
 	@$(NEEDS)
@@ -28,9 +28,19 @@ install:
 test:
 	@$(NEEDS) test python
 	cargo test $(FLAGS)
+	if command -v pdflatex >/dev/null; then cargo test $(FLAGS) --test system -- --ignored latex; fi
 	PYO3_BUILD_EXTENSION_MODULE=1 cargo rustc $(FLAGS) --features python --lib --crate-type cdylib
 	install $(dir $(KORSELT))libkorselt.so python/korselt/_native.abi3.so
 	PYTHONPATH=$(CURDIR)/python:$(PYTHON_TOOLS) python3 -m pytest -q
+
+# Tests on private SLURM clusters and on a disk that fills up. Without root and namespaces they are reported as skipped.
+test-cluster:
+	@$(NEEDS) cluster
+	if [ "$$(id -u)" = 0 ] && unshare --net --pid --mount --fork true; then \
+		cargo test $(FLAGS) --test system -- --ignored --skip latex --test-threads 4; \
+	else \
+		cargo test $(FLAGS) --test system; \
+	fi
 
 # Builds and tests with MPICH, with libraries in a prefix, with HDF5 from source, and as users install it.
 test-builds:
@@ -52,7 +62,7 @@ lint:
 	python3 scripts/check_imports.py src
 	shellcheck -x $(SCRIPTS)
 	$(PYTHON_TOOLS)/bin/ruff check
-	$(PYTHON_TOOLS)/bin/ruff format --check python scripts tests/python
+	$(PYTHON_TOOLS)/bin/ruff format --check build python scripts tests/python
 	PYTHONPATH=$(PYTHON_TOOLS) python3 -m mypy
 	python3 python/licences.py | cmp - python/THIRD-PARTY-LICENCES.txt
 

@@ -1,4 +1,4 @@
-//! Finds the commit that is being built: in a checkout, in a package of Cargo's, or in an archive of Git's.
+//! Finds the commit that is being built: in a checkout, in a package of Cargo's, or in an archive.
 
 use std::fs;
 use std::path::Path;
@@ -53,7 +53,9 @@ fn of_checkout() -> Option<(String, bool)> {
     Some((as_hash(&git(&["rev-parse", "HEAD"])?)?, !changes.is_empty()))
 }
 
-/// `git archive` fills in this file.
+/// `git archive` fills in this file, and so does `backend.py` for an sdist.
 fn of_archive() -> Option<(String, bool)> {
-    Some((as_hash(fs::read_to_string("build/archived-commit").ok()?.trim())?, false))
+    let note = fs::read_to_string("build/archived-commit").ok()?;
+    let hash = note.trim().trim_end_matches("-modified");
+    Some((as_hash(hash)?, hash != note.trim()))
 }

@@ -19,6 +19,9 @@ BUNDLED = {
     "zstd-sys": ("Zstandard", ["zstd/LICENSE"]),
 }
 
+# The licences of those C libraries, as SPDX names them. A crate's own expression does not always cover its library.
+BUNDLED_LICENCES = {"LGPL-3.0-or-later", "LicenseRef-HDF5", "MIT", "0BSD", "Zlib", "BSD-3-Clause"}
+
 PREFACE = """The wheel of korselt holds the software below, each under its own licence. Where one offers a choice,
 this gives the MIT licence. GMP and the crates that call it are under the LGPL. To use another version of them,
 build korselt from its source with `pip install .`; Cargo.lock names the source of each.
@@ -52,13 +55,30 @@ def notices(name: str, folder: Path) -> list[Path]:
     return own + bundled
 
 
+def is_covered(expression: str, declared: set[str]) -> bool:
+    """Whether the declared licences hold one choice for each part of an expression."""
+    modern = expression.replace("/", " OR ").replace("LGPL-3.0+", "LGPL-3.0-or-later")
+    return all(declared & set(part.strip("()").split(" OR ")) for part in modern.split(" AND "))
+
+
+def declared_licences() -> set[str]:
+    """The parts of the expression in `pyproject.toml`."""
+    [expression] = re.findall(r'^license = "(.*)"$', Path("pyproject.toml").read_text(), re.MULTILINE)
+    return set(expression.split(" AND "))
+
+
 def main() -> None:
+    declared = declared_licences()
+    if not BUNDLED_LICENCES <= declared:
+        raise SystemExit(f"pyproject.toml lacks the licences {BUNDLED_LICENCES - declared}")
     crates = linked()
     holders: dict[str, set[str]] = defaultdict(set)
     print(PREFACE)
     for package in json.loads(cargo("metadata", "--format-version", "1"))["packages"]:
         name = package["name"]
         if (name, f"v{package['version']}") in crates and name != "korselt":
+            if not (is_covered(package["license"], declared) if package["license"] else name in BUNDLED):
+                raise SystemExit(f"pyproject.toml lacks the licence of {name}: {package['license']}")
             title = f"{name}, with {BUNDLED[name][0]}" if name in BUNDLED else name
             print(f"{title}: {package['license'] or 'see below'}")
             for path in notices(name, Path(package["manifest_path"]).parent):

@@ -1,4 +1,4 @@
-//! The crate's one error type.
+//! The crate's one error type. An error has a message for the user, and a kind that decides the exit code.
 
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
@@ -24,13 +24,13 @@ pub struct Error {
     message: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     field: Option<String>,
-    /// It does not travel between ranks.
+    /// The error that caused this one. It does not travel between ranks.
     #[serde(skip)]
-    source: Option<Arc<Source>>,
+    source: Option<Arc<ForeignError>>,
 }
 
 /// A foreign error is only ever read, so a panic cannot leave it half changed.
-type Source = AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>;
+type ForeignError = AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>;
 
 /// The sorts of [`Error`] that a program may want to tell apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -13,7 +13,7 @@ pub fn as_string<S: serde::Serializer>(
     serializer.collect_str(value)
 }
 
-/// The same for one that may be absent.
+/// Stores an integer that may be absent as a decimal string.
 pub mod decimal {
     use std::fmt::Display;
     use std::str::FromStr;
@@ -53,21 +53,22 @@ pub mod exact_list {
 
     #[derive(Serialize, Deserialize)]
     #[serde(untagged)]
-    enum Item {
+    enum ListItem {
         Number(u64),
         Text(String),
     }
 
     pub fn serialize<S: Serializer>(list: &[u64], serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(
-            list.iter().map(|&x| if x >> 53 == 0 { Item::Number(x) } else { Item::Text(x.to_string()) }),
+            list.iter()
+                .map(|&x| if x >> 53 == 0 { ListItem::Number(x) } else { ListItem::Text(x.to_string()) }),
         )
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u64>, D::Error> {
-        let value = |item: Item| match item {
-            Item::Number(x) => Ok(x),
-            Item::Text(text) => text.parse().map_err(D::Error::custom),
+        let value = |item: ListItem| match item {
+            ListItem::Number(x) => Ok(x),
+            ListItem::Text(text) => text.parse().map_err(D::Error::custom),
         };
         Vec::deserialize(deserializer)?.into_iter().map(value).collect()
     }

@@ -187,10 +187,12 @@ fn scientific(text: &str) -> Parsed {
     let shift =
         exponent.strip_prefix('-').map_or_else(|| digits(exponent), |size| Ok(-digits(size)?))? - places;
     let scale = power(10.into(), shift.clone().abs())?;
-    match shift >= 0 {
-        true => limited(mantissa * scale),
-        false if mantissa.is_divisible(&scale) => Ok(mantissa / scale),
-        false => Err("is not a whole number"),
+    if shift >= 0 {
+        limited(mantissa * scale)
+    } else if mantissa.is_divisible(&scale) {
+        Ok(mantissa / scale)
+    } else {
+        Err("is not a whole number")
     }
 }
 

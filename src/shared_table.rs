@@ -27,8 +27,8 @@ pub fn working_seconds() -> f64 {
 }
 
 /// What a table is made from.
-pub struct Source<'a> {
-    /// It completes "building a table of".
+pub struct Ingredients<'a> {
+    /// The name of the contents. It completes "building a table of".
     pub name: &'a str,
     pub range: Range<u64>,
     pub piece_width: u64,
@@ -62,7 +62,7 @@ impl<Table, Piece> SharedTable<Table, Piece> {
     #[inline]
     pub fn get(
         &self,
-        source: Source<'_>,
+        source: Ingredients<'_>,
         empty: impl FnOnce() -> Table,
         make: impl Fn(Range<u64>) -> Piece,
         join: impl Fn(&mut Table, Piece),
@@ -73,7 +73,7 @@ impl<Table, Piece> SharedTable<Table, Piece> {
     #[cold]
     fn help_to_build(
         &self,
-        Source { name, range, piece_width }: Source<'_>,
+        Ingredients { name, range, piece_width }: Ingredients<'_>,
         empty: impl FnOnce() -> Table,
         make: impl Fn(Range<u64>) -> Piece,
         join: impl Fn(&mut Table, Piece),
@@ -95,7 +95,9 @@ impl<Table, Piece> SharedTable<Table, Piece> {
             site.add(index, piece, &join);
             site.report(name, count);
         }
-        if let Some(table) = (site.joined == count).then(|| site.table.take()).flatten() {
+        if site.joined == count
+            && let Some(table) = site.table.take()
+        {
             self.whole.get_or_init(|| table);
         }
         drop(site);
@@ -112,7 +114,7 @@ impl<Table, Piece> SharedTable<Table, Piece> {
 impl<Item> SharedTable<Vec<Item>> {
     /// A list that is made of the lists of its pieces.
     #[inline]
-    pub fn list(&self, source: Source<'_>, make: impl Fn(Range<u64>) -> Vec<Item>) -> &[Item] {
+    pub fn list(&self, source: Ingredients<'_>, make: impl Fn(Range<u64>) -> Vec<Item>) -> &[Item] {
         self.get(source, Vec::new, make, |list, mut piece| list.append(&mut piece))
     }
 }
@@ -155,7 +157,8 @@ mod tests {
         std::thread::scope(|scope| {
             for _ in 0..THREADS {
                 scope.spawn(|| {
-                    let list = table.list(Source { name: "numbers", range: 5..1000, piece_width: 7 }, make);
+                    let list =
+                        table.list(Ingredients { name: "numbers", range: 5..1000, piece_width: 7 }, make);
                     assert!(list.iter().copied().eq(5..1000));
                 });
             }

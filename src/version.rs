@@ -1,4 +1,4 @@
-//! Which program this is.
+//! The version of the program, and the commit that it was built from.
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 

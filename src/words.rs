@@ -2,7 +2,7 @@
 
 use ethnum::U256;
 
-/// In seconds.
+/// The seconds in a year.
 pub const YEAR: f64 = 365.25 * 86_400.0;
 
 /// A user's text for a message, shortened if it is long.

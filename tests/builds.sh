@@ -16,9 +16,9 @@ cp -a "$system"/libmpich.so* "$prefix/mpi/lib"
 printf '#!/usr/bin/env bash\nmpicc.mpich "$@" | sed %q\n' "s|-L$system|-L$prefix/mpi/lib|" >"$prefix/mpi/mpicc"
 chmod +x "$prefix/mpi/mpicc"
 
-# Cargo does not notice that MPICC has changed.
+# The test that is left out is one of Open MPI's transport. Cargo does not notice that MPICC has changed.
 cargo clean --quiet --release --package mpi-sys
-HDF5_DIR=$prefix/hdf5 MPICC=$prefix/mpi/mpicc MPIRUN=mpirun.mpich cargo test --release --locked --test cli -- ranks::
+HDF5_DIR=$prefix/hdf5 MPICC=$prefix/mpi/mpicc MPIRUN=mpirun.mpich cargo test --release --locked --test cli -- ranks:: --skip a_hard_limit_on_open_files
 ldd "$korselt" | grep -F "$prefix/mpi/lib/libmpich"
 ldd "$korselt" | grep -F "$prefix/hdf5/lib/libhdf5"
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the last commit outside the checkout, as users do: from Cargo's package, from a git URL, and as a wheel.
+# Installs the last commit outside the checkout, as users do: from Cargo's package, from a git URL, and as a wheel from the sdist.
 # Each must name the commit, and tabulate and verify a table of each kind. Its builds stay in target/builds.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -22,14 +22,16 @@ git clone --quiet "$root" clone
 # tests/builds.sh leaves bindings to another MPI.
 (cd clone && cargo clean --quiet --release --package mpi-sys && cargo package --quiet --locked --no-verify)
 tar xf "$CARGO_TARGET_DIR"/package/korselt-*.crate
-cargo install --quiet --locked --path korselt-* --root from-package
+cargo install --quiet --locked --path korselt-*/ --root from-package
 check from-package/bin/korselt
 
 cargo install --quiet --locked --git "file://$root" --root from-git
 check from-git/bin/korselt
 
 python3 -m venv environment
-environment/bin/pip wheel --quiet --wheel-dir wheels "git+file://$root"
+environment/bin/pip install --quiet build
+environment/bin/python -m build --sdist --outdir . clone >/dev/null
+environment/bin/pip wheel --quiet --wheel-dir wheels korselt-*.tar.gz
 environment/bin/pip install --quiet wheels/korselt-*-abi3-*.whl auditwheel pytest
 environment/bin/auditwheel show wheels/*.whl | grep manylinux
 check environment/bin/korselt

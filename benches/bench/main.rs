@@ -12,7 +12,7 @@ use serde_json::Value;
 
 type Group = fn(&Bench);
 
-const GROUPS: [(&str, Group); 11] = [
+const GROUPS: [(&str, Group); 12] = [
     ("main", main_job),
     ("restricted", restricted),
     ("narrow", narrow),
@@ -22,6 +22,7 @@ const GROUPS: [(&str, Group); 11] = [
     ("crossover", crossover),
     ("pseudoprimes", pseudoprimes),
     ("lucas", lucas),
+    ("authors", authors),
     ("tables", tables),
     ("merge", merge),
 ];
@@ -217,6 +218,23 @@ fn lucas(bench: &Bench) {
     println!("    {:.0} times as fast as Math::Prime::Util would be", 1e5 * theirs.seconds / seconds);
     bench.list("--kind bpsw --max-d 400 --bound 2^64");
     bench.list("--kind bpsw --bound 2^64");
+}
+
+/// `KORSELT_PLAIN_BASES` gives the same table by the plain twin of the kernel, which is too slow for the larger one.
+fn authors(bench: &Bench) {
+    let on_one_thread = |job: &str| bench.report(job, &format!("$K {job} --threads 1"));
+    on_one_thread("bases 1e10 --count 3");
+    on_one_thread("bases 2e12 --count 4");
+    on_one_thread("bases 1e14 --hashed 512");
+    bench.run("$K tabulate --kind strong --bases 2 1e11 --out strong");
+    let job = "bases 1e11 --hashed 32 --table strong";
+    let fast = on_one_thread(job);
+    let plain =
+        bench.report("the same by the plain twin", &format!("KORSELT_PLAIN_BASES=1 $K {job} --threads 1"));
+    assert_eq!(fast.output, plain.output);
+    on_one_thread("construct 2^64-2^48 2^64 --kind strong --bases 2 --rows 10 --seed 1");
+    on_one_thread("construct --bits 2048 --kind strong --prime-bases 64 --seed 1");
+    on_one_thread("construct --bits 4096 --seed 1");
 }
 
 fn tables(bench: &Bench) {

@@ -18,17 +18,18 @@ pub fn warn_of_gaps(name: &str, spec: &Spec, asked: &Conditions) {
         log::warn!("{name} starts at {}, so the numbers below that are left out", as_power(start));
     }
     let fewest = spec.kind.family().fewest_factors() as u32;
-    let lacks_factors =
+    let asks_for_more =
         factors.least.max(fewest) < spec.factors().least || factors.most > spec.factors().most;
+    let lacks_factors = factors != FactorCounts::ANY && asks_for_more;
     let lacks_multiples = asked.divisor() > 1 && !asked.divisor().is_multiple_of(spec.conditions.divisor());
     let lacks_preproducts =
         spec.preproducts_below.zip(asked.preproduct_below).is_some_and(|(x, asked)| asked > u128::from(x));
-    if factors != FactorCounts::ANY && lacks_factors || lacks_multiples || lacks_preproducts {
+    if lacks_factors || lacks_multiples || lacks_preproducts {
         log::warn!("{name} holds only the {spec}, so other numbers are left out");
     }
 }
 
-/// For a text without a bound, once its last number is known.
+/// Warns if a query goes beyond the last number of a text that has no bound.
 pub fn warn_of_end(name: &str, last: U256, asked: &Conditions) {
     if reaches_beyond(asked, last.saturating_add(U256::ONE)) {
         log::warn!(

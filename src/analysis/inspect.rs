@@ -19,11 +19,11 @@ use crate::spelling::field;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Primality {
-    /// Proven prime.
+    /// The number is proven to be prime.
     Prime,
-    /// It passes the Baillie–PSW test, but the effort gave no proof.
+    /// The number passes the Baillie–PSW test, but the effort gave no proof.
     ProbablePrime,
-    /// Proven composite.
+    /// The number is proven to be composite.
     Composite,
 }
 
@@ -31,10 +31,10 @@ pub enum Primality {
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Factorization {
-    /// Ascending, with repeats.
+    /// The prime factors that were found, ascending and with repeats.
     #[serde(with = "decimals")]
     pub primes: Vec<Integer>,
-    /// Those of `primes` that are only probably prime.
+    /// The members of `primes` that are only probable primes.
     #[serde(with = "decimals")]
     pub unproven: Vec<Integer>,
     /// Composite factors that were not split.
@@ -46,7 +46,7 @@ pub struct Factorization {
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct BaseTest {
-    /// The base.
+    /// The base of the tests.
     pub base: u64,
     /// Whether n passes the Fermat test.
     pub fermat: bool,
@@ -62,7 +62,7 @@ pub struct BaseTest {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Signature {
-    /// The prime.
+    /// The prime factor of n that the signature is for.
     #[serde(serialize_with = "as_string")]
     pub p: Integer,
     /// One for each base; `None` where p divides it.
@@ -73,13 +73,13 @@ pub struct Signature {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LiarCounts {
-    /// For [`LiarTest::Fermat`].
+    /// The number of liars for [`LiarTest::Fermat`].
     #[serde(serialize_with = "as_string")]
     pub fermat: Integer,
-    /// For [`LiarTest::Euler`].
+    /// The number of liars for [`LiarTest::Euler`].
     #[serde(serialize_with = "as_string")]
     pub euler: Integer,
-    /// For [`LiarTest::Strong`].
+    /// The number of liars for [`LiarTest::Strong`].
     #[serde(serialize_with = "as_string")]
     pub strong: Integer,
 }
@@ -88,7 +88,7 @@ pub struct LiarCounts {
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct PrimitiveRoots {
-    /// Modulo p.
+    /// The least primitive root modulo p.
     pub modulo_p: u64,
     /// Modulo p², and so for an odd p modulo every higher power.
     pub modulo_p_squared: u64,
@@ -98,7 +98,7 @@ pub struct PrimitiveRoots {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Inspection {
-    /// The number.
+    /// The number that was inspected.
     #[serde(serialize_with = "as_string")]
     pub n: Integer,
     /// Whether it is prime.
@@ -123,15 +123,15 @@ pub struct Inspection {
     pub lucas_carmichael: Option<bool>,
     /// The tests to each base. An even n can pass only Fermat's.
     pub tests: Vec<BaseTest>,
-    /// For an odd n, the Lucas tests, each with its usual parameters.
+    /// The Lucas tests, each with its usual parameters. An even n has none.
     pub lucas_tests: Vec<LucasVerdict>,
     /// Whether it passes the Baillie–PSW test: the strong test to base 2, and the strong Lucas test by Selfridge's rule.
     pub baillie_psw: bool,
     /// One for each known odd prime of n.
     pub signatures: Vec<Signature>,
-    /// For an odd composite.
+    /// The numbers of liars, if n is an odd composite.
     pub liars: Option<LiarCounts>,
-    /// For an odd composite, one for each known prime of n − 1.
+    /// The Sylow test for each known prime of n − 1, if n is an odd composite.
     pub sylow: Vec<SylowTest>,
     /// Whether it passes the Sylow test for all primes of n − 1 but the largest.
     pub sylow_uniform: Option<bool>,
@@ -140,9 +140,9 @@ pub struct Inspection {
     pub carmichael_sylow_primes: Vec<Integer>,
     /// For a Carmichael number, how many of the first odd primes of n − 1 are such.
     pub carmichael_sylow_fold: Option<usize>,
-    /// For an odd composite, its first witness, T_1 and T_2.
+    /// The first witness, T_1 and T_2, if n is an odd composite.
     pub procedures: Option<Procedures>,
-    /// For a prime.
+    /// The least primitive roots, if n is prime.
     pub primitive_roots: Option<PrimitiveRoots>,
 }
 
@@ -166,7 +166,7 @@ pub fn inspect(n: &Integer, bases: &[u64], effort: u64) -> Result<Inspection> {
     inspect_with(n, bases, None, effort)
 }
 
-/// The same, with the Lucas tests for other `parameters` than their usual ones.
+/// Works as [`inspect`] does, but runs the Lucas tests with the given `parameters`.
 pub fn inspect_with(
     n: &Integer,
     bases: &[u64],
@@ -210,9 +210,10 @@ pub fn inspect_with(
     let is_placed = |p: &Integer| below.composites.is_empty() || *p < TRIAL_LIMIT;
     let fold_is_known =
         odd_primes().find(|p| !for_all_bases(p)).map_or(below.composites.is_empty(), is_placed);
-    let sylow_uniform = match is_odd_composite && below.composites.is_empty() {
-        true => sylow::is_uniform(sylow.iter().map(|test| test.sylow)),
-        false => sylow.iter().any(|test| test.sylow == Some(false) && is_placed(&test.p)).then_some(false),
+    let sylow_uniform = if is_odd_composite && below.composites.is_empty() {
+        sylow::is_uniform(sylow.iter().map(|test| test.sylow))
+    } else {
+        sylow.iter().any(|test| test.sylow == Some(false) && is_placed(&test.p)).then_some(false)
     };
     Ok(Inspection {
         n: n.clone(),
@@ -246,7 +247,7 @@ pub fn inspect_with(
 }
 
 impl Inspection {
-    /// With the Lucas tests for other parameters: `selfridge`, `baillie`, `baillie-odd` or `P,Q`.
+    /// Runs the Lucas tests again with other parameters: `selfridge`, `baillie`, `baillie-odd` or `P,Q`.
     pub fn with_parameters(self, parameters: &str) -> Result<Self> {
         Ok(Self { lucas_tests: lucas_tests::verdicts(&self.n, Some(parameters.parse()?)), ..self })
     }

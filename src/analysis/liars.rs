@@ -60,7 +60,7 @@ struct Coset {
 /// The Fermat liars that are 1 modulo all prime powers of n but one.
 struct Component {
     odd: (Integer, Integer),
-    /// It generates the 2-part, and has order 2^`twos`.
+    /// A generator of the 2-part. Its order is 2^`twos`.
     even: Integer,
     twos: u32,
     /// Whether an odd power of `even` gives −1 in Euler's test, and −1 as its Jacobi symbol.

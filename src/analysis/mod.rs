@@ -1,4 +1,4 @@
-//! Questions about single numbers and about whole tables.
+//! Answers questions about single numbers and about whole tables. Nothing here searches for rows.
 
 mod columns;
 mod compare;

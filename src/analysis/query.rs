@@ -34,7 +34,8 @@ impl Query {
         Slice { from: self.conditions.from, below: self.conditions.below, positions }
     }
 
-    /// Those of its slice. Where a text has no bound, only its end shows whether it covers the range.
+    /// The rows of the query's slice, in batches. Where a text has no bound, only its end shows whether it covers the
+    /// range.
     fn batches(&self, table: TableReader, of_kind: bool) -> impl Iterator<Item = Result<Vec<Row>>> + use<> {
         let name = table.source.name.clone();
         let asked = self.conditions.clone();
@@ -70,7 +71,7 @@ impl Query {
     }
 
     pub fn count(&self, table: TableReader) -> Result<u64> {
-        let known = self.is_slice().then(|| table.source.count(&self.slice())).flatten();
+        let known = if self.is_slice() { table.source.count(&self.slice()) } else { None };
         known.unwrap_or_else(|| self.rows(table, false).try_fold(0, |count, row| row.map(|_| count + 1)))
     }
 

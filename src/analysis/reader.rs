@@ -20,9 +20,9 @@ const FACTORING_EFFORT: u64 = 100_000_000;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Entry {
-    /// The number.
+    /// The number of the row.
     pub n: Integer,
-    /// Its prime factors, ascending, with repeats.
+    /// The prime factors of n, ascending and with repeats.
     pub factors: Vec<u128>,
 }
 
@@ -50,7 +50,7 @@ impl TableReader {
         self.source.stored.is_none()
     }
 
-    /// Its rows, of whatever kind they are.
+    /// The rows of the table, of whatever kind they are.
     pub fn rows(self) -> impl Iterator<Item = Result<Row>> + use<> {
         self.batches(&Slice::default(), false).flat_map(|batch| {
             batch.map_or_else(|error| vec![Err(error)], |rows| rows.into_iter().map(Ok).collect())

@@ -17,7 +17,7 @@ pub enum Cell {
     Real(f64),
     /// Words, a factorisation, or an integer that may be too large for a JSON number.
     Text(String),
-    /// No value.
+    /// The cell has no value.
     Empty,
 }
 
@@ -57,7 +57,7 @@ impl fmt::Display for Cell {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Section {
-    /// Its key in JSON and CSV, such as `decades`.
+    /// The key of the section in JSON and CSV, such as `decades`.
     pub name: &'static str,
     /// What it shows, in words.
     pub title: String,
@@ -96,7 +96,7 @@ impl fmt::Display for Section {
     }
 }
 
-/// As a list of objects, one for each row.
+/// A section is written as a list of objects, one for each row.
 impl Serialize for Section {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         struct Object<'a>(&'a [String], &'a [Cell]);

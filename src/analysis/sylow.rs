@@ -28,7 +28,7 @@ const PROCEDURE_BASES: [u64; 3] = [2, 3, 5];
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct SylowTest {
-    /// The prime.
+    /// The prime of n − 1 that the test is for.
     #[serde(serialize_with = "as_string")]
     pub p: Integer,
     /// Whether n passes the Sylow test.
@@ -58,7 +58,7 @@ struct Element {
     c: Integer,
 }
 
-/// For odd n > 1 and a prime p dividing n − 1.
+/// The Sylow test of an odd n > 1, for a prime p that divides n − 1.
 pub fn test(n: &Integer, p: &Integer, bases: &[u64], effort: &mut Effort) -> SylowTest {
     let outcome = |sylow, elementary| SylowTest { p: p.clone(), sylow, elementary };
     let Some(elements) = elements(n, p, bases) else { return outcome(Some(false), Some(false)) };
@@ -135,7 +135,7 @@ pub fn passes(n: &Integer, p: u64, bases: &[u64]) -> bool {
         && test(n, &p.into(), bases, &mut { Effort::UNLIMITED }).sylow == Some(true)
 }
 
-/// For an odd composite.
+/// The first witness, T_1 and T_2 of an odd composite.
 pub fn procedures(n: &Integer) -> Procedures {
     let mut bases = (1..).zip((2..).filter(|&base| crate::arith::is_prime(base)));
     let (t1, first_witness) =

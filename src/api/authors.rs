@@ -88,7 +88,7 @@ impl Construction {
         Self { options, limits: [Some(range.start), Some(range.end)] }
     }
 
-    /// With the same seed, one release gives the same numbers on any machine.
+    /// Fixes the random choices. With the same seed, one release gives the same numbers on any machine.
     pub fn seed(mut self, seed: u64) -> Self {
         self.options.seed = Some(seed);
         self
@@ -100,7 +100,7 @@ impl Construction {
         self
     }
 
-    /// So many different numbers in ascending order, or fewer if no more are found. It is an error if none is.
+    /// Builds so many different numbers and sorts them. It gives fewer if no more are found, and an error if none is.
     pub fn run(&self, rows: u64) -> Result<Vec<Constructed>> {
         let options = ConstructOptions { rows: Some(rows.max(1)), ..self.options.clone() };
         run::construct(&options, self.limits.clone(), &Control::none())

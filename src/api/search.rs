@@ -1,4 +1,4 @@
-//! Searches for programs that use the library.
+//! The type [`Search`], with which a program computes a table.
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -93,7 +93,7 @@ impl Search {
         self.run_unless(&AtomicBool::new(false))
     }
 
-    /// The same, but it ends with an error soon after another thread sets `stop`.
+    /// Works as [`Self::run`] does, but ends with an error soon after another thread sets `stop`.
     pub fn run_unless(&self, stop: &AtomicBool) -> Result<impl Iterator<Item = Result<Entry>> + use<>> {
         let rows =
             run::list(&Job::new(&self.0)?, &Coverage::default(), &Control::until(stop), &World::alone())?;
@@ -115,7 +115,7 @@ impl Search {
         self.least_unless(rows, &AtomicBool::new(false))
     }
 
-    /// The same, but it ends with an error soon after another thread sets `stop`.
+    /// Works as [`Self::least`] does, but ends with an error soon after another thread sets `stop`.
     pub fn least_unless(&self, rows: u64, stop: &AtomicBool) -> Result<Vec<Entry>> {
         least(&self.0, rows, &Control::until(stop))
     }

@@ -1,4 +1,4 @@
-//! A table in a file, for programs that use the library.
+//! The type [`Table`], with which a program reads, queries and checks a table in a file.
 
 use std::fmt;
 use std::ops::Range;
@@ -34,7 +34,7 @@ use crate::store::Check;
 pub struct Table {
     path: PathBuf,
     description: TextOptions,
-    /// That of the whole file.
+    /// The definition of the whole file, before any filter.
     spec: Spec,
     filter: Conditions,
     /// The file as it was opened and checked, for the first reading.
@@ -47,11 +47,10 @@ fn is_stream(path: &Path) -> bool {
 }
 
 fn refuse_stream(path: &Path) -> Result<()> {
-    match is_stream(path) {
-        true => {
-            Err(Error::input(format!("{} can be read only once; save it to a file first", path.display())))
-        }
-        false => Ok(()),
+    if is_stream(path) {
+        Err(Error::input(format!("{} can be read only once; save it to a file first", path.display())))
+    } else {
+        Ok(())
     }
 }
 
@@ -122,7 +121,7 @@ impl Table {
         self.filter_with(conditions, TestOptions::default())
     }
 
-    /// The same, with settings for the tests that the conditions name.
+    /// Works as [`Self::filter`] does, with settings for the tests that the conditions name.
     pub(crate) fn filter_with(&self, conditions: Conditions, tests: TestOptions) -> Result<Self> {
         let conditions = conditions.completed(&tests.or_bases(&self.spec.bases))?;
         let filtered = Self { filter: self.filter.and(&conditions), ..self.clone() };
@@ -139,7 +138,7 @@ impl Table {
         error.into_iter().chain(entries.into_iter().flatten())
     }
 
-    /// The same without giving up the table. It fails at once if the file cannot be opened.
+    /// The rows in ascending order, without giving up the table. It fails at once if the file cannot be opened.
     pub fn iter(&self) -> Result<impl Iterator<Item = Result<Entry>> + use<>> {
         let rows = self.query().rows(self.reader(Check::Whole)?, false);
         Ok(rows.map(|row| row.map(Entry::of)))
@@ -174,7 +173,11 @@ impl Table {
     /// Proves every row, and says how far the table is known to be complete. A fault of the table is no error: the
     /// result lists it. For a [filtered](Self::filter) table, the whole file is verified.
     pub fn verify(&self, options: &VerifyOptions) -> Result<Verification> {
-        run::verify(self.reader(Check::Whole)?, run::Findings::of(std::slice::from_ref(&self.path))?, options)
+        run::verify(
+            self.reader(Check::Whole)?,
+            run::RunFindings::of(std::slice::from_ref(&self.path))?,
+            options,
+        )
     }
 
     /// Counts it as papers do. Text that holds a number of another kind is an error.
@@ -188,7 +191,7 @@ impl Table {
         Self::open_for_lookups(path.as_ref(), TextOptions::default())
     }
 
-    /// Its file or run directory.
+    /// The file or the run directory of the table.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -207,7 +210,7 @@ impl fmt::Debug for Table {
     }
 }
 
-/// The same as [`Table::stats`].
+/// Counts a table, as [`Table::stats`] does.
 ///
 /// ```
 /// let table = korselt::Table::open("tests/data/format-1/table.h5")?;

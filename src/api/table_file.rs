@@ -31,7 +31,8 @@ impl TableFile {
         Self::open_with(path, [])
     }
 
-    /// With the fields that describe a text, such as `kind`, `bases` and `layout`. A switch takes `true` or `false`.
+    /// Opens a text with the fields that describe it, such as `kind`, `bases` and `layout`. A switch takes `true` or
+    /// `false`.
     pub fn open_with<'a>(
         path: impl Into<PathBuf>,
         flags: impl IntoIterator<Item = (&'a str, &'a str)>,
@@ -40,27 +41,27 @@ impl TableFile {
         Table::open_for_lookups(&path.into(), settings.parse()?).map(Self)
     }
 
-    /// See [`Table::iter`].
+    /// The rows in ascending order, as [`Table::iter`] gives them.
     pub fn entries(&self) -> Result<impl Iterator<Item = Result<Entry>> + use<>> {
         self.0.iter()
     }
 
-    /// See [`Table::count`].
+    /// The number of rows, as [`Table::count`] gives it.
     pub fn count(&self) -> Result<u64> {
         self.0.count()
     }
 
-    /// See [`Table::range`].
+    /// The rows at some positions, as [`Table::range`] gives them.
     pub fn range(&self, positions: Range<u64>) -> Result<Vec<Entry>> {
         self.0.range(positions)
     }
 
-    /// See [`Table::get`].
+    /// The row at a position, as [`Table::get`] gives it.
     pub fn get(&self, position: u64) -> Result<Option<Entry>> {
         self.0.get(position)
     }
 
-    /// See [`Table::contains`].
+    /// Whether the table has a number, as [`Table::contains`] tells.
     pub fn contains(&self, n: &Integer) -> Result<bool> {
         self.0.contains(n)
     }

@@ -8,7 +8,7 @@ pub fn bisect(end: usize, mut holds: impl FnMut(usize) -> bool) -> usize {
     count
 }
 
-/// Like [`bisect`], where looking at an index can fail.
+/// Works as [`bisect`] does, but looking at an index can fail.
 pub fn try_bisect<E>(end: usize, mut holds: impl FnMut(usize) -> Result<bool, E>) -> Result<usize, E> {
     let mut below = 0;
     let mut above = end;

@@ -58,12 +58,12 @@ fn rho(n: u64, c: u64) -> Option<u64> {
     }
 }
 
-/// Ascending primes with repeats, as pairs of a prime and its exponent.
+/// Groups ascending primes with repeats into pairs of a prime and its exponent.
 pub fn prime_powers<T: Clone + PartialEq>(primes: &[T]) -> impl Iterator<Item = (T, u32)> {
     primes.chunk_by(T::eq).map(|run| (run[0].clone(), run.len() as u32))
 }
 
-/// Ascending primes without their repeats.
+/// Drops the repeats from a list of ascending primes.
 pub fn distinct<T: Clone + PartialEq>(primes: &[T]) -> Vec<T> {
     prime_powers(primes).map(|(p, _)| p).collect()
 }

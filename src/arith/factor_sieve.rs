@@ -10,7 +10,7 @@ const LIMIT: u64 = 1 << 56;
 
 /// The distinct odd primes that the sieve has found in one number.
 #[derive(Clone, Default)]
-struct Found {
+struct FoundPrimes {
     count: u32,
     primes: [u32; 13],
 }
@@ -26,7 +26,7 @@ pub fn for_each_factored(numbers: impl Iterator<Item = u64>, end: u64, mut visit
         let batch: Vec<u64> = std::iter::from_fn(|| numbers.next_if(|&n| n - start < SEGMENT)).collect();
         let mut slots = vec![u32::MAX; (batch[batch.len() - 1] - start + 1) as usize];
         (0..).zip(&batch).for_each(|(slot, n)| slots[(n - start) as usize] = slot);
-        let mut lists = vec![Found::default(); batch.len()];
+        let mut lists = vec![FoundPrimes::default(); batch.len()];
         for &p in &sievers {
             for &slot in slots.iter().skip((start.next_multiple_of(p) - start) as usize).step_by(p as usize) {
                 if let Some(found) = lists.get_mut(slot as usize) {
@@ -45,7 +45,9 @@ pub fn for_each_factored(numbers: impl Iterator<Item = u64>, end: u64, mut visit
                     rest /= p;
                 }
             }
-            primes.extend((rest > 1).then_some(rest));
+            if rest > 1 {
+                primes.push(rest);
+            }
             visit(n, &primes);
         }
     }

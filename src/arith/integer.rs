@@ -45,7 +45,7 @@ pub fn lcm(a: u128, b: u128) -> u128 {
     a * (b / gcd(a, b))
 }
 
-/// a·b mod m.
+/// The product a·b modulo m.
 pub fn mul_mod(a: u128, b: u128, m: u128) -> u128 {
     match a.checked_mul(b) {
         Some(product) => product % m,

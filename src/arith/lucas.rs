@@ -26,7 +26,7 @@ pub fn symbol(d: i128, n: u128) -> i8 {
     }
 }
 
-/// n − ε.
+/// The difference n − ε.
 pub fn less(n: u128, epsilon: i8) -> u128 {
     n.checked_add_signed((-epsilon).into()).expect("n is odd, and far below 2^128")
 }
@@ -82,7 +82,8 @@ impl Pair {
         Some(mul_mod(square, inverse(q, n.into())?, n.into()) as u64)
     }
 
-    /// True if an odd n > 1 is prime to Q and divides U_k. For a squarefree n that is prime to QD, it is true only then.
+    /// Whether n may divide U_k. It is true for an odd n > 1 that is prime to Q and divides U_k. If n is squarefree and
+    /// prime to QD, it is true only then.
     pub fn may_divide(self, n: u128, k: u128) -> bool {
         match u64::try_from(n) {
             Ok(word) => self.trace(word).is_some_and(|trace| Montgomery::new(word).lucas_is_two(trace, k)),

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy)]
 pub struct Montgomery {
     n: u64,
-    /// n⁻¹ mod 2^64.
+    /// The inverse of n modulo 2^64.
     inverse: u64,
     /// The form of 1.
     pub one: u64,
@@ -72,7 +72,8 @@ impl Montgomery {
         self.reaches_minus_one(x, twos)
     }
 
-    /// The same for several bases. Their products do not wait for each other, which halves the time of each test.
+    /// Whether n > 1 passes the strong test to each of several bases. Their products do not wait for each other, which
+    /// halves the time of each test.
     pub fn passes_strong_tests<const N: usize>(&self, bases: [u64; N]) -> bool {
         let twos = (self.n - 1).trailing_zeros();
         let powers = self.powers(bases.map(|base| self.form(base)), (self.n - 1) >> twos);

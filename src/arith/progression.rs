@@ -1,4 +1,4 @@
-//! Arithmetic progressions.
+//! Arithmetic progressions, which hold the candidates of nearly every search.
 
 use super::{gcd, inverse, mul_mod};
 

@@ -42,7 +42,8 @@ fn square_root(a: u64, p: u64) -> u64 {
     for level in (1..twos).rev() {
         let square = modulus.mul(z, z);
         if power(error, 1 << (level - 1)) != modulus.one {
-            (root, error) = (modulus.mul(root, z), modulus.mul(error, square));
+            root = modulus.mul(root, z);
+            error = modulus.mul(error, square);
         }
         z = square;
     }

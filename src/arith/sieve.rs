@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::shared_table::{SharedTable, Source};
+use crate::shared_table::{Ingredients, SharedTable};
 
 /// Trial division finds every factor below this.
 pub const TRIAL_LIMIT: u64 = 1 << 12;
@@ -98,8 +98,8 @@ impl PrimeTable {
     }
 
     /// A piece has whole words of bits.
-    fn source(&self) -> Source<'static> {
-        Source { name: "primes", range: 0..self.limit + 1, piece_width: 1 << 22 }
+    fn source(&self) -> Ingredients<'static> {
+        Ingredients { name: "primes", range: 0..self.limit + 1, piece_width: 1 << 22 }
     }
 
     /// The table's primes in a range.

@@ -13,7 +13,7 @@ use crate::fields::Form;
 /// What `clap` calls them. A command gives them their help under this name.
 pub const ID: &str = "bare words";
 
-/// Each with its place on the command line.
+/// The words, each after its place on the command line.
 #[derive(Clone)]
 pub struct BareWords(pub Vec<(usize, OsString)>);
 

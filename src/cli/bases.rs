@@ -1,4 +1,4 @@
-//! `korselt bases`.
+//! The command `korselt bases`, which chooses the bases of a primality test.
 
 use super::bare_words::{self, BareWords};
 use super::flags::{Flags, one_of};
@@ -34,11 +34,11 @@ impl Args {
             (Some(_), None) if self.format.is_some() => return Err(Error::input("--format is for --hashed")),
             (Some(count), None) => {
                 let (forecast, bases) = run::base_set(&options, count as usize, control)?;
-                options
-                    .bound
-                    .iter()
-                    .filter(|_| !options.dry_run)
-                    .for_each(|&bound| say_what_is_proven(&bases, bound));
+                if let Some(bound) = options.bound
+                    && !options.dry_run
+                {
+                    say_what_is_proven(&bases, bound);
+                }
                 (forecast, joined(bases, ",") + "\n")
             }
             (None, Some(size)) => {

@@ -1,4 +1,4 @@
-//! `korselt compare`.
+//! The command `korselt compare`, which prints the rows that only one of two tables has.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -35,7 +35,7 @@ struct Only {
 }
 
 #[derive(Serialize)]
-struct Report {
+struct CompareReport {
     equal: bool,
     in_both: u64,
     only_in_first: Only,
@@ -70,10 +70,15 @@ impl Args {
         let mut out = io::BufWriter::new(io::stdout().lock());
         let mut only = [Only::default(), Only::default()];
         let compared = compare(tables, |side: Side, row: &Row| {
-            let only = &mut only[usize::from(side == Side::Second)];
+            let only = match side {
+                Side::First => &mut only[0],
+                Side::Second => &mut only[1],
+            };
             only.count += 1;
             if self.style.json {
-                only.rows.extend((only.rows.len() < ROWS_IN_JSON).then(|| row.to_string()));
+                if only.rows.len() < ROWS_IN_JSON {
+                    only.rows.push(row.to_string());
+                }
                 return Ok(());
             }
             writeln!(out, "{} {row}", if side == Side::First { '<' } else { '>' }).map_err(output_error)
@@ -93,8 +98,10 @@ impl Args {
                 );
             }
             let equal = counts == [0, 0] && !has_no_overlap;
-            self.style
-                .report(&Report { equal, in_both, only_in_first, only_in_second, left_out }, String::new)
+            self.style.report(
+                &CompareReport { equal, in_both, only_in_first, only_in_second, left_out },
+                String::new,
+            )
         });
         // A closed pipe must not hide a difference.
         match printed {

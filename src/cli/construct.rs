@@ -1,4 +1,4 @@
-//! `korselt construct`.
+//! The command `korselt construct`, which builds numbers that fool a test.
 
 use super::bare_words::{self, BareWords};
 use super::flags::{Flags, one_of};

@@ -1,4 +1,4 @@
-//! `korselt export`.
+//! The command `korselt export`, which prints or saves the rows of a table that pass some filters.
 
 use std::fs::File;
 use std::io::Write;
@@ -11,7 +11,7 @@ use crate::analysis::{ExtraColumn, Query, TableReader, warn_of_gaps};
 use crate::choice::Choice;
 use crate::error::{Context, Error, ErrorKind, Result};
 use crate::fields::parse_range;
-use crate::run::Findings;
+use crate::run::RunFindings;
 use crate::spec::Row;
 use crate::store::{self, AddedColumn, Check, Draft, Format};
 use crate::words::{counted, percent_done};
@@ -37,7 +37,7 @@ pub struct Args {
     table: TableArgs,
 }
 
-/// As positions counted from 0.
+/// Reads positions that count from 1, and gives them counted from 0.
 fn parse_positions(text: &str) -> Result<Range<u64>> {
     let range = parse_range(text, "10^18", u64::MAX.into())?;
     Ok(*range.start() as u64 - 1..*range.end() as u64)
@@ -81,7 +81,7 @@ impl Args {
         Ok(())
     }
 
-    /// Returns the number of rows that it printed.
+    /// Prints the rows of a query, and returns their number.
     fn print_rows(&self, query: &Query, table: TableReader, format: Format, out: impl Write) -> Result<u64> {
         let first = query.positions.as_ref().map(|positions| positions.start + 1);
         let mut columns: Vec<AddedColumn<'_>> = Vec::new();
@@ -104,16 +104,17 @@ impl Args {
         let draft = Draft::new(path)?;
         let file = File::create(draft.path()).or_cannot(ErrorKind::Failure, "write", path)?;
         let count = self.print_rows(query, table, format, file)?;
-        match draft.create_or_match()? {
-            true => Ok(count),
-            false => Err(Error::input(format!("{} exists and differs; move it away", path.display()))),
+        if draft.create_or_match()? {
+            Ok(count)
+        } else {
+            Err(Error::input(format!("{} exists and differs; move it away", path.display())))
         }
     }
 }
 
 /// The rows so far of a run directory that has no table.
-fn findings_if_unmerged(path: &Path) -> Result<Option<Findings>> {
-    let findings = if Findings::are_unmerged(path) { Findings::of(&[path.to_owned()])? } else { None };
+fn findings_if_unmerged(path: &Path) -> Result<Option<RunFindings>> {
+    let findings = if RunFindings::are_unmerged(path) { RunFindings::of(&[path.to_owned()])? } else { None };
     if let Some(findings) = findings.as_ref().filter(|findings| !findings.is_whole) {
         let done = percent_done(findings.record.share_done.min(0.9999));
         log::warn!(
@@ -124,7 +125,7 @@ fn findings_if_unmerged(path: &Path) -> Result<Option<Findings>> {
     Ok(findings)
 }
 
-/// None for HDF5.
+/// The format of text that a file is to have, or None if it is to be an HDF5 table.
 fn format_of_file(path: &Path, given: Option<Format>) -> Result<Option<Format>> {
     if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
         return Err(Error::input(format!("{} is a folder; give --out the name of a file", path.display())));

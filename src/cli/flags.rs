@@ -46,7 +46,7 @@ pub fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
 pub struct Given {
     pub label: Label,
     pub texts: Vec<OsString>,
-    /// Where each text stands on the command line.
+    /// The place of each text on the command line.
     pub places: Vec<usize>,
 }
 

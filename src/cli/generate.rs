@@ -1,4 +1,4 @@
-//! `korselt generate`.
+//! The command `korselt generate`, which makes the man page, completions and the SLURM scripts.
 
 use std::io;
 

@@ -1,10 +1,10 @@
-//! `korselt inspect`.
+//! The command `korselt inspect`, which says everything about single numbers.
 
 use rug::Integer;
 
 use super::bare_words::{self, BareWords};
 use super::flags::Flags;
-use super::output::{Fields, print};
+use super::output::{ReportLines, print};
 use crate::analysis::{
     BaseTest, DEFAULT_EFFORT, Factorization, Inspection, LucasTerms, LucasVerdict, Primality, SylowTest,
     inspect_with,
@@ -128,7 +128,7 @@ fn lucas_verdict(LucasVerdict { parameters, chosen, passes, why_not, .. }: &Luca
 }
 
 fn text(found: &Inspection, bases: &[u64]) -> String {
-    let mut fields = Fields::default();
+    let mut fields = ReportLines::default();
     let primality = match found.primality {
         Primality::Prime => "prime (proven)",
         Primality::ProbablePrime => "probable prime (Baillie-PSW; not proven)",
@@ -190,7 +190,7 @@ fn text(found: &Inspection, bases: &[u64]) -> String {
     fields.add_terms("inspect").under(&found.n)
 }
 
-fn add_composite_fields(found: &Inspection, bases: &[u64], fields: &mut Fields) {
+fn add_composite_fields(found: &Inspection, bases: &[u64], fields: &mut ReportLines) {
     let Some(procedures) = found.procedures else { return };
     let liars = found
         .liars

@@ -32,8 +32,9 @@ fn describe_short_forms(words: Arg) -> Arg {
 /// Whether a word that belongs to no flag names a config.
 pub fn is_config(word: &OsStr) -> bool {
     let path = Path::new(word);
-    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
-        || path.exists() && !is_number(word)
+    let is_toml = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"));
+    let is_other_file = path.exists() && !is_number(word);
+    is_toml || is_other_file
 }
 
 pub fn is_number(word: &OsStr) -> bool {

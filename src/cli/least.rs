@@ -1,4 +1,4 @@
-//! `korselt least`.
+//! The command `korselt least`, which finds the least rows of a table.
 
 use super::flags::one_of;
 use super::job::JobArgs;

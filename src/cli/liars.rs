@@ -1,4 +1,4 @@
-//! `korselt liars`.
+//! The command `korselt liars`, which lists or counts the bases that a number fools.
 
 use std::io::{self, Write};
 
@@ -58,7 +58,7 @@ impl Args {
         .map_err(output_error)
     }
 
-    /// By hand, since the list may be too long for memory.
+    /// Writes the JSON piece by piece, since the list may be too long for memory.
     fn write_json(
         &self,
         count: &Integer,

@@ -1,4 +1,4 @@
-//! `korselt list`.
+//! The command `korselt list`, which computes a table in memory and prints it.
 
 use super::exit::{Outcome, on_ranks};
 use super::flags::one_of;

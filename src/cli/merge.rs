@@ -1,4 +1,4 @@
-//! `korselt merge`.
+//! The command `korselt merge`, which joins run directories into one table.
 
 use std::path::PathBuf;
 

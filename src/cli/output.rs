@@ -31,9 +31,9 @@ pub fn print(text: impl Display) -> Result<()> {
 
 /// Lines of a name and a value, aligned.
 #[derive(Default)]
-pub struct Fields(Vec<(String, String)>);
+pub struct ReportLines(Vec<(String, String)>);
 
-impl Fields {
+impl ReportLines {
     pub fn add(&mut self, name: impl Display, value: impl Display) -> &mut Self {
         self.0.push((name.to_string(), value.to_string()));
         self

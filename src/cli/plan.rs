@@ -1,4 +1,4 @@
-//! `korselt plan`.
+//! The command `korselt plan`, which estimates what a job will cost.
 
 use std::time::Duration;
 
@@ -6,7 +6,7 @@ use indicatif::DecimalBytes;
 use serde::Serialize;
 
 use super::job::{JobArgs, job_words};
-use super::output::{Fields, Style};
+use super::output::{ReportLines, Style};
 use crate::error::Result;
 use crate::fields::Settings;
 use crate::fields::{parse_count, parse_duration};
@@ -30,7 +30,7 @@ pub struct Args {
 }
 
 #[derive(Serialize)]
-struct Report {
+struct PlanReport {
     #[serde(flatten)]
     plan: Plan,
     /// What to ask of `sbatch` for the search, and for the merge with the verification.
@@ -53,7 +53,7 @@ impl Args {
         let merge_options = Resources::of_merge(&plan).options();
         let folder = shell_word(job.folder(&config.run).as_os_str());
         let job = job_words(&settings.parse()?);
-        let report = Report {
+        let report = PlanReport {
             submit: format!("sbatch {search_options} slurm/mpi.sbatch {job} {folder}"),
             submit_merge: format!("sbatch {merge_options} slurm/merge.sbatch {folder}"),
             submit_both: format!("korselt submit --out {folder} {job} {search_options}"),
@@ -65,11 +65,11 @@ impl Args {
     }
 }
 
-fn text(Report { plan, submit_both, merge_options, .. }: &Report) -> String {
+fn text(PlanReport { plan, submit_both, merge_options, .. }: &PlanReport) -> String {
     let error = plan
         .standard_error
         .map_or("a rough guess".into(), |error| format!("standard error {:.0}%", 100.0 * error));
-    let mut fields = Fields::default();
+    let mut fields = ReportLines::default();
     fields.add("units", format!("{}, with a sample of {}", plan.units, plan.sampled_units));
     fields.add(
         "core-hours",

@@ -1,4 +1,4 @@
-//! `korselt psi`.
+//! The command `korselt psi`, which finds the least strong pseudoprime to the first primes.
 
 use super::exit::{Outcome, on_ranks};
 use super::flags::Flags;

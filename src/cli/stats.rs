@@ -1,4 +1,4 @@
-//! `korselt stats`.
+//! The command `korselt stats`, which counts a table and plots it.
 
 use std::path::{Path, PathBuf};
 
@@ -13,7 +13,7 @@ use crate::store::{Check, Draft};
 use crate::words::{counted, joined};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+enum StatsFormat {
     /// Aligned tables
     Text,
     /// An object with a list for each table
@@ -24,7 +24,7 @@ enum Format {
     Latex,
 }
 
-/// To `clap`, a plain `Vec` would be a flag that is repeated.
+/// A list that is one value of a flag. To `clap`, a plain `Vec` would be a flag that is repeated.
 type BaseList = Vec<u64>;
 
 #[derive(clap::Args)]
@@ -49,7 +49,7 @@ pub struct Args {
     force: bool,
     /// How to print the tables
     #[arg(long, value_enum, default_value = "text", conflicts_with = "json", help_heading = "Output")]
-    format: Format,
+    format: StatsFormat,
     #[command(flatten)]
     style: Style,
     #[command(flatten)]
@@ -85,15 +85,17 @@ impl Args {
                 Err(cause) => log::warn!("there is no plot, since {cause}"),
             }
         }
-        Style { json: self.style.json || self.format == Format::Json }.report(&stats, || match self.format {
-            Format::Csv => csv(&stats),
-            Format::Latex => analysis::latex(&stats),
-            Format::Text | Format::Json => format!(
-                "{}: {}\n\n{}\nFor the terms, see `korselt stats --help`.\n",
-                stats.title,
-                counted(stats.count, "number"),
-                joined(&stats.sections, "\n")
-            ),
+        Style { json: self.style.json || self.format == StatsFormat::Json }.report(&stats, || {
+            match self.format {
+                StatsFormat::Csv => csv(&stats),
+                StatsFormat::Latex => analysis::latex(&stats),
+                StatsFormat::Text | StatsFormat::Json => format!(
+                    "{}: {}\n\n{}\nFor the terms, see `korselt stats --help`.\n",
+                    stats.title,
+                    counted(stats.count, "number"),
+                    joined(&stats.sections, "\n")
+                ),
+            }
         })
     }
 }

@@ -1,9 +1,9 @@
-//! `korselt status`.
+//! The command `korselt status`, which shows how far a run has come.
 
 use std::path::{Path, PathBuf};
 
 use super::job::job_words;
-use super::output::{Fields, Style};
+use super::output::{ReportLines, Style};
 use crate::analysis::{Cell, Section};
 use crate::error::Result;
 use crate::job::JobOptions;
@@ -22,7 +22,7 @@ pub struct Args {
 }
 
 #[derive(serde::Serialize)]
-struct Report {
+struct StatusReport {
     #[serde(flatten)]
     status: Status,
     /// The jobs of `submit` that SLURM still has, if no run is at work.
@@ -36,12 +36,12 @@ impl Args {
         let queued = if is_waiting { slurm::queued_jobs(&self.folders[0]) } else { Ok(Vec::new()) };
         let queued =
             queued.inspect_err(|fault| log::warn!("SLURM cannot say whether the job is queued: {fault}"));
-        let report = Report { status, queued: queued.unwrap_or_default() };
+        let report = StatusReport { status, queued: queued.unwrap_or_default() };
         self.style.report(&report, || text(&report, &self.folders[0]))
     }
 }
 
-fn state(Report { status, queued }: &Report) -> String {
+fn state(StatusReport { status, queued }: &StatusReport) -> String {
     if let Some(QueuedJob { job, state, reason }) = queued.first() {
         let reason = if reason == "None" { String::new() } else { format!(" ({reason})") };
         return format!("queued: SLURM's job {job} is {}{reason}", state.to_lowercase());
@@ -67,7 +67,7 @@ fn state(Report { status, queued }: &Report) -> String {
 }
 
 /// The hosts that hold a run up.
-fn add_troubles(fields: &mut Fields, hosts: &[Host]) {
+fn add_troubles(fields: &mut ReportLines, hosts: &[Host]) {
     let silent = hosts.iter().filter(|host| host.silent).map(|host| match host.silent_seconds {
         Some(seconds) => format!("{} (for {})", host.host, human_time(seconds as f64)),
         None => format!("{} (its run has crashed, is stopped or cannot reach this folder)", host.host),
@@ -86,9 +86,9 @@ fn add_troubles(fields: &mut Fields, hosts: &[Host]) {
     }
 }
 
-fn text(report: &Report, folder: &Path) -> String {
+fn text(report: &StatusReport, folder: &Path) -> String {
     let status = &report.status;
-    let mut fields = Fields::default();
+    let mut fields = ReportLines::default();
     fields.add("state", state(report));
     let mut done = format!("{} by cost", percent_done(status.share_done));
     if status.share_finished > status.share_done {

@@ -1,4 +1,4 @@
-//! `korselt submit`.
+//! The command `korselt submit`, which queues a job on SLURM.
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -109,7 +109,7 @@ fn is_value_of_sbatch(word: &OsStr) -> bool {
     !text.starts_with('-') && !text.ends_with(".toml")
 }
 
-/// Before such a word, -q is sbatch's option for a QOS. Anywhere else it makes `submit` quiet.
+/// Whether a word may name a QOS. Before such a word, -q is sbatch's option. Anywhere else it makes `submit` quiet.
 fn is_name_of_qos(word: &OsStr) -> bool {
     is_value_of_sbatch(word) && !is_number(word) && !is_config(word)
 }

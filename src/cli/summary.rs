@@ -1,13 +1,13 @@
 //! The report on a finished table, which `tabulate` and `merge` print.
 
-use super::output::{Fields, Style};
+use super::output::{ReportLines, Style};
 use crate::error::Result;
 use crate::run::Summary;
 use crate::words::{counted, joined};
 
 pub fn report(summary: &Summary, style: Style) -> Result<()> {
     style.report(summary, || {
-        let mut fields = Fields::default();
+        let mut fields = ReportLines::default();
         fields.add("count", summary.census.count);
         for (d, count) in &summary.census.by_factors {
             fields.add(format!("  {d} factors"), count);

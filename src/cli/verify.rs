@@ -1,13 +1,13 @@
-//! `korselt verify`.
+//! The command `korselt verify`, which proves the rows of a table and reports on its completeness.
 
 use std::path::PathBuf;
 
-use super::output::{Fields, Style};
+use super::output::{ReportLines, Style};
 use super::table::TableArgs;
 use crate::analysis::verify::Verdict;
 use crate::error::{Error, Result};
 use crate::fields::parse_count;
-use crate::run::{self, AuditReport, Findings, OwnCheck, SearchRecord, Verification, VerifyOptions};
+use crate::run::{self, AuditReport, OwnCheck, RunFindings, SearchRecord, Verification, VerifyOptions};
 use crate::store::Check;
 use crate::words::{as_power, counted, joined, percent_done};
 
@@ -36,7 +36,7 @@ impl Args {
         let options = VerifyOptions { counts: !self.no_counts, audit: self.audit, seed: self.seed };
         let description = self.table.text.start()?;
         let paths = [vec![self.table.path], self.others].concat();
-        let findings = Findings::of(&paths)?;
+        let findings = RunFindings::of(&paths)?;
         let file = findings.as_ref().map_or(&paths[0], |findings| &findings.table);
         let report = run::verify(description.open(file, Check::Whole)?, findings, &options)?;
         let printed = self.style.report(&report, || text(&report));
@@ -58,7 +58,7 @@ impl Args {
 const SUBSET: &str =
     "every row is right, but the list is not complete; if it is not meant to be, give --no-counts";
 
-/// Of a list that is only incomplete, the text describes so many faults.
+/// If a list is only incomplete, the text describes this many of its faults.
 const FAULTS_OF_SUBSET: usize = 3;
 
 /// Whether the only faults are differences from published counts and sums.
@@ -66,7 +66,7 @@ fn lacks_rows_only(verdict: &Verdict) -> bool {
     verdict.rows_proven && verdict.fault_count == verdict.unlike_published
 }
 
-fn add_audit(fields: &mut Fields, audit: &AuditReport, is_unfinished: bool) {
+fn add_audit(fields: &mut ReportLines, audit: &AuditReport, is_unfinished: bool) {
     let AuditReport { units, of_units, rows, near_misses, seed, .. } = audit;
     let all = counted(*of_units, if is_unfinished { "finished unit" } else { "unit" });
     fields.add(
@@ -83,7 +83,7 @@ fn add_audit(fields: &mut Fields, audit: &AuditReport, is_unfinished: bool) {
 }
 
 /// What the search says of itself, which is no independent evidence.
-fn add_record(fields: &mut Fields, record: &SearchRecord) {
+fn add_record(fields: &mut ReportLines, record: &SearchRecord) {
     let shards = counted(record.shards as u64, "intact shard");
     let mut coverage = match record.shards {
         0 => "there is no intact shard, so nothing records what was searched".to_owned(),
@@ -104,7 +104,7 @@ fn add_record(fields: &mut Fields, record: &SearchRecord) {
 }
 
 fn text(Verification { verdict, audit, search, unfinished, .. }: &Verification) -> String {
-    let mut fields = Fields::default();
+    let mut fields = ReportLines::default();
     fields.add("rows", verdict.count).add("sha256", &verdict.sha256);
     let compared = verdict
         .compared_up_to
@@ -114,15 +114,20 @@ fn text(Verification { verdict, audit, search, unfinished, .. }: &Verification) 
     if verdict.checksums_compared > 0 {
         fields.add("published checksums", format!("{} compared", verdict.checksums_compared));
     }
-    audit.iter().for_each(|audit| add_audit(&mut fields, audit, *unfinished));
-    search.iter().for_each(|record| add_record(&mut fields, record));
+    if let Some(audit) = audit {
+        add_audit(&mut fields, audit, *unfinished);
+    }
+    if let Some(record) = search {
+        add_record(&mut fields, record);
+    }
     let shown = if lacks_rows_only(verdict) { FAULTS_OF_SUBSET } else { usize::MAX };
     for fault in verdict.faults.iter().take(shown) {
         fields.add("fault", fault);
     }
-    let (is_whole, completeness) = match unfinished {
-        true => (false, "the run is not finished, so these are the rows of its finished part".to_owned()),
-        false => completeness(verdict, audit.is_some()),
+    let (is_whole, completeness) = if *unfinished {
+        (false, "the run is not finished, so these are the rows of its finished part".to_owned())
+    } else {
+        completeness(verdict, audit.is_some())
     };
     let result = match verdict.fault_count {
         0 if is_whole && verdict.probable_rows == 0 => {

@@ -53,7 +53,7 @@ impl Bases {
         }
     }
 
-    /// The same for an n of any size.
+    /// Whether an n of any size passes the test to every base.
     pub fn are_fooled_by_integer(&self, n: &Integer) -> bool {
         let minus_one = (n - 1u8).complete();
         let half_power = |base: u64| big::pow_mod(&base.into(), &(n >> 1u32).complete(), n);
@@ -150,7 +150,8 @@ impl Bases {
                     .count() as u32
             };
             if sigma > signature.largest {
-                (signature.largest, signature.at_largest) = (sigma, 0);
+                signature.largest = sigma;
+                signature.at_largest = 0;
             }
             signature.at_largest |= u64::from(sigma == signature.largest) << index;
             signature.rest = signature.rest.wrapping_mul(67).wrapping_add(sigma.into());

@@ -7,9 +7,9 @@ use crate::error::Result;
 /// How many values a field takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// It is on or off.
+    /// The field is on or off.
     Switch,
-    /// One value.
+    /// The field takes one value.
     One,
     /// One name of a file, which may be any bytes.
     Path,
@@ -22,7 +22,7 @@ pub enum Form {
 /// What an adapter needs to offer a field to its users.
 #[derive(Clone, Debug)]
 pub struct Label {
-    /// With hyphens between its words.
+    /// The name of the field, with hyphens between its words.
     pub name: String,
     /// The member of the struct that it sets. Two fields that set one member exclude each other.
     pub member: &'static str,

@@ -3,7 +3,7 @@
 //! Each family has a *usual* engine, for whole tables. A *narrow* engine takes its place where a model of their times
 //! finds it quicker. The models are the same on every machine, so all ranks choose alike.
 
-use super::engines::{self, Declaration};
+use super::engines::{self, EngineDeclaration};
 use crate::engines::carmichael::Kernels;
 use crate::search::Engine;
 use crate::spec::Spec;
@@ -25,12 +25,12 @@ pub fn cheapest(spec: &Spec) -> Engine {
     if is_only_choice || is_quick || is_quicker() { narrow } else { usual.engine }
 }
 
-pub fn usual(spec: &Spec) -> &'static Declaration {
+pub fn usual(spec: &Spec) -> &'static EngineDeclaration {
     let engines = engines::of(spec.kind.family());
     engines.iter().find(|declared| (declared.is_usual)(spec)).unwrap_or(&engines[0])
 }
 
-fn modelled_seconds(declared: &Declaration, spec: &Spec) -> f64 {
+fn modelled_seconds(declared: &EngineDeclaration, spec: &Spec) -> f64 {
     let identity = engines::identity(spec.clone(), declared.engine);
     let mut seconds = 0.0;
     (declared.build)(&identity, Kernels::default()).units(&mut |unit| seconds += unit.cost);

@@ -21,9 +21,9 @@ use crate::store::Identity;
 pub const ALL_TUNING: &[&str] = &["engine", "crossover", "method", "completion"];
 
 /// An engine, as it serves one family of kinds.
-pub struct Declaration {
+pub struct EngineDeclaration {
     pub engine: Engine,
-    /// The largest bound.
+    /// The largest bound that the engine takes.
     pub limit: U256,
     /// The fields of [`ALL_TUNING`] that it takes.
     pub tuning: &'static [&'static str],
@@ -37,7 +37,7 @@ pub struct Declaration {
 }
 
 /// The engines of a family.
-pub fn of(family: Family) -> &'static [Declaration] {
+pub fn of(family: Family) -> &'static [EngineDeclaration] {
     match family {
         Family::Carmichael => &[DESCENDING_CARMICHAEL, ASCENDING_CARMICHAEL, WINDOW],
         Family::SmallPreproduct => &[SMALL_PREPRODUCTS, WINDOW],
@@ -65,7 +65,7 @@ pub fn identity(spec: Spec, engine: Engine) -> Identity {
     identity
 }
 
-const DESCENDING_CARMICHAEL: Declaration = Declaration {
+const DESCENDING_CARMICHAEL: EngineDeclaration = EngineDeclaration {
     engine: Engine::Descending,
     limit: U256::new(carmichael::MAX_BOUND),
     tuning: ALL_TUNING,
@@ -75,7 +75,7 @@ const DESCENDING_CARMICHAEL: Declaration = Declaration {
     build: |job, kernels| Arc::new(Carmichael::new(&job.spec, job.engine, job.crossover, kernels)),
 };
 
-const ASCENDING_CARMICHAEL: Declaration = Declaration {
+const ASCENDING_CARMICHAEL: EngineDeclaration = EngineDeclaration {
     engine: Engine::Ascending,
     limit: MAX_BOUND,
     // Up to its own limit, the paper's algorithm takes any table.
@@ -84,16 +84,16 @@ const ASCENDING_CARMICHAEL: Declaration = Declaration {
     ..DESCENDING_CARMICHAEL
 };
 
-const SMALL_PREPRODUCTS: Declaration =
-    Declaration { tuning: &["crossover", "method"], ..DESCENDING_CARMICHAEL };
+const SMALL_PREPRODUCTS: EngineDeclaration =
+    EngineDeclaration { tuning: &["crossover", "method"], ..DESCENDING_CARMICHAEL };
 
-const DESCENDING_LUCAS_CARMICHAEL: Declaration =
-    Declaration { tuning: &["engine", "completion"], ..DESCENDING_CARMICHAEL };
+const DESCENDING_LUCAS_CARMICHAEL: EngineDeclaration =
+    EngineDeclaration { tuning: &["engine", "completion"], ..DESCENDING_CARMICHAEL };
 
-const ASCENDING_LUCAS_CARMICHAEL: Declaration =
-    Declaration { tuning: DESCENDING_LUCAS_CARMICHAEL.tuning, ..ASCENDING_CARMICHAEL };
+const ASCENDING_LUCAS_CARMICHAEL: EngineDeclaration =
+    EngineDeclaration { tuning: DESCENDING_LUCAS_CARMICHAEL.tuning, ..ASCENDING_CARMICHAEL };
 
-const DESCENDING_PSEUDOPRIMES: Declaration = Declaration {
+const DESCENDING_PSEUDOPRIMES: EngineDeclaration = EngineDeclaration {
     engine: Engine::Descending,
     limit: U256::new(Descending::MAX_BOUND),
     tuning: &["engine"],
@@ -103,7 +103,7 @@ const DESCENDING_PSEUDOPRIMES: Declaration = Declaration {
     build: |job, kernels| Arc::new(Descending::new(&job.spec, kernels.simd)),
 };
 
-const CYCLOTOMIC: Declaration = Declaration {
+const CYCLOTOMIC: EngineDeclaration = EngineDeclaration {
     engine: Engine::Cyclotomic,
     limit: U256::new(Cyclotomic::MAX_BOUND),
     check: |spec| {
@@ -118,8 +118,8 @@ const CYCLOTOMIC: Declaration = Declaration {
     ..DESCENDING_PSEUDOPRIMES
 };
 
-const SIEVE: Declaration =
-    Declaration {
+const SIEVE: EngineDeclaration =
+    EngineDeclaration {
         engine: Engine::Sieve,
         limit: U256::new(RangeSieve::MAX_BOUND),
         check: |spec| match spec.bases[..] {
@@ -131,7 +131,7 @@ const SIEVE: Declaration =
         ..DESCENDING_PSEUDOPRIMES
     };
 
-const ASCENDING_PSEUDOPRIMES: Declaration = Declaration {
+const ASCENDING_PSEUDOPRIMES: EngineDeclaration = EngineDeclaration {
     engine: Engine::Ascending,
     limit: MAX_BOUND,
     check: check_ascent,
@@ -140,7 +140,7 @@ const ASCENDING_PSEUDOPRIMES: Declaration = Declaration {
     ..DESCENDING_PSEUDOPRIMES
 };
 
-const WINDOW: Declaration = Declaration {
+const WINDOW: EngineDeclaration = EngineDeclaration {
     engine: Engine::Window,
     limit: U256::new(ShortRange::MAX_BOUND),
     check: |spec| {
@@ -159,7 +159,7 @@ const WINDOW: Declaration = Declaration {
     ..DESCENDING_PSEUDOPRIMES
 };
 
-const ZHANG: Declaration = Declaration {
+const ZHANG: EngineDeclaration = EngineDeclaration {
     limit: U256::new(KStrong::MAX_BOUND),
     tuning: &[],
     check: |spec| {
@@ -173,10 +173,11 @@ const ZHANG: Declaration = Declaration {
     ..DESCENDING_PSEUDOPRIMES
 };
 
-const LUCAS: Declaration = Declaration {
+const LUCAS: EngineDeclaration = EngineDeclaration {
     limit: U256::new(Lucas::MAX_BOUND),
     build: |job, kernels| Arc::new(Lucas::new(&job.spec, job.crossover, kernels.simd)),
     ..DESCENDING_PSEUDOPRIMES
 };
 
-const BAILLIE_PSW: Declaration = Declaration { limit: U256::new(Lucas::MAX_BOUND_WITH_BASE), ..LUCAS };
+const BAILLIE_PSW: EngineDeclaration =
+    EngineDeclaration { limit: U256::new(Lucas::MAX_BOUND_WITH_BASE), ..LUCAS };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ethnum::U256;
 
 use super::choice::{cheapest, usual};
-use super::engines::{self, Declaration};
+use super::engines::{self, EngineDeclaration};
 use super::options::{JobOptions, RunOptions, SpeedOptions};
 use crate::engines::carmichael::{self, Kernels};
 use crate::engines::lucas::Lucas;
@@ -22,7 +22,7 @@ pub struct Job {
     pub identity: Identity,
     /// Whether the user left the crossover open, so that a run being resumed decides it.
     pub auto_crossover: bool,
-    /// The same for the engine.
+    /// Whether the user left the engine open, so that a run being resumed decides it.
     pub auto_engine: bool,
     pub kernels: Kernels,
     pub threads: Option<u64>,
@@ -99,11 +99,13 @@ impl Job {
         }
         let job = Self::of_table(identity.spec.clone(), identity.engine, &SpeedOptions::default())?;
         let is_beyond_kernels = identity.crossover > 1 && is_wide(&identity.spec) && identity.has_crossover();
-        let may_have_one = match identity.has_reach() {
-            true => Lucas::takes_crossover(&identity.spec, identity.crossover),
-            false => job.identity.crossover > 0,
+        let may_have_one = if identity.has_reach() {
+            Lucas::takes_crossover(&identity.spec, identity.crossover)
+        } else {
+            job.identity.crossover > 0
         };
-        if is_beyond_kernels || identity.crossover > 0 && !may_have_one {
+        let has_needless_one = identity.crossover > 0 && !may_have_one;
+        if is_beyond_kernels || has_needless_one {
             return Err(Error::input("the stored job has a crossover, which its table cannot have"));
         }
         Ok(Self { identity: identity.clone(), ..job })
@@ -116,7 +118,7 @@ impl Job {
         *stored == Identity { crossover, engine, ..self.identity.clone() }
     }
 
-    /// The run directory.
+    /// The run directory of the job.
     pub fn folder(&self, run: &RunOptions) -> PathBuf {
         run.out.clone().unwrap_or_else(|| Path::new("results").join(self.name()))
     }
@@ -125,9 +127,12 @@ impl Job {
     pub fn name(&self) -> String {
         let Identity { spec, engine, crossover } = &self.identity;
         let mut parts = vec![spec.name()];
-        parts.extend((!self.auto_engine && *engine != Engine::default()).then(|| engine.to_string()));
-        parts
-            .extend((!self.auto_crossover && self.identity.has_crossover()).then(|| format!("x{crossover}")));
+        if !self.auto_engine && *engine != Engine::default() {
+            parts.push(engine.to_string());
+        }
+        if !self.auto_crossover && self.identity.has_crossover() {
+            parts.push(format!("x{crossover}"));
+        }
         parts.join("-")
     }
 
@@ -155,7 +160,7 @@ impl JobOptions {
         check_tuning_fits(self, spec)
     }
 
-    /// Those with which a stored run goes on. It keeps its own crossover.
+    /// The options with which a stored run goes on. The run keeps its own crossover.
     pub fn resuming(Identity { spec, engine, .. }: &Identity) -> Self {
         let engine = Some(*engine).filter(|&engine| engine != cheapest(spec));
         Self { table: spec.to_builder(), engine, ..Self::default() }
@@ -167,7 +172,7 @@ fn is_wide(spec: &Spec) -> bool {
     spec.kind.family() == Family::Carmichael && spec.bound > Some(carmichael::MAX_BOUND.into())
 }
 
-fn declaration(spec: &Spec, engine: Engine) -> Result<&'static Declaration> {
+fn declaration(spec: &Spec, engine: Engine) -> Result<&'static EngineDeclaration> {
     let declared = engines::of(spec.kind.family()).iter().find(|declared| declared.engine == engine);
     declared.ok_or_else(|| spec.refusal("engine", format!("has no {}", setting("engine", engine))))
 }
@@ -217,7 +222,7 @@ fn way_beyond_limit(spec: &Spec, engine: Engine) -> String {
     }
 }
 
-/// For a number of one digit and then zeros.
+/// Writes a number of one digit and then zeros with a power of ten.
 fn as_power_of_ten(limit: U256) -> String {
     let digits = limit.to_string();
     match digits.split_at(1) {

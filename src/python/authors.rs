@@ -1,4 +1,4 @@
-//! `bases` and `construct`.
+//! The functions `bases` and `construct`, for Python.
 
 use pyo3::prelude::*;
 

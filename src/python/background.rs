@@ -72,7 +72,7 @@ impl<T> Drop for Background<T> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
     Abandon,
-    /// It has something to save, so the exception waits for it. A second Ctrl-C does not.
+    /// The work has something to save, so the exception waits for it. A second Ctrl-C does not wait.
     Await,
 }
 

@@ -19,18 +19,18 @@ const BATCH: usize = 4096;
 /// More threads do not read a table sooner.
 const MOST_THREADS: u64 = 4;
 
-type Batch = Result<Vec<Entry>>;
+type EntryBatch = Result<Vec<Entry>>;
 
 #[pyclass]
 pub struct Batches {
-    /// None once the table has ended.
-    reader: Option<Reader>,
-    /// Only this process has the thread that reads.
+    /// The reader, or None once the table has ended.
+    reader: Option<BatchReader>,
+    /// The process that has the thread which reads. A fork of it has none.
     process: u32,
 }
 
-struct Reader {
-    batches: Background<Batch>,
+struct BatchReader {
+    batches: Background<EntryBatch>,
     /// Each ticket asks for one more batch, or after a stop for the file to be closed.
     requests: Sender<Ticket>,
 }
@@ -43,7 +43,7 @@ impl Batches {
         let batches = Background::start(MOST_THREADS, move |sender, stop| {
             read(&table, first, &tickets, &sender, stop)
         })?;
-        Ok(Self { reader: Some(Reader { batches, requests }), process: std::process::id() })
+        Ok(Self { reader: Some(BatchReader { batches, requests }), process: std::process::id() })
     }
 
     fn close(&mut self) {
@@ -59,12 +59,18 @@ impl Batches {
 }
 
 /// Sends a batch for each ticket. An empty batch or an error is the last.
-fn read(table: &Table, first: Ticket, tickets: &Receiver<Ticket>, sender: &Sender<Batch>, stop: &AtomicBool) {
+fn read(
+    table: &Table,
+    first: Ticket,
+    tickets: &Receiver<Ticket>,
+    sender: &Sender<EntryBatch>,
+    stop: &AtomicBool,
+) {
     // It is declared before the entries, so it outlives the closing of their file.
     let mut ticket = Some(first);
     let mut entries = table.clone().entries();
     while ticket.is_some() && !stop.load(Ordering::Relaxed) {
-        let batch: Batch = entries.by_ref().take(BATCH).collect();
+        let batch: EntryBatch = entries.by_ref().take(BATCH).collect();
         let has_more = batch.as_ref().is_ok_and(|rows| !rows.is_empty());
         if sender.send(batch).is_err() || !has_more {
             return;

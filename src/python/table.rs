@@ -18,7 +18,7 @@ use crate::run::VerifyOptions;
 use crate::spec::{Conditions, TestOptions};
 
 fields! {
-    struct Filter {
+    struct FilterKeywords {
         conditions: Conditions = Group,
         tests: TestOptions = Group,
     }
@@ -53,7 +53,7 @@ impl Table {
     }
 
     fn filter(&self, keywords: Keywords) -> PyResult<Self> {
-        let Filter { conditions, tests } = keywords.settings().parse()?;
+        let FilterKeywords { conditions, tests } = keywords.settings().parse()?;
         Ok(Self(self.0.filter_with(conditions, tests)?))
     }
 

@@ -110,7 +110,7 @@ fn keep_fairly<T>(
 }
 
 impl Audit {
-    /// It will draw `count` units, or all if there are no more.
+    /// Prepares an audit that will draw `count` units, or all if there are no more.
     pub fn new(spec: &Spec, count: u64, seed: u64) -> Result<Self> {
         // A table that cannot be audited is refused before it is read.
         search_for(&spec.with_bound(spec.bound.unwrap_or(U256::ONE)))?;

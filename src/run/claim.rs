@@ -1,4 +1,4 @@
-//! Chooses a rank's units among those that are not done.
+//! Chooses the units that one process of a job starts with, among those that no shard covers yet.
 
 use std::collections::VecDeque;
 use std::sync::Arc;

@@ -14,7 +14,7 @@ use super::progress::Meter;
 use super::world::World;
 use crate::analysis::verify::{Proof, is_of_kind, prove};
 use crate::arith::big;
-use crate::engines::construction::Plan;
+use crate::engines::construction::Recipe;
 use crate::error::{Error, Result};
 use crate::fields::{Group, fields, one, parse_count};
 use crate::job::{Job, JobOptions, SpeedOptions};
@@ -56,7 +56,7 @@ fields! {
 pub struct Constructed {
     /// The number. It is certain to be composite, and to pass the test of its kind if that is a test of pseudoprimes.
     pub n: Integer,
-    /// Its primes, ascending.
+    /// The primes of n, ascending.
     pub factors: Vec<Integer>,
     /// Whether each of those has a proof. If not, some are only probable primes, which pass the Baillie–PSW test.
     pub is_proven: bool,
@@ -151,7 +151,7 @@ fn search(
     let advice =
         "`korselt list` and `korselt least` search a range completely, where it is within their reach";
     let plan =
-        Plan::new(spec, numbers).map_err(|why| Error::input(format!("nothing can be built: {why}")))?;
+        Recipe::new(spec, numbers).map_err(|why| Error::input(format!("nothing can be built: {why}")))?;
     let accepts = |primes: &[Integer]| {
         let record = record_of(primes);
         is_of_kind(&record.n(), primes, spec) && (!has_conditions || spec.conditions.admits(&record.row))

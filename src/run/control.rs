@@ -34,13 +34,13 @@ pub type Watcher<'a> = &'a (dyn Fn(Notice) + Sync);
 pub struct Control<'a> {
     pub started: Instant,
     pub max_time: Option<Duration>,
-    /// Without one, progress goes to the log or the terminal.
+    /// The caller that shows the progress. Without one, progress goes to the log or the terminal.
     pub watcher: Option<Watcher<'a>>,
     pub(super) stop: &'a AtomicBool,
 }
 
 impl Control<'static> {
-    /// For a run that goes on until it is done.
+    /// The control of a run that goes on until it is done.
     pub fn none() -> Self {
         static NEVER: AtomicBool = AtomicBool::new(false);
         Self::until(&NEVER)
@@ -97,7 +97,7 @@ impl Drop for UnsavedWork {
 }
 
 impl<'a> Control<'a> {
-    /// For a run that stops soon after a flag is set.
+    /// The control of a run that stops soon after a flag is set.
     pub fn until(stop: &'a AtomicBool) -> Self {
         Self { started: Instant::now(), max_time: None, watcher: None, stop }
     }

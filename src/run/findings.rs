@@ -11,7 +11,7 @@ use crate::job::Job;
 use crate::spec::Spec;
 use crate::store::{Access, Folder, Runs, Shard, TABLE_FILE, TableWriter};
 
-pub struct Findings {
+pub struct RunFindings {
     pub job: Job,
     pub record: SearchRecord,
     /// The folder's own table, or else one that is merged for this use alone.
@@ -21,8 +21,8 @@ pub struct Findings {
     _scratch: Option<TempDir>,
 }
 
-impl Findings {
-    /// None for one path that is no run directory.
+impl RunFindings {
+    /// The findings of some run directories, or None for a single path that is no run directory.
     pub fn of(paths: &[PathBuf]) -> Result<Option<Self>> {
         if matches!(paths, [path] if !Folder::is_one(path)) {
             return Ok(None);

@@ -29,7 +29,7 @@ pub fn on_request_to_stop(stop: impl FnOnce() + Send + 'static) {
     });
 }
 
-/// Without this note, the script falls back on the launcher's exit code.
+/// Tells the batch script how the run has ended. Without this note, the script falls back on the launcher's exit code.
 pub fn note_exit_code(code: u8) {
     if let Some(path) = file(".exit") {
         let _ = fs::write(path, format!("{code}\n"));

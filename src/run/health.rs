@@ -25,7 +25,7 @@ pub struct Host {
     pub relative_speed: Option<f64>,
     pub lags: bool,
     pub silent: bool,
-    /// For how long rank 0 has not heard from one of its ranks. None where the whole run gives no sign.
+    /// The time since rank 0 last heard from one of the host's ranks. It is None where the whole run gives no sign.
     pub silent_seconds: Option<u64>,
 }
 

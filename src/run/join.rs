@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::findings::Findings;
+use super::findings::RunFindings;
 use super::summary::{Cost, Summary};
 use crate::analysis::TableReader;
 use crate::error::{Error, Result};
@@ -13,19 +13,19 @@ use crate::store::{Access, Check, Folder, Identity, Portion, Reading, Slice, Sto
 use crate::words::as_power;
 
 /// One of the tables.
-struct Piece {
-    name: String,
+struct RangeTable {
     job: Identity,
     cost: Cost,
     file: PathBuf,
-    /// It keeps the table of a folder that was not merged.
-    _findings: Option<Findings>,
+    /// The findings of a folder, which keep its temporary table alive.
+    _findings: Option<RunFindings>,
 }
 
 fn spec_of(path: &Path) -> Result<Spec> {
-    match path.is_file() {
-        true => Ok(StoredTable::open(path, Check::AsRead)?.spec),
-        false => Ok(Folder::open(path, Access::Read)?.job.spec),
+    if path.is_file() {
+        Ok(StoredTable::open(path, Check::AsRead)?.spec)
+    } else {
+        Ok(Folder::open(path, Access::Read)?.job.spec)
     }
 }
 
@@ -42,47 +42,53 @@ pub fn are_ranges(paths: &[PathBuf]) -> bool {
     specs.iter().all(is_range) && specs.iter().any(|spec| *spec != specs[0])
 }
 
-impl Piece {
+impl RangeTable {
     fn open(path: &Path) -> Result<Self> {
-        let name = path.display().to_string();
-        let Some(findings) = Findings::of(&[path.to_owned()])? else {
+        let Some(findings) = RunFindings::of(&[path.to_owned()])? else {
             let job = Job::for_audit(&spec_of(path)?)?.identity;
             let job = Identity { spec: spec_of(path)?, ..job };
-            return Ok(Self { name, job, cost: Cost::of(&[]), file: path.to_owned(), _findings: None });
+            return Ok(Self { job, cost: Cost::of(&[]), file: path.to_owned(), _findings: None });
         };
         if !findings.is_whole {
-            return Err(Error::input(format!("{name} is not finished; `korselt status` says what is left")));
+            return Err(Error::input(format!(
+                "{} is not finished; `korselt status` says what is left",
+                path.display()
+            )));
         }
         let folder = Folder::open(path, Access::Read)?;
         let noted = Cost::noted(&folder, &StoredTable::open(&findings.table, Check::AsRead)?);
         let cost = noted.map_or_else(|| folder.survey().map(|(shards, _)| Cost::of(&shards)), Ok)?;
-        Ok(Self { name, job: folder.job, cost, file: findings.table.clone(), _findings: Some(findings) })
+        Ok(Self { job: folder.job, cost, file: findings.table.clone(), _findings: Some(findings) })
     }
 }
 
-fn check_adjacent(first: &Piece, second: &Piece) -> Result<()> {
-    let end = first.job.spec.bound.expect("each range has a bound");
-    let start = second.job.spec.conditions.from.unwrap_or_default();
+fn check_adjacent(
+    (first_path, first): &(&PathBuf, Spec),
+    (second_path, second): &(&PathBuf, Spec),
+) -> Result<()> {
+    let end = first.bound.expect("each range has a bound");
+    let start = second.conditions.from.unwrap_or_default();
     if start == end {
         return Ok(());
     }
     Err(Error::input(format!(
         "these are different jobs, whose ranges {}: {} ends at {}, and {} starts at {}",
         if start < end { "overlap" } else { "leave a gap" },
-        first.name,
+        first_path.display(),
         as_power(end),
-        second.name,
+        second_path.display(),
         as_power(start)
     )))
 }
 
 pub fn join(paths: &[PathBuf], out: Option<&Path>, go_on: &dyn Fn() -> Result<()>) -> Result<Summary> {
-    let mut pieces = paths.iter().map(|path| Piece::open(path)).collect::<Result<Vec<_>>>()?;
-    pieces.sort_by_key(|piece| piece.job.spec.conditions.from);
-    pieces.windows(2).try_for_each(|pair| check_adjacent(&pair[0], &pair[1]))?;
+    let mut ranges = paths.iter().map(|path| Ok((path, spec_of(path)?))).collect::<Result<Vec<_>>>()?;
+    ranges.sort_by_key(|(_, spec)| spec.conditions.from);
+    ranges.windows(2).try_for_each(|pair| check_adjacent(&pair[0], &pair[1]))?;
     let lacks_name =
         || Error::input(format!("these ranges join into a new table; name its file with {}", field("out")));
     let out = out.ok_or_else(lacks_name)?;
+    let pieces = ranges.iter().map(|(path, _)| RangeTable::open(path)).collect::<Result<Vec<_>>>()?;
     let mut job = pieces.last().expect("there are two at least").job.clone();
     job.spec.conditions.from = pieces[0].job.spec.conditions.from;
 

@@ -49,7 +49,7 @@ pub fn list(job: &Job, skipped: &Coverage, control: &Control<'_>, world: &World)
 fn check_fits(job: &Job) -> Result<()> {
     let spec = &job.identity.spec;
     let may_be_long = spec.bound > Some(ALWAYS_FITS.into()) && job.identity.engine != Engine::Window;
-    let rows = may_be_long.then(|| outlook::extrapolated_rows(spec)).flatten();
+    let rows = if may_be_long { outlook::extrapolated_rows(spec) } else { None };
     let Some((rows, memory)) = rows.zip(machine::usable_memory()) else { return Ok(()) };
     let bytes = (rows * outlook::row_bytes(spec)) as u64 + job.search().table_bytes();
     if bytes <= memory {

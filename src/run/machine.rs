@@ -1,4 +1,4 @@
-//! What this process has of the machine.
+//! The cores and the memory that this process may use.
 
 use std::fs;
 use std::num::NonZero;

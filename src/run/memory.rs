@@ -12,7 +12,7 @@ pub fn check_tables_fit(table_bytes: u64, world: &World) -> Result<()> {
     world.on_each(|| check_room(table_bytes, neighbours))
 }
 
-/// The same for one of so many processes on this host.
+/// Checks that the tables fit the memory of one of so many processes on this host.
 pub fn check_room(table_bytes: u64, processes: u64) -> Result<()> {
     let share_of_host = machine::machine_memory().map(|bytes| bytes / processes);
     let memory = machine::usable_memory().into_iter().chain(share_of_host).min();

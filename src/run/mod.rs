@@ -34,7 +34,7 @@ pub use construct::{ConstructOptions, Constructed, construct};
 pub use control::Control;
 #[cfg(feature = "python")]
 pub use control::Notice;
-pub use findings::Findings;
+pub use findings::RunFindings;
 pub use handshake::note_exit_code;
 pub use health::Host;
 pub use least::{Answer, least};

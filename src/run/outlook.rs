@@ -79,7 +79,7 @@ pub struct Finish {
     pub threads: u64,
     pub memory_bytes: u64,
     pub merge_hours: f64,
-    /// With the audit.
+    /// The hours of verifying, with the audit.
     pub verify_hours: f64,
 }
 

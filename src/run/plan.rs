@@ -30,10 +30,10 @@ const TABLE_SECONDS_PER_BYTE: f64 = 3e-8;
 pub struct Plan {
     pub job: Identity,
     pub units: usize,
-    /// With none, the figures are the cost model's alone.
+    /// The number of units that were timed. With none, the figures are the cost model's alone.
     pub sampled_units: usize,
     pub core_hours: f64,
-    /// Of `core_hours`, as a share of it. It leaves out how machines differ.
+    /// The standard error of `core_hours`, as a share of it. It leaves out how machines differ.
     pub standard_error: Option<f64>,
     pub rows: f64,
     /// Whether they come from a law of growth, and not from the sample.
@@ -132,7 +132,7 @@ pub fn plan(job: &Job, ranks: u64, time: Duration, threads: u64) -> Result<Plan>
         is_sample && spec.bound == Some(bound.into()) && spec.conditions.is_empty()
     };
     let published = nearest_count(spec).filter(is_own).map(|(_, count)| count as f64);
-    let extrapolated = (is_sample && published.is_none()).then(|| outlook::extrapolated_rows(spec)).flatten();
+    let extrapolated = if is_sample && published.is_none() { outlook::extrapolated_rows(spec) } else { None };
     let rows = published.or(extrapolated).unwrap_or(rows * scale).round();
     let memory_bytes = outlook::rank_bytes(costs.len(), search.table_bytes());
     let ledgers = LEDGER_BYTES * costs.len() as f64 + SHARD_BYTES * ranks as f64;

@@ -1,4 +1,4 @@
-//! Runs units on a rank's threads.
+//! Runs units of a search on the threads of one process, and hands their rows back to it.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
@@ -32,11 +32,11 @@ impl Finished {
 
 /// Units being run. Dropping it waits for nothing: each thread ends after its current unit.
 pub struct Pool {
-    results: Receiver<Message>,
+    results: Receiver<PoolEvent>,
     busy_threads: u64,
 }
 
-enum Message {
+enum PoolEvent {
     Finished(Finished),
     NoMoreUnits,
     Panic,
@@ -63,7 +63,7 @@ impl Pool {
         let (sender, results) = mpsc::sync_channel(8 * threads as usize);
         let alarm = sender.clone();
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads as usize);
-        let pool = builder.panic_handler(move |_| drop(alarm.send(Message::Panic))).build();
+        let pool = builder.panic_handler(move |_| drop(alarm.send(PoolEvent::Panic))).build();
         let pool =
             pool.map_err(|error| Error::failure(format!("cannot start {threads} threads: {error}")))?;
         let queue = Mutex::new(units.fuse());
@@ -74,13 +74,13 @@ impl Pool {
                 let mut sink = Sink::default();
                 task(&unit.span, &mut sink);
                 if sender
-                    .send(Message::Finished(Finished { unit, sink, seconds: working_seconds() - start }))
+                    .send(PoolEvent::Finished(Finished { unit, sink, seconds: working_seconds() - start }))
                     .is_err()
                 {
                     return;
                 }
             }
-            drop(sender.send(Message::NoMoreUnits));
+            drop(sender.send(PoolEvent::NoMoreUnits));
         });
         Ok(Self { results, busy_threads: threads })
     }
@@ -92,14 +92,14 @@ impl Pool {
     /// The next finished unit, if one comes soon.
     pub fn poll(&mut self) -> Result<Option<Finished>> {
         match self.results.recv_timeout(POLL) {
-            Ok(Message::Finished(Finished { unit, sink: Sink { fault: Some(fault), .. }, .. })) => {
+            Ok(PoolEvent::Finished(Finished { unit, sink: Sink { fault: Some(fault), .. }, .. })) => {
                 Err(Error::failure(format!(
                     "{} fails its own check: {fault}; this machine may be faulty",
                     unit.span
                 )))
             }
-            Ok(Message::Finished(finished)) => Ok(Some(finished)),
-            Ok(Message::NoMoreUnits) => {
+            Ok(PoolEvent::Finished(finished)) => Ok(Some(finished)),
+            Ok(PoolEvent::NoMoreUnits) => {
                 self.busy_threads -= 1;
                 Ok(None)
             }

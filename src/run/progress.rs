@@ -32,7 +32,7 @@ pub struct RankProgress {
 
 /// Shows how far some work is: to a watcher if there is one, or else as a bar or as lines of the log.
 pub struct Meter<'a> {
-    /// None in a quiet run, and in one that has a watcher.
+    /// The bar. A quiet run has none, and nor has a run with a watcher.
     bar: Option<ProgressBar>,
     watcher: Option<Watcher<'a>>,
     started: Instant,
@@ -141,12 +141,13 @@ pub fn announce(job: &Job, claim: &Claim, cores: u64, watcher: Option<Watcher<'_
     let is_long = here > LONG_SECONDS;
     let time = format!("{} on {}", human_time(here), counted(cores, "core"));
     let is_huge = all > YEAR || here > YEAR / 12.0;
-    let mut text = match is_huge {
-        true => format!(
+    let mut text = if is_huge {
+        format!(
             "this job may take about {:.1} core-years, and this run {time}; `korselt plan` measures it",
             all / YEAR
-        ),
-        false => format!("this may take about {time}, by a rough model"),
+        )
+    } else {
+        format!("this may take about {time}, by a rough model")
     };
     if is_huge && !job.auto_crossover && job.identity.has_crossover() {
         text += &format!(", and `{}` may be far quicker", setting("crossover", "auto"));

@@ -61,7 +61,7 @@ impl SearchRecord {
         let coverage = Shard::coverage(shards);
         let complete = coverage.is_complete();
         let cost = Cost::of(shards);
-        let known = complete.then(|| job.search().known_count()).flatten();
+        let known = if complete { job.search().known_count() } else { None };
         Self {
             complete,
             share_done: match shards {
@@ -87,7 +87,8 @@ impl SearchRecord {
     pub fn faults(&self, table_rows: u64) -> Vec<String> {
         let mut faults = Vec::new();
         // Work that was done twice has counted twice.
-        let agrees = |found: u64, expected: u64| found == expected || self.has_repeats && found > expected;
+        let agrees =
+            |found: u64, expected: u64| if self.has_repeats { found >= expected } else { found == expected };
         if self.complete && !agrees(self.rows, table_rows) {
             faults.push(format!("the table has {table_rows} rows, and its shards have {}", self.rows));
         }

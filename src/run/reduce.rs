@@ -15,14 +15,13 @@ use crate::store::{
 };
 use crate::words::counted;
 
-/// It works on the threads of the current pool.
+/// Merges the shards of some folders into a table. It works on the threads of the current pool.
 pub fn reduce(folders: &[Folder], table: &Path, must_stop: &(dyn Fn() -> bool + Sync)) -> Result<Summary> {
     let first = &folders[0];
     let go_on = || if must_stop() { Err(Error::stop()) } else { Ok(()) };
-    first
-        .beacon
-        .iter()
-        .for_each(|beacon| beacon.report(Activity { stage: Stage::Merging, ..Activity::default() }));
+    if let Some(beacon) = &first.beacon {
+        beacon.report(Activity { stage: Stage::Merging, ..Activity::default() });
+    }
     let mut stock = Stock::survey(folders)?;
     let mut coverage = Shard::coverage(&stock.shards);
     if !coverage.is_complete() {

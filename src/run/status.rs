@@ -26,19 +26,19 @@ pub struct Status {
     pub merged: bool,
     /// Whether a run is at work in the folder, and each that is.
     pub running: bool,
-    pub runs: Vec<Run>,
+    pub runs: Vec<LiveRun>,
     /// The hosts that are searching, and those whose run has fallen silent.
     pub hosts: Vec<Host>,
     /// What is saved, by the model's cost, from 0 to 1.
     pub share_done: f64,
-    /// The same with what the live ranks have finished but not yet saved.
+    /// The share that is saved, with what the live ranks have finished but not yet saved.
     pub share_finished: f64,
-    /// That of the runs which are searching, once they have finished a unit.
+    /// The rate of the runs that are searching, once they have finished a unit.
     pub share_per_hour: Option<f64>,
     pub shards: usize,
     pub rows: u64,
     pub core_seconds: f64,
-    /// At the speed so far. None until a shard exists.
+    /// The work that is left, at the speed so far. It is None until a shard exists.
     pub core_seconds_left: Option<f64>,
     /// At the rate of the live runs, or else on the cores of the run that wrote last.
     pub seconds_left: Option<f64>,
@@ -49,7 +49,7 @@ pub struct Status {
 }
 
 #[derive(Serialize)]
-pub struct Run {
+pub struct LiveRun {
     pub host: String,
     pub pid: u32,
     pub stage: Stage,
@@ -71,7 +71,7 @@ pub struct Load {
     pub worker: Worker,
     #[serde(flatten)]
     pub totals: SectionTotals,
-    /// In RFC 3339 form.
+    /// The time of the last shard, in RFC 3339 form.
     pub last_saved: String,
 }
 
@@ -99,7 +99,8 @@ pub fn status(paths: &[PathBuf]) -> Result<Status> {
     match &table {
         _ if coverage.is_complete() => {}
         Some(table) => {
-            (rows, core_seconds) = (table.count()?, Cost::noted(folder, table).unwrap_or(cost).core_seconds)
+            rows = table.count()?;
+            core_seconds = Cost::noted(folder, table).unwrap_or(cost).core_seconds;
         }
         None => missing = Missing::new(&Job::stored(&folder.job)?, &coverage),
     }
@@ -125,7 +126,7 @@ pub fn status(paths: &[PathBuf]) -> Result<Status> {
         runs: presence
             .live
             .into_iter()
-            .map(|run| Run { host: run.host, pid: run.pid, stage: run.activity.stage })
+            .map(|run| LiveRun { host: run.host, pid: run.pid, stage: run.activity.stage })
             .collect(),
         share_done: 1.0 - missing.share,
         share_finished: (1.0 - missing.share + unsaved).min(1.0),

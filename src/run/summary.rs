@@ -28,7 +28,7 @@ pub struct Cost {
     pub work: Work,
     pub hardware: BTreeSet<String>,
     pub versions: BTreeSet<String>,
-    /// Those of the programs that searched.
+    /// The commits of the programs that searched.
     #[serde(default)]
     pub commits: BTreeSet<String>,
 }
@@ -55,7 +55,7 @@ impl Cost {
         self.commits.extend(other.commits);
     }
 
-    /// That in a folder's summary, if it is the summary of this table.
+    /// The cost that a folder's summary records, if that is the summary of this table.
     pub fn noted(folder: &Folder, table: &StoredTable) -> Option<Self> {
         let text = std::fs::read(folder.path.join(SUMMARY_FILE)).ok()?;
         let summary: serde_json::Value = serde_json::from_slice(&text).ok()?;
@@ -74,7 +74,7 @@ impl Summary {
         Ok(summary)
     }
 
-    /// That of a table which an earlier run made.
+    /// The summary of a table that an earlier run made.
     pub fn of_table(folder: &Folder, table: &StoredTable) -> Result<Self> {
         let path = folder.path.join(TABLE_FILE);
         let census = table.census()?;

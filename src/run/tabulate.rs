@@ -83,7 +83,8 @@ pub fn tabulate(
             return Ok(None);
         }
         // A run that only merges ignores the time limit, or a short one would never let it finish.
-        let must_stop = || control.is_asked_to_stop() || had_work && control.is_out_of_time();
+        let is_out_of_time = || had_work && control.is_out_of_time();
+        let must_stop = || control.is_asked_to_stop() || is_out_of_time();
         let merged = world.on_root_at_length(|| {
             let table = path.join(TABLE_FILE);
             on_threads(threads, || reduce::reduce(std::slice::from_ref(folder()), &table, &must_stop))

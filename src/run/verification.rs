@@ -6,7 +6,7 @@ use rug::Integer;
 use serde::Serialize;
 
 use super::audit::{Audit, Audited, FinishedPart};
-use super::findings::Findings;
+use super::findings::RunFindings;
 use super::record::SearchRecord;
 use crate::analysis::TableReader;
 use crate::analysis::verify::{self, Verdict};
@@ -92,7 +92,7 @@ impl Verification {
 /// Verifies a table, with the findings of the run directories that it came from. It works on the threads of the current pool.
 pub fn verify(
     table: TableReader,
-    findings: Option<Findings>,
+    findings: Option<RunFindings>,
     options: &VerifyOptions,
 ) -> Result<Verification> {
     let TableReader { source, spec } = table;

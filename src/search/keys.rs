@@ -48,13 +48,13 @@ impl Keys {
             [index.checked_sub(1).map_or(0, |before| self.ends[before]) as usize..self.ends[index] as usize]
     }
 
-    /// In an ascending list, the number of keys that are at most this one.
+    /// The number of keys that are at most this one, in an ascending list.
     pub fn count_up_to(&self, code: &str) -> usize {
         bisect(self.len(), |index| self.code(index) <= code)
     }
 }
 
-/// In JSON it is a plain list of spans.
+/// A long list of spans. In JSON it is a plain list.
 #[derive(Clone, Debug, Default)]
 pub struct Spans(Keys);
 

@@ -12,7 +12,8 @@ pub struct KnownCount {
 impl KnownCount {
     /// Checks the sum over units that cover the whole search. If some of them overlap, it may be larger.
     pub fn check(self, sum: u64, has_overlaps: bool) -> Result<()> {
-        if sum == self.count || has_overlaps && sum > self.count {
+        let agrees = if has_overlaps { sum >= self.count } else { sum == self.count };
+        if agrees {
             return Ok(());
         }
         Err(Error::failure(format!(

@@ -16,7 +16,7 @@ impl fmt::Display for NearMiss {
     }
 }
 
-/// Those that the tuned kernels meet, and those that the plain search lists. They should be the same.
+/// The near misses that the tuned kernels meet, and the ones that the plain search lists. They should be the same.
 #[derive(Default)]
 pub struct NearMisses {
     pub fast: BTreeSet<NearMiss>,

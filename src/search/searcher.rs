@@ -1,4 +1,4 @@
-//! What an engine must do for the rest of the program.
+//! The trait that every engine implements: it cuts its search into units, and finds the rows of any part.
 
 use super::known_count::KnownCount;
 use std::collections::BTreeMap;
@@ -29,7 +29,7 @@ pub trait Searcher: Send + Sync {
     /// About how many bytes of tables a rank holds while it runs this search.
     fn table_bytes(&self) -> u64;
 
-    /// The same for an audit.
+    /// About how many bytes of tables an audit of this search holds.
     fn audit_bytes(&self) -> u64 {
         self.table_bytes()
     }
@@ -59,9 +59,9 @@ pub struct Unit {
 /// Which of a search's two implementations to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
-    /// The tuned kernels.
+    /// The search runs on the tuned kernels.
     Fast,
-    /// Their plain twins, in integers only.
+    /// The search runs on their plain twins, in integers only.
     Plain,
 }
 
@@ -71,7 +71,7 @@ pub struct Sink {
     pub rows: Vec<Row>,
     /// How often each kernel did its step.
     pub counters: BTreeMap<&'static str, u64>,
-    /// Only an audit asks for these.
+    /// The near misses of the span. Only an audit asks for them.
     pub near_misses: NearMisses,
     /// What a check of the search's own has found wrong. It fails the run.
     pub fault: Option<String>,

@@ -93,7 +93,7 @@ impl<'a> Window<'a> {
             ..end.saturating_add(self.end.is_some_and(|end| end.len() > 1).into())
     }
 
-    /// Those of them below a limit.
+    /// The children that the span touches, below a limit.
     pub fn children_below(self, end: u64) -> Range<u64> {
         self.children().start..self.children().end.min(end)
     }

@@ -42,7 +42,7 @@ static COMPRESSIONS: [[u32; 8]; 16] = {
 impl Register for Avx2 {
     const LEVEL: super::Level = super::Level::Avx2;
     const WIDTH: usize = 4;
-    /// Only the sign bit of each double counts.
+    /// A mask is a register in which only the sign bit of each double counts.
     type Mask = __m256d;
     type Words = __m256i;
 

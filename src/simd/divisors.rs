@@ -1,4 +1,4 @@
-//! Trial division in lanes.
+//! Trial division by many primes at once, in vector lanes.
 
 use super::lanes::each;
 use super::{EXACT, Lanes, Mask, Modulus, Register};

@@ -12,7 +12,7 @@ pub struct Fractions {
     most_j: u32,
     /// Adding this leaves a double's fraction at the end of its representation.
     fixed_point: f64,
-    /// The same, plus the tolerance.
+    /// The sum of `fixed_point` and the tolerance.
     origin: f64,
     /// Moves the fraction to the top of a word.
     shift: u32,
@@ -23,7 +23,7 @@ pub struct Fractions {
 impl Fractions {
     pub const MAX_BITS: u32 = 34;
 
-    /// For |c|, |d| < 2^`bits` and j ≤ `most_j` < 2^12. A term passes in error with a chance of about
+    /// Prepares the test for |c|, |d| < 2^`bits` and j ≤ `most_j` < 2^12. A term passes in error with a chance of about
     /// `most_j`·2^(`bits` − 48).
     #[inline(always)]
     pub fn new(bits: u32, most_j: u32) -> Self {

@@ -157,7 +157,7 @@ impl<R: Register> Lanes<R> {
         Self(each!(i => self.0[i].add_where(mask.0[i], other.0[i])))
     }
 
-    /// See [`Register::times_power_of_two`].
+    /// Multiplies each lane by a power of 2, as [`Register::times_power_of_two`] does.
     #[inline(always)]
     pub(super) fn times_power_of_two(self, word: Self, position: u32, width: u32) -> Self {
         Self(each!(i => self.0[i].times_power_of_two(word.0[i], position, width)))

@@ -105,7 +105,7 @@ impl Simd {
         .map(Self)
     }
 
-    /// That of the register which kernels are really given.
+    /// The level of the register that kernels are really given.
     pub fn level(self) -> Level {
         struct Ask;
         impl Kernel for Ask {

@@ -48,7 +48,7 @@ pub struct Modulus<R> {
 }
 
 impl<R: Register> Modulus<R> {
-    /// For 1 ≤ m < 2^50.
+    /// Takes a modulus with 1 ≤ m < 2^50 for each lane.
     #[inline(always)]
     pub fn new(m: Lanes<R>) -> Self {
         Self { value: m, reciprocal: Lanes::splat(1.0) / m }

@@ -16,7 +16,7 @@ impl Register for Neon {
     const WIDTH: usize = 2;
     /// All bits of a lane are alike.
     type Mask = uint64x2_t;
-    /// Those of the first register come first.
+    /// The words of the first register come first.
     type Words = uint32x4_t;
 
     #[inline(never)]

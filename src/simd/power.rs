@@ -28,7 +28,7 @@ pub struct Exponent<R> {
 }
 
 impl<R: Register> Exponent<R> {
-    /// For e < 2^48.
+    /// Takes an exponent below 2^48 for each lane.
     #[inline(always)]
     pub fn small(e: Lanes<R>) -> Self {
         Self { high: Lanes::splat(0.0), low: e }
@@ -55,7 +55,7 @@ impl<R: Register> Exponent<R> {
     }
 }
 
-/// At least the length of each integer that the lanes hold, perhaps rounded. One of them is positive.
+/// An upper bound on the length of each integer that the lanes hold, perhaps rounded. One of them must be positive.
 #[inline(always)]
 pub fn bit_length<R: Register>(x: Lanes<R>) -> u32 {
     // Rounding never lowers a length, and the leading bits of a double are its logarithm.
@@ -143,7 +143,7 @@ pub fn powers<R: Register>(base: u64, powers: &[Power<R>; POWERS], bits: u32) ->
     residues
 }
 
-/// For moduli of up to `modulus_bits`. A window of the exponent with the value k takes one squaring for each bit, the
+/// The powers of 2, for moduli of up to `modulus_bits`. A window of the exponent with the value k takes one squaring for each bit, the
 /// last of them x·(2^k·x), whose quotient is below 2^k·m. So windows are as wide as the moduli allow.
 #[inline(always)]
 fn of_two<R: Register>(powers: &[Power<R>; POWERS], bits: u32, modulus_bits: u32) -> [Lanes<R>; POWERS] {

@@ -26,7 +26,7 @@ pub trait Register: Copy {
     fn sub(self, other: Self) -> Self;
     fn mul(self, other: Self) -> Self;
     fn div(self, other: Self) -> Self;
-    /// These two give `other` where either is not a number.
+    /// The minimum and the maximum give `other` where either is not a number.
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
@@ -82,8 +82,8 @@ pub trait Register: Copy {
 #[inline(always)]
 pub(super) fn align_stack() {
     #[repr(align(64))]
-    struct Line(#[expect(dead_code)] u8);
-    std::hint::black_box(&Line(std::hint::black_box(0)));
+    struct AlignedByte(#[expect(dead_code)] u8);
+    std::hint::black_box(&AlignedByte(std::hint::black_box(0)));
 }
 
 /// Implements methods of [`Register`] whose bodies are intrinsics.

@@ -29,7 +29,7 @@ pub struct SameIndex {
 }
 
 impl SameIndex {
-    /// For a table of so many exact powers.
+    /// Prepares the index k, for a table of so many exact powers.
     #[inline(always)]
     pub fn new(k: u64, table_length: usize) -> Self {
         let longer_by = (k | 1).ilog2().saturating_sub(table_length.ilog2());
@@ -42,7 +42,7 @@ impl SameIndex {
         (self.k >> self.steps) as usize
     }
 
-    /// For moduli up to [`most_lucas_modulus`], which the caller checks.
+    /// Tests the moduli of some lanes. They are at most [`most_lucas_modulus`], which the caller checks.
     #[inline(always)]
     pub fn test<R: Register>(
         self,

@@ -19,7 +19,7 @@ pub struct SamePower {
 }
 
 impl SamePower {
-    /// For moduli up to `most`, if that and the base are in range.
+    /// Prepares the test for moduli up to `most`, if that and the base are in range.
     pub fn new(base: u64, exponent: u128, most: u128) -> Option<Self> {
         let half = u64::try_from(exponent / 2).ok().filter(|_| most.max(base.into()) < EXACT as u128)?;
         let most_free = u64::from(50 / (base.ilog2() + u32::from(!base.is_power_of_two())));

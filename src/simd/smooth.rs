@@ -11,24 +11,24 @@ use super::{Lanes, Register};
 /// which an odd multiplier keeps, so that a signed comparison serves.
 const ORIGIN: f64 = (3 << 19) as f64 + 0.5 + 1.0 / (1u64 << 32) as f64;
 
-pub struct SmallPrimes(Vec<Group>);
+pub struct SmallPrimes(Vec<PrimeGroup>);
 
-struct Group {
-    /// 1/G.
+struct PrimeGroup {
+    /// The reciprocal of G.
     reciprocal: f64,
-    primes: Vec<Prime>,
+    primes: Vec<GroupMember>,
 }
 
-struct Prime {
+struct GroupMember {
     p: i32,
-    /// G/p.
+    /// The quotient G/p.
     multiplier: i32,
     /// 1/p − 1/2, in units.
     threshold: i32,
 }
 
 impl SmallPrimes {
-    /// For odd primes.
+    /// Groups some odd primes.
     pub fn new(primes: impl IntoIterator<Item = i32>) -> Self {
         let mut primes = primes.into_iter().peekable();
         let mut groups = Vec::new();
@@ -40,9 +40,12 @@ impl SmallPrimes {
                 group.push(p);
             }
             let multiple = product * ((i32::MAX / product - 1) | 1);
-            let prime =
-                |p| Prime { p, multiplier: multiple / p, threshold: i32::MIN + (u32::MAX / p as u32) as i32 };
-            groups.push(Group {
+            let prime = |p| GroupMember {
+                p,
+                multiplier: multiple / p,
+                threshold: i32::MIN + (u32::MAX / p as u32) as i32,
+            };
+            groups.push(PrimeGroup {
                 reciprocal: 1.0 / f64::from(multiple),
                 primes: group.into_iter().map(prime).collect(),
             });
@@ -71,14 +74,14 @@ impl SmallPrimes {
     }
 }
 
-impl Group {
+impl PrimeGroup {
     /// Two vectors at once hide the latency of the products.
     #[inline(always)]
     fn parts_of<R: Register>(&self, [a, b]: [Lanes<R>; 2]) -> [Lanes<R>; 2] {
         let (a, b) = (a.mul_add(self.reciprocal, ORIGIN), b.mul_add(self.reciprocal, ORIGIN));
         let fractions = each!(i => a.0[i].low_words(b.0[i], 0));
         let mut products = each!(_i => R::splat_word(1));
-        for &Prime { p, multiplier, threshold } in &self.primes {
+        for &GroupMember { p, multiplier, threshold } in &self.primes {
             let fractions = each!(i => R::mul_words(fractions[i], R::splat_word(multiplier)));
             products = each!(i => R::mul_words(products[i], R::word_or_one(fractions[i], threshold, p)));
         }

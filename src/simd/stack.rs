@@ -35,7 +35,7 @@ impl<const N: usize, const CAPACITY: usize> Stack<N, CAPACITY> {
         self.push_uniform(mask, records, [false; N]);
     }
 
-    /// Like [`Self::push`], but quicker where a column has the same value in all lanes.
+    /// Works as [`Self::push`] does, but is quicker where a column has the same value in all lanes.
     #[inline(always)]
     pub fn push_uniform<R: Register>(&mut self, mask: Mask<R>, records: &[Lanes<R>], is_uniform: [bool; N]) {
         let mut at = self.len;

@@ -10,7 +10,7 @@ use std::arch::x86_64::*;
 /// The tests that are taken at once.
 pub const WORDS: usize = 64;
 
-/// About 2^57.6.
+/// The largest modulus of the kernel, which is about 2^57.6.
 pub const MAX_WORD_MODULUS: u64 = 12 << 54;
 
 /// A bit for each 2^e ≡ 1 (mod m), where the exponents are given by their low and high words. None unless

@@ -9,7 +9,7 @@ use super::options::{Options, parse_minutes};
 use super::programs;
 use crate::words::counted;
 
-pub enum Verdict {
+pub enum Judgement {
     /// The job fits. The text is SLURM's forecast of its start.
     Fits(String),
     /// The job may never start, for this reason.
@@ -22,7 +22,7 @@ fn value<'a>(record: &'a str, key: &str) -> Option<&'a str> {
     record.split(' ').find_map(|field| field.strip_prefix(key)?.strip_prefix('='))
 }
 
-/// It is empty if the cluster cannot be asked.
+/// What `scontrol show` prints. The text is empty if the cluster cannot be asked.
 fn show(what: &[&str]) -> String {
     let arguments = [&["--all", "--oneliner", "show"], what].concat();
     programs::run("scontrol", &arguments).map(|reply| reply.output).unwrap_or_default()
@@ -77,16 +77,16 @@ impl Partition {
 }
 
 /// Has SLURM judge some options. It queues nothing.
-pub fn judge(options: &Options) -> (Verdict, Partition) {
+pub fn judge(options: &Options) -> (Judgement, Partition) {
     let arguments: Vec<OsString> =
         ["--test-only".into(), "--wrap=true".into()].into_iter().chain(options.words()).collect();
     let trial = programs::run("sbatch", &arguments).map(|reply| reply.remarks);
     let partition = Partition::find(options, trial.as_deref().unwrap_or_default()).unwrap_or_default();
     let verdict = match (trial, options.minutes().zip(partition.most_minutes)) {
-        (Err(answer), _) if partition.has_outage && answer.contains("not available") => Verdict::Doubtful(
+        (Err(answer), _) if partition.has_outage && answer.contains("not available") => Judgement::Doubtful(
             format!("it does not fit the nodes of partition {} that are up now", partition.name),
         ),
-        (Err(answer), _) => Verdict::Refused(answer),
+        (Err(answer), _) => Judgement::Refused(answer),
         (Ok(_), Some((minutes, most))) if minutes > most => {
             let asked = if minutes == u64::MAX { "an unlimited time".into() } else { minutes.to_string() };
             let fault =
@@ -95,12 +95,12 @@ pub fn judge(options: &Options) -> (Verdict, Partition) {
             let has_choice = options.get("partition").is_some_and(|names| names.contains(','));
             let is_privileged = options.get("qos").or(options.get("reservation")).is_some();
             if has_choice || is_privileged || site_may_lift_limits() {
-                Verdict::Doubtful(fault)
+                Judgement::Doubtful(fault)
             } else {
-                Verdict::Refused(fault)
+                Judgement::Refused(fault)
             }
         }
-        (Ok(forecast), _) => Verdict::Fits(forecast),
+        (Ok(forecast), _) => Judgement::Fits(forecast),
     };
     (verdict, partition)
 }

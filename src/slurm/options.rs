@@ -58,7 +58,7 @@ fn recognize(word: &str) -> Option<(Known, Option<&str>)> {
 }
 
 #[derive(Clone)]
-struct Item {
+struct GivenOption {
     /// The long name, or nothing for a word that is not understood.
     name: &'static str,
     value: String,
@@ -66,7 +66,7 @@ struct Item {
 }
 
 #[derive(Clone, Default)]
-pub struct Options(Vec<Item>);
+pub struct Options(Vec<GivenOption>);
 
 impl Options {
     pub fn parse(words: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
@@ -76,7 +76,7 @@ impl Options {
             let text = word.to_string_lossy().into_owned();
             let (option, rest) = recognize(&text).unwrap_or_default();
             let mut item =
-                Item { name: option.name, value: rest.unwrap_or_default().into(), words: vec![word] };
+                GivenOption { name: option.name, value: rest.unwrap_or_default().into(), words: vec![word] };
             if option.has_value && rest.is_none() {
                 item.value = words.front().map(|value| value.to_string_lossy().into()).unwrap_or_default();
                 item.words.extend(words.pop_front());
@@ -96,7 +96,7 @@ impl Options {
         !has_value && recognize(word).is_none_or(|(option, _)| option.has_value)
     }
 
-    /// Later options win.
+    /// Appends other options, which win over these.
     pub fn followed_by(mut self, later: &Self) -> Self {
         self.0.extend(later.0.iter().cloned());
         self
@@ -111,9 +111,9 @@ impl Options {
         self
     }
 
-    /// Those that hold for the merge too.
+    /// The options that name the site's account, partition and the like. They hold for the merge too.
     pub fn of_site(&self) -> Self {
-        let is_of_site = |item: &&Item| known(OF_ONE_JOB).all(|option| option.name != item.name);
+        let is_of_site = |item: &&GivenOption| known(OF_ONE_JOB).all(|option| option.name != item.name);
         Self(self.0.iter().filter(is_of_site).cloned().collect())
     }
 

@@ -36,11 +36,11 @@ pub fn run(program: &str, arguments: &[impl AsRef<OsStr>]) -> Result<Reply, Stri
     let finished = finished.map_err(|error| format!("cannot run {program}: {error}"))?;
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim().to_owned();
     let reply = Reply { output: text(&finished.stdout), remarks: text(&finished.stderr) };
-    match finished.status.success() {
-        true => Ok(reply),
-        false if reply.remarks.is_empty() => Err(format!("{program} ended with {}", finished.status)),
-        false => Err(joined(reply.remarks.lines(), "; ")),
+    if finished.status.success() {
+        return Ok(reply);
     }
+    let silence = || format!("{program} ended with {}", finished.status);
+    Err(if reply.remarks.is_empty() { silence() } else { joined(reply.remarks.lines(), "; ") })
 }
 
 /// The absolute path of the executable that a shell would run for a name.

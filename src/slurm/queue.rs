@@ -16,7 +16,7 @@ pub fn record_in(folder: &Path) -> PathBuf {
 pub struct QueuedJob {
     pub job: String,
     pub state: String,
-    /// Why it waits.
+    /// The reason why the job waits.
     pub reason: String,
 }
 
@@ -27,13 +27,17 @@ pub fn queued_jobs(folder: &Path) -> Result<Vec<QueuedJob>, String> {
     // Given one number that has left the queue, `squeue` would fail. Given a list, it does not.
     let jobs = format!("--jobs={numbers},{numbers}");
     let mut arguments = ["--all", "--noheader", "--format=%F|%T|%r", &jobs].map(String::from).to_vec();
-    arguments.extend((!cluster.is_empty()).then(|| format!("--clusters={cluster}")));
+    if !cluster.is_empty() {
+        arguments.push(format!("--clusters={cluster}"));
+    }
     let job = |line: &str| {
         let [job, state, reason] = line.split('|').map(String::from).collect::<Vec<_>>().try_into().ok()?;
         Some(QueuedJob { job, state, reason })
     };
     let mut jobs: Vec<QueuedJob> =
         programs::run("squeue", &arguments)?.output.lines().filter_map(job).collect();
+    // The search has a smaller number than its merge.
+    jobs.sort_by_key(|queued| queued.job.parse::<u64>().ok());
     jobs.dedup_by(|a, b| (&a.job, &a.state) == (&b.job, &b.state));
     Ok(jobs)
 }

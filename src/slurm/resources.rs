@@ -1,4 +1,4 @@
-//! What a plan asks of SLURM.
+//! The cores, memory and time that a plan asks of SLURM.
 
 use crate::run::Plan;
 
@@ -16,11 +16,11 @@ pub fn search_options(plan: &Plan) -> String {
     format!("--ntasks={} --mem-per-cpu={}M --time={time}", plan.ranks, megabytes(plan.memory_bytes))
 }
 
-/// Those of the job that merges and verifies.
+/// The resources of the job that merges and verifies.
 #[derive(Clone, Copy)]
 pub struct Resources {
     pub cores: u64,
-    /// None leaves it to the site.
+    /// The memory. None leaves it to the site.
     pub megabytes: Option<u64>,
     /// The time limit, and the estimate without its margin.
     pub minutes: u64,

@@ -44,7 +44,7 @@ pub fn write_scripts(folder: &Path) -> Result<()> {
 /// The variables that are written into the scripts, beside `KORSELT`.
 const SETTINGS: [&str; 3] = ["KORSELT_LAUNCHER", "KORSELT_AUDIT", "KORSELT_PATIENCE"];
 
-/// Those in `KORSELT_SCRIPTS`, or else the executable's own, with the settings of this moment.
+/// The batch scripts, with the settings of this moment. They are from `KORSELT_SCRIPTS`, or else the executable's own.
 pub struct Scripts {
     folder: Option<PathBuf>,
     settings: String,

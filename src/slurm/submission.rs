@@ -8,7 +8,7 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::cluster::{Partition, Verdict, judge};
+use super::cluster::{Judgement, Partition, judge};
 use super::options::Options;
 use super::resources::Resources;
 use super::scripts::Scripts;
@@ -151,17 +151,17 @@ impl Submission {
 }
 
 /// Gives the forecast of a job that fits. A doubt is a warning, and a refusal is an error unless the user overrules it.
-fn heed(verdict: Verdict, job: &str, order: &Order, advice: &str) -> Result<String> {
+fn heed(verdict: Judgement, job: &str, order: &Order, advice: &str) -> Result<String> {
     match verdict {
-        Verdict::Fits(forecast) => return Ok(forecast),
-        Verdict::Refused(answer) if answer.contains("unrecognized option") => {
+        Judgement::Fits(forecast) => return Ok(forecast),
+        Judgement::Refused(answer) if answer.contains("unrecognized option") => {
             return Err(Error::input(format!("an option is mistyped: {answer}")).in_field(MISTYPED));
         }
-        Verdict::Refused(answer) if !order.is_forced => {
+        Judgement::Refused(answer) if !order.is_forced => {
             let fault = format!("nothing is queued, since the {job} could never start: {answer}");
             return Err(Error::input(fault).with_advice(format!("{advice}give --force to queue it anyway")));
         }
-        Verdict::Refused(doubt) | Verdict::Doubtful(doubt) => {
+        Judgement::Refused(doubt) | Judgement::Doubtful(doubt) => {
             log::warn!("the {job} may never start: {doubt}")
         }
     }
@@ -224,7 +224,7 @@ fn early_warning(options: &Options, partition: &Partition) -> Option<OsString> {
         .then(|| format!("--signal=B:USR1@{seconds}").into())
 }
 
-/// In the name of a log, `sbatch` gives % a meaning.
+/// The option that names the log. It doubles each %, to which `sbatch` gives a meaning.
 fn output_option(stem: &Path) -> OsString {
     let pieces: Vec<&[u8]> = stem.as_os_str().as_encoded_bytes().split(|&byte| byte == b'%').collect();
     OsString::from_vec([b"--output=", &pieces.join(&b"%%"[..])[..], b"%x-%j.log"].concat())

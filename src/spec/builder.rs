@@ -103,7 +103,7 @@ impl Spec {
 }
 
 impl SpecBuilder {
-    /// Only n < `bound`. A search needs one, except for [`Kind::SmallPreproduct`].
+    /// Keeps only the n < `bound`. A search needs a bound, except for [`Kind::SmallPreproduct`].
     pub fn bound(self, bound: impl Into<Integer>) -> Self {
         Self { bound: Some(saturated(&bound.into())), ..self }
     }
@@ -129,17 +129,17 @@ impl SpecBuilder {
         self
     }
 
-    /// For [`Kind::Fermat`]: whether even composites count too.
+    /// Says whether even composites count too, for [`Kind::Fermat`].
     pub fn even(self, even: bool) -> Self {
         Self { even, ..self }
     }
 
-    /// For [`Kind::KStrong`]: 2, 3 or 4.
+    /// Sets the k of [`Kind::KStrong`], which is 2, 3 or 4.
     pub fn k(self, k: u32) -> Self {
         Self { k: Some(k), ..self }
     }
 
-    /// For [`Kind::SmallPreproduct`]: only the numbers P·q·r with P < `x`.
+    /// Keeps only the numbers P·q·r with P < `x`, for [`Kind::SmallPreproduct`].
     pub fn crossover(self, x: u64) -> Self {
         Self { crossover: Some(Crossover::At(x)), ..self }
     }

@@ -15,7 +15,7 @@ use crate::words::{joined, quote};
 #[serde(into = "String", try_from = "String")]
 pub struct Classes {
     modulus: u128,
-    /// Ascending and distinct.
+    /// The residues, ascending and distinct.
     residues: Vec<u128>,
 }
 

@@ -21,7 +21,7 @@ pub struct Criterion {
 
 impl Criterion {
     pub fn admits(&self, n: &Integer) -> bool {
-        let chosen = (n.is_odd() && *n > 1).then(|| self.parameters.choose(n, self.max_d)).flatten();
+        let chosen = if n.is_odd() && *n > 1 { self.parameters.choose(n, self.max_d) } else { None };
         let passes_base = |&base: &u64| big::pow_mod(&base.into(), &(n - 1u8).complete(), n) == 1;
         let test = self.kind.definition().lucas_test;
         test.zip(chosen).is_some_and(|(test, (pair, epsilon))| test.is_passed(n, pair, epsilon))
@@ -30,7 +30,7 @@ impl Criterion {
 }
 
 impl LucasTest {
-    /// For an odd n that is prime to QD.
+    /// Whether an odd n that is prime to QD passes the test.
     pub fn is_passed(self, n: &Integer, pair: Pair, epsilon: i8) -> bool {
         let terms = |k: &Integer| pair.terms(k, Some(n));
         let is = |x: &Integer, value: i128| x.is_congruent(&value.into(), n);

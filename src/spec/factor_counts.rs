@@ -28,7 +28,7 @@ impl FactorCounts {
         Self { least: self.least.max(other.least), most: self.most.min(other.most) }
     }
 
-    /// None for the range that excludes nothing.
+    /// The range as a condition, or None if it excludes nothing.
     pub fn as_condition(self) -> Option<Self> {
         (self != Self::ANY).then_some(self)
     }

@@ -48,7 +48,7 @@ pub struct Definition {
     pub family: Family,
     /// What each number passes to every base. None for a kind that has no bases.
     pub base_test: Option<Congruence>,
-    /// None for a kind that has no Lucas parameters.
+    /// The Lucas test of the kind, or None if the kind has no Lucas parameters.
     pub lucas_test: Option<LucasTest>,
 }
 
@@ -79,7 +79,7 @@ pub enum Congruence {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LucasTest {
     Lucas,
-    /// The same, with ε = −1.
+    /// The Lucas test, with ε = −1.
     Inert,
     Strong,
     ExtraStrong,

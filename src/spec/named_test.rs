@@ -55,7 +55,7 @@ impl TestOptions {
         &self.base_test.bases
     }
 
-    /// With some bases, unless it has its own.
+    /// Gives the test some bases, unless it has its own.
     pub fn or_bases(mut self, bases: &[u64]) -> Self {
         if self.bases().is_empty() {
             self.base_test.bases = bases.to_vec();
@@ -63,7 +63,7 @@ impl TestOptions {
         self
     }
 
-    /// With the parameters and the base that a kind has unless others are given.
+    /// Adds the parameters and the base that a kind has unless others are given.
     pub fn with_defaults(mut self, kind: Kind) -> Self {
         let Some(lucas_test) = kind.definition().lucas_test else { return self };
         self.parameters.get_or_insert(lucas_test.default_parameters());

@@ -77,13 +77,16 @@ impl Parameters {
         let narrow = n.to_u128();
         let symbol_of = |d: i128| narrow.map_or_else(|| Integer::from(d).jacobi(n) as i8, |n| symbol(d, n));
         let mut symbols = self.candidates(max_d).map(|pair| (pair, symbol_of(pair.discriminant())));
-        let is_passed_over =
-            |symbol: i8| self.is_rule() && (symbol == 1 || symbol == 0 && big::is_probably_prime(n));
+        let is_passed_over = |symbol: i8| match symbol {
+            1 => self.is_rule(),
+            0 => self.is_rule() && big::is_probably_prime(n),
+            _ => false,
+        };
         let (pair, epsilon) = symbols.find(|&(_, symbol)| !is_passed_over(symbol))?;
         (epsilon != 0 && Integer::from(pair.q).gcd(n) == 1).then_some((pair, epsilon))
     }
 
-    /// For the name of a folder.
+    /// The parameters as the name of a folder shows them.
     pub(crate) fn name(self) -> String {
         match self {
             Self::Fixed(Pair { p, q }) => format!("p{p}q{q}"),

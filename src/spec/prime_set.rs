@@ -1,4 +1,4 @@
-//! A set in which all primes of a number must lie.
+//! A condition that all primes of a number must meet: they lie in a range, or in some residue classes.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -15,7 +15,7 @@ use crate::words::quote;
 #[serde(into = "String", try_from = "String")]
 pub enum PrimeSet {
     Classes(Classes),
-    /// Both ends belong to it.
+    /// The primes of a range, with both its ends.
     Range {
         least: u128,
         most: u128,

@@ -1,4 +1,4 @@
-//! A row of a table.
+//! A row of a table: one number with its prime factors.
 
 use std::fmt;
 
@@ -10,7 +10,7 @@ use crate::arith::{Sign, big, wide_residue};
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Row {
     pub n: U256,
-    /// Ascending, with repeats.
+    /// The prime factors of n, ascending and with repeats.
     pub factors: Vec<u128>,
 }
 

@@ -1,4 +1,4 @@
-//! The definition of a table.
+//! The definition of a table: its kind, its bound, the settings of its test and its conditions.
 
 use std::fmt;
 
@@ -28,17 +28,17 @@ pub const MAX_CROSSOVER: u64 = 1 << 31;
 #[serde(into = "StoredSpec", try_from = "StoredSpec")]
 pub struct Spec {
     pub(crate) kind: Kind,
-    /// n < bound.
+    /// Every row is below this bound.
     pub(crate) bound: Option<U256>,
     /// P < X, for a table of small preproducts.
     pub(crate) preproducts_below: Option<u64>,
-    /// Ascending and distinct.
+    /// The bases, ascending and distinct.
     pub(crate) bases: Vec<u64>,
     pub(crate) k: Option<u32>,
     /// Whether even Fermat pseudoprimes count too.
     pub(crate) even: bool,
     pub(crate) parameters: Option<Parameters>,
-    /// Only the n whose rule chooses a D up to this size.
+    /// The table has only the n whose rule chooses a D up to this size.
     pub(crate) max_d: Option<u64>,
     /// Their `below` is an end that a bound cannot state, since the rows were not known to be complete.
     pub(crate) conditions: Conditions,

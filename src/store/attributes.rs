@@ -26,7 +26,7 @@ impl Attributes {
     pub fn read(path: &Path, format: &str) -> Option<Self> {
         let file = File::open(path).ok()?;
         let attributes = Image { length: file.metadata().ok()?.len(), file }.attributes()?;
-        let version = Fields(attributes.0.get(&b"format_version"[..])?).number(4)?;
+        let version = ByteCursor(attributes.0.get(&b"format_version"[..])?).number(4)?;
         (version == u64::from(FORMAT_VERSION) && attributes.text("format")? == format).then_some(attributes)
     }
 
@@ -36,9 +36,9 @@ impl Attributes {
 }
 
 /// Bytes that are consumed from the front.
-struct Fields<'a>(&'a [u8]);
+struct ByteCursor<'a>(&'a [u8]);
 
-impl<'a> Fields<'a> {
+impl<'a> ByteCursor<'a> {
     fn take(&mut self, count: u64) -> Option<&'a [u8]> {
         self.0.split_off(..count as usize)
     }
@@ -75,7 +75,7 @@ impl Image {
     fn root(&self) -> Option<u64> {
         let mut start = [0; USER_BLOCK as usize + 72];
         self.file.read_exact_at(&mut start, 0).ok()?;
-        let mut fields = Fields(&start);
+        let mut fields = ByteCursor(&start);
         fields.expect(SEAL_PREFIX.as_bytes())?.skip(USER_BLOCK - SEAL_PREFIX.len() as u64)?;
         let (to_end, to_root) = match fields.expect(b"\x89HDF\r\n\x1a\n")?.number(1)? {
             0 => (31, 16),
@@ -89,7 +89,7 @@ impl Image {
     fn attributes(&self) -> Option<Attributes> {
         let root = self.root()?;
         let prefix = self.read(root, 34)?;
-        let mut fields = Fields(&prefix);
+        let mut fields = ByteCursor(&prefix);
         let is_old = prefix[0] == 1;
         // The bytes of a message's type, and those between its size and its body.
         let (size, type_size, flags_size) = if is_old {
@@ -107,10 +107,10 @@ impl Image {
         for _ in 0..MOST_BLOCKS {
             let Some((address, size)) = blocks.pop() else { return Some(Attributes(attributes)) };
             let block = self.read(address, size)?;
-            let mut fields = Fields(&block);
+            let mut fields = ByteCursor(&block);
             while fields.0.len() as u64 >= type_size + 2 + flags_size {
                 let (kind, size) = (fields.number(type_size)?, fields.number(2)?);
-                let mut body = Fields(fields.skip(flags_size)?.take(size)?);
+                let mut body = ByteCursor(fields.skip(flags_size)?.take(size)?);
                 if kind == CONTINUATION {
                     // A block of the newer kind lies between a signature and a checksum.
                     let frame = if is_old { 0 } else { 4 };
@@ -125,7 +125,7 @@ impl Image {
     }
 
     /// The name and the value in an attribute's message.
-    fn attribute(&self, mut fields: Fields<'_>) -> Option<(Vec<u8>, Vec<u8>)> {
+    fn attribute(&self, mut fields: ByteCursor<'_>) -> Option<(Vec<u8>, Vec<u8>)> {
         let version = fields.number(1)?;
         let sizes = [fields.skip(1)?.number(2)?, fields.number(2)?, fields.number(2)?];
         fields.skip((version == 3).into())?;
@@ -142,9 +142,9 @@ impl Image {
     /// An object of a global heap, if all of that heap is in order.
     fn heap_object(&self, address: u64, wanted: u64) -> Option<Vec<u8>> {
         const HEADER: u64 = 16;
-        let size = Fields(&self.read(address, HEADER)?).expect(b"GCOL\x01")?.skip(3)?.number(8)?;
+        let size = ByteCursor(&self.read(address, HEADER)?).expect(b"GCOL\x01")?.skip(3)?.number(8)?;
         let heap = self.read(address + HEADER, size.checked_sub(HEADER)?)?;
-        let mut fields = Fields(&heap);
+        let mut fields = ByteCursor(&heap);
         let mut found = None;
         while let left @ HEADER.. = fields.0.len() as u64 {
             let index = fields.number(2)?;

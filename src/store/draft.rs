@@ -53,7 +53,7 @@ impl Draft {
         self.publish(TempPath::persist_noclobber)
     }
 
-    /// Like [`Self::create`], but a file with the same bytes counts as well.
+    /// Works as [`Self::create`] does, but a file with the same bytes counts as well.
     pub fn create_or_match(self) -> Result<bool> {
         let hash = |path: &Path| {
             let mut hasher = xxhash_rust::xxh3::Xxh3::new();

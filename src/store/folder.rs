@@ -176,7 +176,8 @@ impl Folder {
         match StoredTable::open(&path, check) {
             Ok(table) => Ok(Some(table).filter(|table| table.spec == self.job.spec)),
             Err(error) if error.kind() == ErrorKind::Damage && is_container(&path) => {
-                self.discard(&path, &error).and(Err(error))
+                self.discard(&path, &error)?;
+                Err(error)
             }
             Err(error) if error.kind() == ErrorKind::Failure => Err(error),
             // It is some file of the user's, which a merge refuses to replace.
@@ -184,7 +185,7 @@ impl Folder {
         }
     }
 
-    /// With write access, sets a damaged file of the folder aside.
+    /// Sets a damaged file of the folder aside, if the folder is open for writing.
     pub fn discard(&self, file: &Path, damage: &Error) -> Result<()> {
         let is_ours = self.access != Access::Read && file.starts_with(&self.path);
         if is_ours { set_aside(file, &self.path, damage) } else { Ok(()) }

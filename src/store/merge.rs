@@ -218,7 +218,8 @@ impl<'a> Slabs<'a> {
         while let Some((first, index)) = self.least_head().filter(|head| count < packets || head.0 == last) {
             let cursor = &self.cursors[index];
             bytes.extend_from_slice(&cursor.buffer[cursor.next.clone()]);
-            (count, last) = (count + 1, first);
+            count += 1;
+            last = first;
             self.heads.pop();
             self.advance(index)?;
         }

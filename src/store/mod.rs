@@ -36,7 +36,7 @@ pub use presence::{Activity, Presence, RankActivity, Stage, host};
 pub use proven::Proven;
 pub use reader::{Check, Slice};
 pub use shard::{Ledger, SectionTotals, Shard, Work, Worker};
-pub use source::{Batch, Source};
+pub use source::{RowBatch, Source};
 pub use spill::Spill;
 pub use table::{Census, Portion, StoredTable, TableWriter};
 pub use text::{

@@ -36,7 +36,7 @@ pub enum Stage {
 #[serde(default)]
 pub struct Activity {
     pub stage: Stage,
-    /// For how long it has been searching.
+    /// The time for which the run has been searching.
     pub seconds: u64,
     pub share_per_second: f64,
     /// Finished, but not yet in a shard.
@@ -52,7 +52,7 @@ pub struct RankActivity {
     pub threads: u64,
     pub share_done: f64,
     pub share_per_second: f64,
-    /// For how long the root has not heard from it.
+    /// The time since the root last heard from the rank.
     pub silent_seconds: u64,
 }
 
@@ -67,7 +67,7 @@ pub struct Process {
     /// How often it has written its beacon, and the longest that it pauses.
     pub(super) signs: u64,
     pause: Option<Duration>,
-    /// Its SLURM job, and how often that had been requeued.
+    /// The SLURM job of the process, and how often that had been requeued.
     start: Option<(String, u64)>,
     #[serde(flatten)]
     pub activity: Activity,
@@ -146,7 +146,7 @@ pub(super) fn beacons(folder: &Path) -> Vec<(PathBuf, Process)> {
 #[derive(Default)]
 pub struct Presence {
     pub live: Vec<Process>,
-    /// Those that gave no sign, and are not known to have ended.
+    /// The processes that gave no sign, and are not known to have ended.
     pub silent: Vec<Process>,
 }
 

@@ -8,7 +8,7 @@ use crate::spec::Row;
 #[derive(Default)]
 pub struct Proven {
     pub packed: Vec<u8>,
-    /// Where each packed row starts, and the least of their numbers.
+    /// The start of each packed row, and the least of their numbers.
     pub starts: Vec<usize>,
     pub least: Option<U256>,
     /// Numbers whose factors are not known, or too large for a row.

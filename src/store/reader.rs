@@ -30,7 +30,7 @@ const PAUSES: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(2
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Check {
     Whole,
-    /// For a lookup: of a large file, only what is read.
+    /// Of a large file, only what is read is checked. That suits a lookup.
     AsRead,
 }
 
@@ -43,7 +43,7 @@ pub struct Slice {
 }
 
 /// An open file whose seal has been checked.
-pub struct Reader {
+pub struct SealedFile {
     file: hdf5::File,
     origin: Origin,
 }
@@ -65,7 +65,7 @@ impl Origin {
     }
 }
 
-impl Reader {
+impl SealedFile {
     pub fn open(path: &Path, format: &str, check: Check) -> Result<Self> {
         for pause in PAUSES {
             match Self::try_open(path, format, check) {
@@ -124,7 +124,7 @@ impl Reader {
         serde_json::from_str(&self.text(name)?).map_err(|error| damage(&self.origin.path, error))
     }
 
-    /// Where a slice lies, found by bisection.
+    /// The positions of the rows in a slice, found by bisection.
     pub fn places(&self, slice: &Slice) -> Result<Range<usize>> {
         self.attempt(|file| {
             let count = Column::open(file, "factor_count")?.len;
@@ -154,7 +154,7 @@ impl Reader {
     }
 
     /// The rows of a slice, a chunk at a time.
-    pub fn blocks(self, slice: &Slice) -> Result<impl Iterator<Item = Result<Block>> + use<>> {
+    pub fn blocks(self, slice: &Slice) -> Result<impl Iterator<Item = Result<PackedBlock>> + use<>> {
         let places = self.places(slice)?;
         let [n, factor_count, factors] =
             ["n", "factor_count", "factors"].map(|name| self.attempt(|file| Column::open(file, name)));
@@ -167,7 +167,7 @@ impl Reader {
                 let counts = factor_count.read(rows.clone())?.words()?;
                 let start = next_factor;
                 next_factor += counts.iter().sum::<u64>() as usize;
-                Ok(Block {
+                Ok(PackedBlock {
                     origin: self.origin.clone(),
                     first: rows.start,
                     counts,
@@ -210,17 +210,17 @@ fn integer(words: &[u64]) -> U256 {
 }
 
 /// Some rows, still compressed, so that any thread can unpack them.
-pub struct Block {
+pub struct PackedBlock {
     origin: Origin,
     /// The position of its first row, counted from 0.
     pub first: usize,
     counts: Vec<u64>,
-    /// Each with its words to an integer.
+    /// The numbers and the factors, each with how many words make one integer.
     n: (Stored, usize),
     factors: (Stored, usize),
 }
 
-impl Block {
+impl PackedBlock {
     pub fn for_each(self, mut take: impl FnMut(&Row) -> Result<()>) -> Result<()> {
         let [n, factors] = [self.n.0, self.factors.0]
             .map(|stored| stored.words().map_err(|error| self.origin.fault(&error)));

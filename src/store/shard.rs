@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::attributes::Attributes;
 use super::identity::Identity;
-use super::reader::{Check, Reader, Slice};
+use super::reader::{Check, SealedFile, Slice};
 use super::writer::{Words, Writer};
 use crate::error::{Error, Result};
 use crate::json::to_json;
@@ -49,7 +49,7 @@ pub struct SectionTotals {
 /// What some work yielded and cost.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Work {
-    /// By the names of the search's sections.
+    /// The totals of each section of the search, by its name.
     pub sections: BTreeMap<String, SectionTotals>,
     pub counters: BTreeMap<String, u64>,
 }
@@ -87,7 +87,7 @@ impl SectionTotals {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Ledger {
     pub worker: Worker,
-    /// Seconds since 1970.
+    /// The time of writing, in seconds since 1970.
     pub written: u64,
     pub work: Work,
     /// The shard holds every row whose key lies in one of these, and no other.
@@ -134,7 +134,7 @@ impl Shard {
 
     /// Checks all of a shard, and reads its job and its ledger.
     pub fn open(path: &Path) -> Result<(Identity, Self)> {
-        let reader = Reader::open(path, FORMAT, Check::Whole)?;
+        let reader = SealedFile::open(path, FORMAT, Check::Whole)?;
         Ok((reader.json("job")?, Self::new(path, reader.json("ledger")?, &reader.text("ledger")?)))
     }
 
@@ -144,7 +144,7 @@ impl Shard {
 
     /// Checks the seal, and that it covers the ledger that was read.
     pub fn checked(&self) -> Result<Checked<'_>> {
-        let reader = Reader::open(&self.path, FORMAT, Check::Whole)?;
+        let reader = SealedFile::open(&self.path, FORMAT, Check::Whole)?;
         if xxh3_128(reader.text("ledger")?.as_bytes()) != self.ledger_hash {
             return Err(Error::failure(format!(
                 "{} changed while it was in use; try again",
@@ -158,19 +158,22 @@ impl Shard {
 /// The rows of an intact shard.
 pub struct Checked<'a> {
     path: &'a Path,
-    reader: Reader,
+    reader: SealedFile,
 }
 
 impl Checked<'_> {
     pub fn for_each(self, mut take: impl FnMut(&Row) -> Result<()>) -> Result<()> {
         // A merge keeps only the factors of a row.
-        let mut check = |row: &Row| match Row::product(&row.factors) == Some(row.n) {
-            true => take(row),
-            false => Err(Error::failure(format!(
-                "{} has a row whose factors do not give its number, {}; move it away",
-                self.path.display(),
-                row.n
-            ))),
+        let mut check = |row: &Row| {
+            if Row::product(&row.factors) == Some(row.n) {
+                take(row)
+            } else {
+                Err(Error::failure(format!(
+                    "{} has a row whose factors do not give its number, {}; move it away",
+                    self.path.display(),
+                    row.n
+                )))
+            }
         };
         self.reader.blocks(&Slice::default())?.try_for_each(|block| block?.for_each(&mut check))
     }

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::column::CHUNK;
 use super::container::is_container;
 use super::folder::TABLE_FILE;
-use super::reader::{Block, Check, Reader, Slice};
+use super::reader::{Check, PackedBlock, SealedFile, Slice};
 use super::table::StoredTable;
 use super::text::{self, Evidence, Reading, Record};
 use crate::error::{Context, Error, ErrorKind, Result};
@@ -14,7 +14,7 @@ use crate::interrupt;
 use crate::spec::Spec;
 
 pub struct Source {
-    /// For messages.
+    /// The name of the source in messages.
     pub name: String,
     /// The definition and the digest that an HDF5 table was stored with. Text has neither.
     pub stored: Option<(Spec, String)>,
@@ -22,7 +22,7 @@ pub struct Source {
 }
 
 enum Body {
-    Stored(Reader),
+    Stored(SealedFile),
     Text(Box<dyn std::io::Read + Send>, Reading),
 }
 
@@ -48,17 +48,17 @@ impl Source {
     }
 
     /// The rows as the file has them, unchecked. Of a stored table only the slice is read; of text, everything.
-    pub fn batches(self, slice: &Slice, evidence: Evidence) -> Box<dyn Iterator<Item = Result<Batch>>> {
-        let batches: Box<dyn Iterator<Item = Result<Batch>>> = match self.body {
+    pub fn batches(self, slice: &Slice, evidence: Evidence) -> Box<dyn Iterator<Item = Result<RowBatch>>> {
+        let batches: Box<dyn Iterator<Item = Result<RowBatch>>> = match self.body {
             Body::Text(bytes, reading) => {
                 let mut records = text::read_records(self.name, bytes, reading, evidence);
                 Box::new(std::iter::from_fn(move || {
                     let batch: Result<Vec<Record>> = records.by_ref().take(CHUNK).collect();
-                    (!batch.as_ref().is_ok_and(Vec::is_empty)).then(|| batch.map(Batch::Text))
+                    (!batch.as_ref().is_ok_and(Vec::is_empty)).then(|| batch.map(RowBatch::Text))
                 }))
             }
             Body::Stored(reader) => match reader.blocks(slice) {
-                Ok(blocks) => Box::new(blocks.map(|block| Ok(Batch::Stored(Box::new(block?))))),
+                Ok(blocks) => Box::new(blocks.map(|block| Ok(RowBatch::Stored(Box::new(block?))))),
                 Err(error) => Box::new(std::iter::once(Err(error))),
             },
         };
@@ -80,12 +80,12 @@ impl Source {
 }
 
 /// Rows that follow each other, enough to be worth handing to another thread.
-pub enum Batch {
+pub enum RowBatch {
     Text(Vec<Record>),
-    Stored(Box<Block>),
+    Stored(Box<PackedBlock>),
 }
 
-impl Batch {
+impl RowBatch {
     pub fn records(self) -> Result<Vec<Record>> {
         let block = match self {
             Self::Text(records) => return Ok(records),

@@ -24,7 +24,7 @@ impl Spill {
         Ok(Self { file, length: AtomicU64::new(0), folder: folder.to_owned() })
     }
 
-    /// Returns where the bytes lie.
+    /// Appends some bytes, and returns where they lie.
     pub fn append(&self, bytes: &[u8]) -> Result<Range<u64>> {
         let start = self.length.fetch_add(bytes.len() as u64, Ordering::Relaxed);
         self.file.write_all_at(bytes, start).or_cannot(

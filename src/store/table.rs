@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::container::is_container;
 use super::draft::{parent, set_aside};
-use super::reader::{Check, Reader};
+use super::reader::{Check, SealedFile};
 use super::writer::{Words, Writer};
 use crate::error::{Error, ErrorKind, Result};
 use crate::json::to_json;
@@ -22,7 +22,7 @@ const FORMAT: &str = "korselt table";
 pub struct Census {
     pub count: u64,
     pub by_factors: BTreeMap<usize, u64>,
-    /// Of the rows as text, by which tables are compared.
+    /// The digest of the rows as text, by which tables are compared.
     pub sha256: String,
 }
 
@@ -99,12 +99,12 @@ pub struct StoredTable {
     pub spec: Spec,
     /// The digest that it was stored with.
     pub sha256: String,
-    pub(super) reader: Reader,
+    pub(super) reader: SealedFile,
 }
 
 impl StoredTable {
     pub fn open(path: &Path, check: Check) -> Result<Self> {
-        let reader = Reader::open(path, FORMAT, check)?;
+        let reader = SealedFile::open(path, FORMAT, check)?;
         Ok(Self { spec: reader.json("spec")?, sha256: reader.text("sha256")?, reader })
     }
 

@@ -56,7 +56,7 @@ pub struct Writer {
     factor_count: Column,
     factors: Column,
     pending: Words,
-    /// For each whole chunk of rows, the factors up to its end.
+    /// The number of factors up to the end of each whole chunk of rows.
     factor_ends: Vec<u64>,
     file: hdf5::File,
     draft: Draft,

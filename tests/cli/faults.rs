@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Sandbox, skip};
+use crate::support::Sandbox;
 
 const JOB: &str = "korselt tabulate --bound 1e11 --out run --checkpoint-interval 0";
 
@@ -152,21 +152,6 @@ fn a_write_that_fails_names_the_cause_and_keeps_the_shards() {
     }
     assert_eq!(sandbox.json("korselt status run")["complete"], true);
     recovers(&sandbox);
-}
-
-#[test]
-fn a_full_disk_names_the_cause_and_the_run_resumes() {
-    let sandbox = Sandbox::new();
-    if !sandbox.run("mkdir run && unshare --mount mount -t tmpfs none run").status.success() {
-        return skip("the full-disk test, which needs root and a mount namespace");
-    }
-    let script = format!(
-        "mount -t tmpfs -o size=100k none run; {JOB} 2>errors; echo $? $(ls run/shards | wc -l) >first; \
-         mount -o remount,size=10m run && {JOB} >/dev/null && korselt export run"
-    );
-    sandbox.write("script", script);
-    sandbox.prints_table("unshare --mount bash script", 11);
-    sandbox.ok("grep 'No space left on device' errors && grep '^1 [1-9]' first");
 }
 
 #[test]

@@ -45,7 +45,11 @@ fn half_done_runs_of_the_release_that_brought_each_search_resume_and_keep_their_
 fn the_version_each_shard_and_the_summary_name_the_commit() {
     let sandbox = Sandbox::new();
     let version = sandbox.ok("korselt --version");
-    let commit = version.strip_prefix("korselt 0.2.0 (commit ").unwrap().strip_suffix(")\n").unwrap();
+    let commit = version
+        .strip_prefix(concat!("korselt ", env!("CARGO_PKG_VERSION"), " (commit "))
+        .unwrap()
+        .strip_suffix(")\n")
+        .unwrap();
     if sandbox.run("test -e $ROOT/.git").status.success() {
         let changes = sandbox.ok("git -C $ROOT status --porcelain Cargo.lock Cargo.toml build slurm src");
         let head = sandbox.ok("git -C $ROOT rev-parse HEAD");

@@ -28,7 +28,5 @@ mod restricted;
 mod resume;
 mod shorthand;
 mod silence;
-#[cfg(feature = "mpi")]
-mod slurm;
 mod submit;
 mod support;

@@ -162,7 +162,7 @@ fn zhangs_tables_1_to_3_come_out() {
 }
 
 #[test]
-fn every_kind_resumes_merges_twice_done_work_and_verifies() {
+fn each_kind_with_bases_resumes_merges_twice_done_work_and_verifies() {
     let jobs = [
         "fermat --bases 2 --bound 1e9",
         "fermat --bases 3 --bound 1e9 --engine cyclotomic --even",

@@ -178,9 +178,6 @@ fn more_ranks_than_the_soft_limit_on_open_files_run_over_tcp() {
 
 #[test]
 fn a_hard_limit_on_open_files_is_named_before_the_log_fills_up() {
-    if std::env::var_os("MPIRUN").is_some() {
-        return crate::support::skip("a test of Open MPI's transport over TCP");
-    }
     let sandbox = Sandbox::new();
     let errors = sandbox.fails(&over_tcp(&sandbox, "-n 40"), 1, "hard limit of 40 open files");
     assert!(errors.len() < 2_000_000);

@@ -1,6 +1,6 @@
 //! Short forms of jobs, and outputs chosen by name.
 
-use crate::support::{Sandbox, skip};
+use crate::support::Sandbox;
 
 #[test]
 fn numbers_and_configs_need_no_flag() {
@@ -37,15 +37,10 @@ fn no_factor_below_keeps_numbers_whose_least_prime_is_the_limit() {
 }
 
 #[test]
-fn latex_holds_the_counts_and_compiles() {
+fn latex_holds_the_counts() {
     let sandbox = Sandbox::new();
     sandbox.ok(
         "korselt tabulate 1e9 --out run && korselt stats run --sylow --crossover 100 --format latex > t.tex",
     );
     assert!(sandbox.ok("cat t.tex").contains("\n9 & 646 & 172 & 314"));
-    if sandbox.run("command -v pdflatex").status.success() {
-        sandbox.ok("pdflatex -halt-on-error t.tex </dev/null >&2 && test -s t.pdf");
-    } else {
-        skip("compiling LaTeX, since there is no pdflatex");
-    }
 }

@@ -128,9 +128,3 @@ pub fn reference(name: &str) -> Vec<Vec<String>> {
 pub fn line(n: &str, product: &str) -> String {
     format!("{n} {}\n", product.replace('*', " "))
 }
-
-/// Says that a test cannot run here, past the harness's capture of output.
-pub fn skip(what: &str) {
-    use std::io::Write;
-    std::io::stderr().write_all(format!("SKIPPED: {what}\n").as_bytes()).unwrap();
-}

@@ -11,7 +11,7 @@ import pytest
 import korselt
 
 ROOT = Path(__file__).parents[2]
-PAGES = ["README.md", "docs/python.md", "docs/primality-tests.md"]
+PAGES = ["README.md", "docs/python.md", "docs/primality-tests.md", "docs/package.md"]
 
 
 def blocks(page, language):

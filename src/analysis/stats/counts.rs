@@ -28,10 +28,10 @@ const EXTREMES: [(&str, Measure); 4] = [
 
 pub struct Counts<'a> {
     options: &'a StatsOptions,
-    /// By the number of digits and of factors.
+    /// The count of rows for each number of digits and of factors.
     by_size: BTreeMap<(u32, usize), u64>,
-    by_factors: BTreeMap<usize, Class>,
-    /// For each modulus, by residue.
+    by_factors: BTreeMap<usize, SameFactorCount>,
+    /// For each modulus, the count of rows in each of its classes.
     residues: Vec<Vec<u64>>,
     /// For each small prime, the numbers that it divides and those whose least prime it is.
     divisible: [[u64; 2]; SMALL],
@@ -39,7 +39,7 @@ pub struct Counts<'a> {
 }
 
 /// The numbers with one count of factors.
-struct Class {
+struct SameFactorCount {
     count: u64,
     below_crossover: u64,
     least: Row,
@@ -79,8 +79,8 @@ impl<'a> Counts<'a> {
         counts
     }
 
-    fn class(&mut self, row: &Row) -> &mut Class {
-        self.by_factors.entry(row.factors.len()).or_insert_with(|| Class {
+    fn class(&mut self, row: &Row) -> &mut SameFactorCount {
+        self.by_factors.entry(row.factors.len()).or_insert_with(|| SameFactorCount {
             count: 0,
             below_crossover: 0,
             least: row.clone(),

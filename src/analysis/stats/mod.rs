@@ -24,7 +24,7 @@ const SLICE: usize = 1 << 10;
 pub struct Stats {
     /// What the table holds, in words.
     pub title: String,
-    /// Its number of rows.
+    /// The number of rows in the table.
     pub count: u64,
     /// The results, under the names that the command `stats` gives them in JSON.
     pub sections: Vec<Section>,

@@ -117,17 +117,21 @@ impl SylowCounts {
             if let Some((small, fold)) = profile.carmichael {
                 for (p, passes) in small {
                     let [divisible, passing] = self.f.entry(p).or_default();
-                    (*divisible, *passing) = (*divisible + 1, *passing + u64::from(passes));
+                    *divisible += 1;
+                    *passing += u64::from(passes);
                 }
                 (1..=fold as u64).for_each(|k| *self.at_least_fold.entry(k).or_default() += 1);
-                self.folded.extend((fold >= LISTED_FOLD).then(|| listed((fold as u64).into())));
+                if fold >= LISTED_FOLD {
+                    self.folded.push(listed((fold as u64).into()));
+                }
             }
             if let Some((Procedures { t1, t2, detecting_p, .. }, first_primes, is_uniform)) = profile.strong {
                 self.procedures.iter_mut().zip([1, t1, t2]).for_each(|(sum, term)| *sum += term);
                 *self.differences.entry(t2 as i64 - t1 as i64).or_default() += 1;
                 self.undetected.extend(detecting_p.is_none().then(|| listed(t2.into())));
-                self.first_primes
-                    .extend((first_primes >= LISTED_PRIMES).then(|| listed((first_primes as u64).into())));
+                if first_primes >= LISTED_PRIMES {
+                    self.first_primes.push(listed((first_primes as u64).into()));
+                }
                 self.uniform.extend(
                     is_uniform.then(|| listed((distinct(&primes_below(&row.big())).len() as u64 - 1).into())),
                 );

@@ -10,7 +10,7 @@ use crate::words::hexadecimal;
 
 pub const PUBLISHED: &str = include_str!("checksums.tsv");
 
-enum State {
+enum ChecksumState {
     Text(Sha256),
     /// With LF and with CRLF between the lines, since the line ends of a published file may not be known.
     Numbers([Sha256; 2]),
@@ -18,16 +18,16 @@ enum State {
     Sum(u64),
 }
 
-struct Check {
+struct PublishedChecksum {
     /// The bound and the check, as they are written, and the published value.
     words: [&'static str; 3],
     bound: U256,
-    state: State,
+    state: ChecksumState,
     largest: U256,
 }
 
 pub struct Checksums {
-    checks: Vec<Check>,
+    checks: Vec<PublishedChecksum>,
 }
 
 /// What each check needs of a batch of rows.
@@ -37,12 +37,12 @@ pub struct Excerpts(Vec<Excerpt>);
 #[derive(Clone)]
 struct Excerpt {
     bound: U256,
-    form: Form,
+    form: ExcerptForm,
     largest: U256,
 }
 
 #[derive(Clone)]
-enum Form {
+enum ExcerptForm {
     Text(Vec<u8>),
     /// Each number after a line end.
     Numbers([Vec<u8>; 2]),
@@ -53,15 +53,15 @@ impl Excerpts {
     pub fn add(&mut self, n: U256, line: &[u8]) {
         for excerpt in self.0.iter_mut().filter(|excerpt| n < excerpt.bound) {
             match &mut excerpt.form {
-                Form::Text(text) => text.extend_from_slice(line),
-                Form::Numbers(texts) => {
+                ExcerptForm::Text(text) => text.extend_from_slice(line),
+                ExcerptForm::Numbers(texts) => {
                     let digits = line.split(|byte| !byte.is_ascii_digit()).next().unwrap_or_default();
                     for (text, end) in texts.iter_mut().zip(LINE_ENDS) {
                         text.extend_from_slice(end.as_bytes());
                         text.extend_from_slice(digits);
                     }
                 }
-                Form::Sum(sum) => *sum = sum.wrapping_add(n.as_u64()),
+                ExcerptForm::Sum(sum) => *sum = sum.wrapping_add(n.as_u64()),
             }
             excerpt.largest = n;
         }
@@ -77,25 +77,30 @@ impl Checksums {
         let checks =
             lines.filter(|fields| fields[0] == family && spec.factors() == FactorCounts::ANY).map(|fields| {
                 let state = match fields[2] {
-                    "sha256 of text" => State::Text(Sha256::new()),
-                    "sha256 of numbers" => State::Numbers(Default::default()),
-                    "largest number" => State::Largest,
-                    _ => State::Sum(0),
+                    "sha256 of text" => ChecksumState::Text(Sha256::new()),
+                    "sha256 of numbers" => ChecksumState::Numbers(Default::default()),
+                    "largest number" => ChecksumState::Largest,
+                    _ => ChecksumState::Sum(0),
                 };
                 let bound = parse_integer(fields[1]).expect("a bound is a number").to_u128_wrapping().into();
-                Check { words: [fields[1], fields[2], fields[3]], bound, state, largest: U256::ZERO }
+                PublishedChecksum {
+                    words: [fields[1], fields[2], fields[3]],
+                    bound,
+                    state,
+                    largest: U256::ZERO,
+                }
             });
         Self { checks: checks.filter(|check| spec.bound.is_none_or(|bound| check.bound <= bound)).collect() }
     }
 
-    /// Empty ones, for a batch of rows.
+    /// Makes an empty excerpt for each checksum, which one batch of rows will fill.
     pub fn excerpts(&self) -> Excerpts {
-        let excerpt = |check: &Check| Excerpt {
+        let excerpt = |check: &PublishedChecksum| Excerpt {
             bound: check.bound,
             form: match check.state {
-                State::Text(_) => Form::Text(Vec::new()),
-                State::Numbers(_) => Form::Numbers(Default::default()),
-                State::Largest | State::Sum(_) => Form::Sum(0),
+                ChecksumState::Text(_) => ExcerptForm::Text(Vec::new()),
+                ChecksumState::Numbers(_) => ExcerptForm::Numbers(Default::default()),
+                ChecksumState::Largest | ChecksumState::Sum(_) => ExcerptForm::Sum(0),
             },
             largest: U256::ZERO,
         };
@@ -107,13 +112,13 @@ impl Checksums {
             self.checks.iter_mut().zip(excerpts.0).filter(|(_, excerpt)| excerpt.largest > 0)
         {
             match (&mut check.state, excerpt.form) {
-                (State::Text(hasher), Form::Text(text)) => hasher.update(text),
-                (State::Numbers(hashers), Form::Numbers(texts)) => {
+                (ChecksumState::Text(hasher), ExcerptForm::Text(text)) => hasher.update(text),
+                (ChecksumState::Numbers(hashers), ExcerptForm::Numbers(texts)) => {
                     for ((hasher, text), end) in hashers.iter_mut().zip(texts).zip(LINE_ENDS) {
                         hasher.update(&text[if check.largest == 0 { end.len() } else { 0 }..]);
                     }
                 }
-                (State::Sum(sum), Form::Sum(more)) => *sum = sum.wrapping_add(more),
+                (ChecksumState::Sum(sum), ExcerptForm::Sum(more)) => *sum = sum.wrapping_add(more),
                 _ => {}
             }
             check.largest = excerpt.largest;
@@ -122,19 +127,19 @@ impl Checksums {
 
     /// Compares those that lie within what the table claims.
     pub fn compare(self, extent: U256, verdict: &mut Verdict) {
-        for Check { words: [bound, name, published], state, largest, .. } in
+        for PublishedChecksum { words: [bound, name, published], state, largest, .. } in
             self.checks.into_iter().filter(|check| check.bound <= extent)
         {
             let ours = match state {
-                State::Text(_) if verdict.unfactored_rows > 0 => continue,
-                State::Text(hasher) => vec![hexadecimal(&hasher.finalize())],
-                State::Numbers(hashers) => (hashers.into_iter().zip(LINE_ENDS))
+                ChecksumState::Text(_) if verdict.unfactored_rows > 0 => continue,
+                ChecksumState::Text(hasher) => vec![hexadecimal(&hasher.finalize())],
+                ChecksumState::Numbers(hashers) => (hashers.into_iter().zip(LINE_ENDS))
                     .flat_map(|(hasher, end)| {
                         [end, ""].map(|last| hexadecimal(&hasher.clone().chain_update(last).finalize()))
                     })
                     .collect(),
-                State::Largest => vec![largest.to_string()],
-                State::Sum(sum) => vec![sum.to_string()],
+                ChecksumState::Largest => vec![largest.to_string()],
+                ChecksumState::Sum(sum) => vec![sum.to_string()],
             };
             verdict.checksums_compared += 1;
             if !ours.iter().any(|value| value == published) {

@@ -21,9 +21,9 @@ struct PublishedBound {
 }
 
 #[derive(Clone)]
-pub struct Counts(Vec<PublishedBound>);
+pub struct PublishedCounts(Vec<PublishedBound>);
 
-impl Counts {
+impl PublishedCounts {
     pub fn new(spec: &Spec) -> Self {
         let family = spec.published_name();
         let lines = include_str!("published.tsv").lines().map(|line| line.split('\t').collect::<Vec<_>>());
@@ -74,7 +74,9 @@ impl Counts {
             spec.factors().least as usize <= fewest && spec.factors().most == FactorCounts::ANY.most;
         for mut level in levels {
             level.found.iter().for_each(|(&d, count)| *found.entry(d).or_default() += count);
-            origin.iter().for_each(|origin| level.subtract(origin));
+            if let Some(origin) = &origin {
+                level.subtract(origin);
+            }
             let range = origin.as_ref().map_or(String::new(), |origin| format!(" from {}", origin.name));
             let advice = if found.is_empty() {
                 format!("; if the list starts later, give {}", field("from"))
@@ -125,6 +127,6 @@ impl PublishedBound {
 /// The last published bound up to a table's own, with its count. It serves estimates of the table's length.
 pub fn nearest_count(spec: &Spec) -> Option<(u128, u64)> {
     let bound = spec.bound.filter(|_| spec.factors() == FactorCounts::ANY)?;
-    let mut levels = Counts::new(spec).0.into_iter().rev().filter(|level| level.bound <= bound);
+    let mut levels = PublishedCounts::new(spec).0.into_iter().rev().filter(|level| level.bound <= bound);
     levels.find_map(|level| Some((level.bound.as_u128(), level.total?)))
 }

@@ -16,7 +16,7 @@ pub struct Sequences<'a> {
 }
 
 impl<'a> Sequences<'a> {
-    /// Or why n has none.
+    /// The sequences that a table's parameters choose for n. The error says why there are none.
     pub fn choose(n: &'a Integer, spec: &Spec) -> Result<Self, String> {
         let with = |p: i128, q: i128| {
             let discriminant = Integer::from(p).square() - Integer::from(q) * 4u8;
@@ -41,7 +41,7 @@ impl<'a> Sequences<'a> {
         }
     }
 
-    /// In words.
+    /// The parameters of the sequences, as a message names them.
     pub fn parameters(&self) -> String {
         format!("P = {}, Q = {}", self.p, self.q)
     }

@@ -64,7 +64,7 @@ pub fn is_prime(n: &Integer) -> Option<bool> {
 
 /// Lucas's theorem: n is prime if for each prime p | n − 1 some a has a^(n−1) ≡ 1 and a^((n−1)/p) ≢ 1.
 fn passes_lucas_test(n: &Integer) -> bool {
-    /// For a prime, a base fails with a chance of at most a half.
+    /// So many bases are tried for each p. If n is prime, each fails with a chance of at most a half.
     const ATTEMPTS: u32 = 10_000;
     let minus_one = (n - 1u8).complete();
     let effort = if n.significant_bits() <= 128 { PROOF_EFFORT } else { PROOF_EFFORT / 50 };

@@ -16,7 +16,7 @@ const FACTORING_EFFORT: u64 = 10_000_000;
 pub enum Proof {
     Whole,
     OnProbablePrimes,
-    /// It is composite and passes the test, but was not factored.
+    /// The number is composite and passes the test, but was not factored.
     WithoutFactors,
 }
 
@@ -47,13 +47,16 @@ pub fn prove(record: &mut Record, spec: &Spec) -> Result<Proof, String> {
     }
     let fault = definition_fault(&n, &primes, spec).or_else(|| condition_fault(record, spec));
     let claim_fault = || {
-        let why_not = record.claims.carmichael.then(|| korselt_fault(&n, &primes, -1))??;
+        if !record.claims.carmichael {
+            return None;
+        }
+        let why_not = korselt_fault(&n, &primes, -1)?;
         Some(format!("it is flagged C, but is no Carmichael number: {why_not}"))
     };
     fault.or_else(claim_fault).or_else(|| strong_claim_fault(&n, record.claims, spec)).map_or(Ok(proof), Err)
 }
 
-/// Only the tests of pseudoprimes can do without them.
+/// Proves a number whose factors were not found. Only the tests of pseudoprimes can do without the factors.
 fn without_factors(n: &Integer, claims: Claims, spec: &Spec) -> Result<Proof, String> {
     let fault = size_fault(n, spec).or_else(|| definitions::fault(n, &[], spec));
     let needs_factors =
@@ -73,7 +76,8 @@ pub fn belongs(row: &Row, spec: &Spec) -> bool {
     is_of_kind(&row.big(), &primes, spec) && spec.conditions.admits(row)
 }
 
-/// The same for a number of any size, but without the table's conditions.
+/// Whether a number of any size, whose factors are known to be right, is of the table's kind. The conditions are not
+/// checked.
 pub fn is_of_kind(n: &Integer, primes: &[Integer], spec: &Spec) -> bool {
     definition_fault(n, primes, spec).is_none()
 }
@@ -97,9 +101,10 @@ fn condition_fault(record: &Record, spec: &Spec) -> Option<String> {
 /// The flag S is for the table's bases, or for 2.
 fn strong_claim_fault(n: &Integer, claims: Claims, spec: &Spec) -> Option<String> {
     let bases = if spec.bases.is_empty() { &[2][..] } else { &spec.bases };
-    let base = claims
-        .strong
-        .then(|| bases.iter().find(|&&base| n.is_even() || !is_strong_probable_prime(n, base)))??;
+    if !claims.strong {
+        return None;
+    }
+    let base = bases.iter().find(|&&base| n.is_even() || !is_strong_probable_prime(n, base))?;
     Some(format!("it is flagged S, but is not a strong pseudoprime to base {base}"))
 }
 

@@ -7,14 +7,14 @@ use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
 use super::checksums::{self, Checksums, Excerpts};
-use super::counts::Counts;
+use super::counts::PublishedCounts;
 use super::rows::{self, Proof};
 use super::verdict::Verdict;
 use crate::error::Result;
 use crate::parallel::in_order;
 use crate::spec::Spec;
 use crate::spelling::setting;
-use crate::store::{Batch, Evidence, Proven, Record, Slice, Source};
+use crate::store::{Evidence, Proven, Record, RowBatch, Slice, Source};
 use crate::words::hexadecimal;
 
 /// Passes the rows that it has proved to `observe`, if that is given.
@@ -26,7 +26,7 @@ pub fn verify(
 ) -> Result<Verdict> {
     let stored = source.stored.clone();
     let mut verdict = Verdict { spec: spec.clone(), ..Verdict::default() };
-    let mut counts = Counts::new(spec);
+    let mut counts = PublishedCounts::new(spec);
     let mut checksums = Checksums::new(spec, checksums::PUBLISHED);
     let mut digest = Sha256::new();
     let mut last = Record::default();
@@ -37,7 +37,7 @@ pub fn verify(
         excerpts: checksums.excerpts(),
         keeps_rows: observe.is_some(),
     };
-    let take = |findings: Findings| {
+    let take = |findings: BatchFindings| {
         if let Some((first, _)) = findings.ends.as_ref().filter(|_| findings.is_first_proven) {
             verdict.add_faults(disorder(&last, first).map(|fault| examiner.fault(first, &fault)));
         }
@@ -50,7 +50,8 @@ pub fn verify(
     };
     in_order(source.batches(&Slice::default(), evidence(spec)), |batch| examiner.examine(batch), take)?;
 
-    (verdict.sha256, verdict.last) = (hexadecimal(&digest.finalize()), last.row.n);
+    verdict.sha256 = hexadecimal(&digest.finalize());
+    verdict.last = last.row.n;
     if stored.is_some_and(|(_, stored)| stored != verdict.sha256) {
         verdict.add_fault("the rows do not have the digest that is stored with them".into());
     }
@@ -82,34 +83,34 @@ pub fn evidence(spec: &Spec) -> Evidence {
 struct Examiner<'a> {
     spec: &'a Spec,
     unit: &'static str,
-    /// Both empty.
-    counts: Counts,
+    /// An empty tally of counts and empty excerpts. Each batch starts from a copy of them.
+    counts: PublishedCounts,
     excerpts: Excerpts,
     keeps_rows: bool,
 }
 
 /// What a batch holds. Whether its first row is in order is not yet known.
-struct Findings {
+struct BatchFindings {
     verdict: Verdict,
     ends: Option<(Record, Record)>,
     is_first_proven: bool,
     text: Vec<u8>,
-    counts: Counts,
+    counts: PublishedCounts,
     excerpts: Excerpts,
     proven: Proven,
 }
 
 impl Examiner<'_> {
-    fn examine(&self, batch: Batch) -> Result<Findings> {
+    fn examine(&self, batch: RowBatch) -> Result<BatchFindings> {
         // A short list of bare numbers is one batch, and may take long to factor.
-        let shortest_task = if matches!(batch, Batch::Text(_)) { 1 } else { usize::MAX };
+        let shortest_task = if matches!(batch, RowBatch::Text(_)) { 1 } else { usize::MAX };
         let mut records = batch.records()?;
         let proofs: Vec<_> = records
             .par_iter_mut()
             .with_min_len(shortest_task)
             .map(|record| rows::prove(record, self.spec))
             .collect();
-        let mut findings = Findings {
+        let mut findings = BatchFindings {
             verdict: Verdict { count: records.len() as u64, ..Verdict::default() },
             ends: records.first().cloned().zip(records.last().cloned()),
             is_first_proven: proofs.first().is_some_and(|proof| proof.is_ok()),

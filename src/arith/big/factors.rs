@@ -12,7 +12,7 @@ use crate::arith::{OddPrimes, factor as factor_word, is_prime as is_prime_word};
 pub const PSI_13: u128 = 3_317_044_064_679_887_385_961_981;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Primality {
+enum PrimalityProof {
     Composite,
     /// Passes the Baillie–PSW test, but too little of n − 1 was factored for a proof.
     Probable,
@@ -22,9 +22,9 @@ enum Primality {
 /// What is known of a number's factors.
 #[derive(Clone, Debug, Default)]
 pub struct Factors {
-    /// Ascending, with repeats.
+    /// The prime factors that were found, ascending and with repeats.
     pub primes: Vec<Integer>,
-    /// Those of `primes` that are only probably prime.
+    /// The members of `primes` that are only probable primes.
     pub unproven: Vec<Integer>,
     /// Composite factors that the effort did not split.
     pub composites: Vec<Integer>,
@@ -34,7 +34,7 @@ pub struct Factors {
 pub fn is_prime(n: u128) -> bool {
     match u64::try_from(n) {
         Ok(word) => is_prime_word(word),
-        Err(_) => primality(&n.into(), &mut { Effort::UNLIMITED }) == Primality::Proven,
+        Err(_) => primality(&n.into(), &mut { Effort::UNLIMITED }) == PrimalityProof::Proven,
     }
 }
 
@@ -48,14 +48,14 @@ pub fn factor_fully(n: u128) -> Vec<u128> {
     primes.iter().map(Integer::to_u128_wrapping).collect()
 }
 
-fn primality(n: &Integer, effort: &mut Effort) -> Primality {
-    let verdict = |prime: bool| if prime { Primality::Proven } else { Primality::Composite };
+fn primality(n: &Integer, effort: &mut Effort) -> PrimalityProof {
+    let verdict = |prime: bool| if prime { PrimalityProof::Proven } else { PrimalityProof::Composite };
     if let Some(word) = n.to_u64() {
         verdict(is_prime_word(word))
     } else if *n < PSI_13 {
         verdict(SMALL_PRIMES.iter().all(|&base| passes_strong_test(n, base)))
     } else if !is_probably_prime(n) {
-        Primality::Composite
+        PrimalityProof::Composite
     } else {
         pocklington(n, effort)
     }
@@ -63,12 +63,12 @@ fn primality(n: &Integer, effort: &mut Effort) -> Primality {
 
 /// Pocklington's theorem: n is prime if F | n − 1, F² > n, and each prime p | F has a base a with
 /// a^(n−1) ≡ 1 and a^((n−1)/p) − 1 prime to n.
-fn pocklington(n: &Integer, effort: &mut Effort) -> Primality {
+fn pocklington(n: &Integer, effort: &mut Effort) -> PrimalityProof {
     let minus_one = (n - 1u8).complete();
     let Factors { mut primes, unproven, .. } = factor(&minus_one, effort);
     primes.retain(|p| !unproven.contains(p));
     if primes.iter().product::<Integer>().square() <= *n {
-        return Primality::Probable;
+        return PrimalityProof::Probable;
     }
     primes.dedup();
     for p in primes {
@@ -78,10 +78,10 @@ fn pocklington(n: &Integer, effort: &mut Effort) -> Primality {
             .find(|x| *x != 1)
             .expect("n itself is such a base");
         if pow_mod(&power, &p, n) != 1 || (power - 1u8).gcd(n) != 1 {
-            return Primality::Composite;
+            return PrimalityProof::Composite;
         }
     }
-    Primality::Proven
+    PrimalityProof::Proven
 }
 
 /// Factors n ≥ 1 as far as the effort allows. Factors below 2^64 always split completely.
@@ -114,8 +114,10 @@ fn factor_with(n: &Integer, effort: &mut Effort, looks_prime: fn(&Integer) -> bo
             part
         } else if let Some(p) = large_primes.pop() {
             let verdict = primality(&p, effort);
-            if verdict != Primality::Composite {
-                factors.unproven.extend((verdict == Primality::Probable).then(|| p.clone()));
+            if verdict != PrimalityProof::Composite {
+                if verdict == PrimalityProof::Probable {
+                    factors.unproven.push(p.clone());
+                }
                 factors.primes.push(p);
                 continue;
             }

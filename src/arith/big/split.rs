@@ -56,7 +56,9 @@ fn rho(n: &Integer, effort: &mut Effort) -> Option<Integer> {
         batches += 1;
         let divisor = product.gcd_ref(n).complete();
         if divisor == *n {
-            (c, product, batches) = (c + 1, 1.into(), 1);
+            c += 1;
+            product = 1.into();
+            batches = 1;
         } else if divisor != 1 {
             return Some(divisor);
         }

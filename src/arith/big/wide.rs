@@ -10,7 +10,7 @@ pub fn from_u256(n: U256) -> Integer {
     }
 }
 
-/// None for a number that is negative, or too large.
+/// Converts an integer, unless it is negative or too large.
 pub fn to_u256(n: &Integer) -> Option<U256> {
     let high = Integer::from(n >> 128u32).to_u128()?;
     Some(U256::from_words(high, n.to_u128_wrapping()))

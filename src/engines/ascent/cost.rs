@@ -10,9 +10,9 @@ use std::ops::Range;
 
 use super::ahead::Ahead;
 use super::lanes::FEW_COFACTORS;
-use super::node::Node;
+use super::node::AscentNode;
 use super::question::Question;
-use super::table::Table;
+use super::table::FactorTable;
 use super::walk::{shown_places, striking_width};
 use crate::engines::cutting::log2;
 use crate::search::{Key, Window};
@@ -28,18 +28,23 @@ const DIVISION: f64 = 0.3e-9;
 const MOST_STRUCK: usize = 512;
 
 /// The seconds of the work from a key up to that of the next sample.
-pub struct Sample {
+pub struct CostSample {
     pub key: Key,
     pub seconds: f64,
 }
 
 /// Samples the part of the search that a window shows, along about `budget` paths. The keys ascend.
-pub fn sample(question: &Question, table: &Table, sections: Window<'_>, budget: f64) -> Vec<Sample> {
+pub fn sample(
+    question: &Question,
+    table: &FactorTable,
+    sections: Window<'_>,
+    budget: f64,
+) -> Vec<CostSample> {
     let mut lists: Vec<_> = table.lists.values().map(|list| list.padded(table.end as u32)).collect();
     let mut roots = Vec::new();
     for count in question.factor_counts() {
         let Some(window) = sections.child(count.into()) else { continue };
-        let root = Node::root(count, question);
+        let root = AscentNode::root(count, question);
         for (index, list) in lists.iter_mut().enumerate() {
             let ahead = list.ahead();
             if ahead.starts_with_room(count, root.top) > 0 {
@@ -53,7 +58,7 @@ pub fn sample(question: &Question, table: &Table, sections: Window<'_>, budget: 
     for (guess, root, index, window) in roots {
         let Some((budget, weight)) = shares.draw(guess) else { continue };
         sampler.key = vec![root.missing.into()];
-        sampler.visit(&root, lists[index].ahead(), window, Effort { budget, weight, is_kept: true });
+        sampler.visit(&root, lists[index].ahead(), window, Closeness { budget, weight, is_kept: true });
     }
     sampler.samples.sort_by(|a, b| a.key.cmp(&b.key));
     sampler.samples
@@ -87,7 +92,7 @@ impl Shares {
 
 /// How closely a node is looked at.
 #[derive(Clone, Copy)]
-struct Effort {
+struct Closeness {
     budget: f64,
     /// How many nodes it stands for.
     weight: f64,
@@ -98,8 +103,8 @@ struct Effort {
 /// Some neighbouring children of a node, and one of them that stands for all.
 struct Stratum {
     places: Range<usize>,
-    /// Its place and its node, unless it has no cofactor.
-    drawn: Option<(usize, Node)>,
+    /// The place and the node of the child that was drawn, unless it has no cofactor.
+    drawn: Option<(usize, AscentNode)>,
     guess: f64,
 }
 
@@ -107,13 +112,19 @@ struct Sampler<'a> {
     question: &'a Question,
     /// The key of the node that is being visited.
     key: Key,
-    samples: Vec<Sample>,
+    samples: Vec<CostSample>,
     rng: fastrand::Rng,
 }
 
 impl Sampler<'_> {
     /// Returns the seconds of the subtree that no sample has taken, times the node's weight.
-    fn visit(&mut self, node: &Node, mut ahead: Ahead<'_>, window: Window<'_>, effort: Effort) -> f64 {
+    fn visit(
+        &mut self,
+        node: &AscentNode,
+        mut ahead: Ahead<'_>,
+        window: Window<'_>,
+        effort: Closeness,
+    ) -> f64 {
         let cofactors = node.last_number() + 1.0;
         if node.missing == 1 {
             return effort.weight * self.question.rule.last_prime_seconds(cofactors);
@@ -138,14 +149,14 @@ impl Sampler<'_> {
                 let window = window.child(p.into()).expect("it is shown");
                 self.key.push(p.into());
                 seconds += after_striking(&child, place, &mut ahead, |rest| {
-                    self.visit(&child, rest, window, Effort { budget, weight: weight * rarity, is_kept })
+                    self.visit(&child, rest, window, Closeness { budget, weight: weight * rarity, is_kept })
                 });
                 self.key.pop();
             }
             left += seconds;
             if effort.is_kept {
                 let key = [&self.key[..], &[ahead.primes[places.start].into()]].concat();
-                self.samples.push(Sample { key, seconds: std::mem::take(&mut left) });
+                self.samples.push(CostSample { key, seconds: std::mem::take(&mut left) });
             }
         }
         left
@@ -154,7 +165,7 @@ impl Sampler<'_> {
     /// Divides the children into strata. The first children are the heaviest, so their strata are the narrowest.
     fn strata(
         &mut self,
-        node: &Node,
+        node: &AscentNode,
         ahead: &mut Ahead<'_>,
         places: Range<usize>,
         budget: f64,
@@ -181,7 +192,7 @@ impl Sampler<'_> {
 
 /// Calls `visit` with the list of the child at a place.
 fn after_striking<T>(
-    child: &Node,
+    child: &AscentNode,
     place: usize,
     ahead: &mut Ahead<'_>,
     visit: impl FnOnce(Ahead<'_>) -> T,
@@ -195,7 +206,7 @@ fn after_striking<T>(
 }
 
 /// About how many children a node has beyond the end of a short table.
-fn unlisted_children(node: &Node, ahead: &Ahead<'_>, question: &Question) -> f64 {
+fn unlisted_children(node: &AscentNode, ahead: &Ahead<'_>, question: &Question) -> f64 {
     let end = f64::from(ahead.primes[ahead.len()]);
     let q_end = question.q_end().min(question.rule.q_end_after(node.product.min(u64::MAX.into()).as_u64()));
     let density = ahead.len() as f64 / (end - f64::from(ahead.primes[0]) + 1.0);
@@ -206,7 +217,7 @@ fn unlisted_children(node: &Node, ahead: &Ahead<'_>, question: &Question) -> f64
 ///
 /// Let a node have c children and k missing primes. If the logarithms of the primes were evenly spaced, it would have
 /// (ck)^t/(t!·k(k − 1)···(k − t + 1)) descendants t levels down. The levels end where the cofactors run out.
-fn guess(node: &Node, ahead: &Ahead<'_>) -> f64 {
+fn guess(node: &AscentNode, ahead: &Ahead<'_>) -> f64 {
     if node.missing == 1 {
         return 1.0 + node.last_number() / 8.0;
     }

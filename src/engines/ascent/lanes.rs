@@ -4,7 +4,7 @@
 //! outward, and only choose candidates.
 
 use super::ahead::Ahead;
-use super::node::{Node, Step};
+use super::node::{AscentNode, ChildPlace};
 use crate::arith::Sign;
 use crate::simd::{Bezouts, Lanes, Limbs, MAX_LANES, Mask, Modulus, Register};
 
@@ -13,7 +13,7 @@ pub const FEW_COFACTORS: f64 = 32.0;
 
 /// The lanes whose primes, from an index of the list on, leave room for all the node's missing primes.
 #[inline(always)]
-pub fn with_room<R: Register>(node: &Node, ahead: &Ahead<'_>, index: usize) -> Mask<R> {
+pub fn with_room<R: Register>(node: &AscentNode, ahead: &Ahead<'_>, index: usize) -> Mask<R> {
     let mut product = Lanes::<R>::load_integers(&ahead.primes[index..], 1);
     for offset in 1..node.missing as usize {
         product = product * Lanes::load_integers(&ahead.primes[index + offset..], 1);
@@ -24,7 +24,7 @@ pub fn with_room<R: Register>(node: &Node, ahead: &Ahead<'_>, index: usize) -> M
 /// For each lane, the number of the first cofactor that its prime divides, or more than `last` if there is none.
 /// It tries each cofactor, so it is for a node with few.
 #[inline(always)]
-pub fn scan<R: Register>(node: &Node, primes: Lanes<R>, last: u32) -> Lanes<R> {
+pub fn scan<R: Register>(node: &AscentNode, primes: Lanes<R>, last: u32) -> Lanes<R> {
     let p = Modulus::new(primes);
     let mut residue = p.reduce_wide(&Limbs::new(node.cofactor.into()));
     let mut found = residue.equals(0.0).select(0.0, f64::INFINITY);
@@ -39,16 +39,16 @@ pub fn scan<R: Register>(node: &Node, primes: Lanes<R>, last: u32) -> Lanes<R> {
     found
 }
 
-/// A [`Step`] in each lane.
-pub struct Steps {
+/// A [`ChildPlace`] in each lane.
+pub struct ChildPlaces {
     first_multiples: [f64; MAX_LANES],
     skipped: [f64; MAX_LANES],
     periods: [f64; MAX_LANES],
 }
 
-impl Steps {
-    pub fn lane(&self, lane: usize) -> Step {
-        Step {
+impl ChildPlaces {
+    pub fn lane(&self, lane: usize) -> ChildPlace {
+        ChildPlace {
             first_multiple: self.first_multiples[lane] as u32,
             skipped: self.skipped[lane] as u32,
             period: self.periods[lane] as u32,
@@ -56,15 +56,15 @@ impl Steps {
     }
 }
 
-/// Does [`Node::step`] for the lanes that are set. It gives the lanes whose children have a cofactor, if there are any.
+/// Does [`AscentNode::step`] for the lanes that are set. It gives the lanes whose children have a cofactor, if there are any.
 #[inline(always)]
 pub fn steps<R: Register>(
-    node: &Node,
+    node: &AscentNode,
     [primes, moduli]: [Lanes<R>; 2],
     lanes: Mask<R>,
     sign: Sign,
     bezouts: &mut Bezouts,
-) -> Option<(Mask<R>, Steps)> {
+) -> Option<(Mask<R>, ChildPlaces)> {
     let last_number = node.last_number();
     let cofactor = Limbs::new(node.cofactor.into());
     let lambda = Limbs::new(node.lambda.into());
@@ -94,7 +94,7 @@ pub fn steps<R: Register>(
     let skipped = period.least(period.mul(quotient, inverse));
     let is_solvable = quotient.abs().excess().equals(0.0);
     let lanes = lanes & is_solvable & skipped.mul_add(primes, first_multiple).at_most(last_number);
-    let steps = Steps {
+    let steps = ChildPlaces {
         first_multiples: first_multiple.to_array(),
         skipped: skipped.to_array(),
         periods: period.value.to_array(),

@@ -3,7 +3,7 @@
 //! For each number of factors it builds n from its smallest prime upward, as Shallue and Webster (2024, section 6.2)
 //! do. Each prime has a *modulus* that must divide n − ε, so a node's cofactors lie in one class modulo the lcm L of its
 //! moduli. A node ends when that class has no member below the bound, or when the primes that may still follow leave no
-//! room. A [`Rule`] gives the moduli and finds the last prime. `docs/narrow.md` has the proof.
+//! room. A [`AscentRule`] gives the moduli and finds the last prime. `docs/narrow.md` has the proof.
 //!
 //! A row's key is its number of factors, and then all its primes but the last.
 
@@ -19,17 +19,17 @@ mod table;
 mod tests;
 mod walk;
 
-pub use rule::{Factor, Rule};
+pub use rule::{AscentRule, Factor};
 
 use crate::arith::PrimeTable;
 use crate::engines::cutting::Cutter;
 use crate::search::{Key, Path, Searcher, Sink, Span, Unit};
-use crate::shared_table::{SharedTable, Source};
+use crate::shared_table::{Ingredients, SharedTable};
 use crate::simd::Simd;
 use crate::spec::{Row, Spec};
-use cost::Sample;
+use cost::CostSample;
 use question::Question;
-use table::{MAX_END, Piece, ShortTable, Table};
+use table::{FactorTable, FactorsOfRange, MAX_END, ShortTable};
 
 /// The paths of a first sample, and of the largest that chooses an engine, cuts a unit again, or lists the units.
 const FIRST_PATHS: f64 = 24.0;
@@ -50,12 +50,12 @@ pub struct Ascent {
     question: Question,
     simd: Simd,
     short: ShortTable,
-    /// It is made only if the short table is too short.
-    whole: SharedTable<Table, Piece>,
+    /// The table of all factors. It is made only if the short table is too short.
+    whole: SharedTable<FactorTable, FactorsOfRange>,
 }
 
 impl Ascent {
-    pub fn new(spec: &Spec, rule: impl Rule + 'static, simd: Simd) -> Self {
+    pub fn new(spec: &Spec, rule: impl AscentRule + 'static, simd: Simd) -> Self {
         let question = Question::new(spec, Box::new(rule));
         Self { short: ShortTable::new(&question), question, simd, whole: SharedTable::default() }
     }
@@ -82,7 +82,7 @@ impl Ascent {
     }
 
     /// A sample that is as large as the search is worth.
-    fn samples(&self, most_paths: f64) -> Vec<Sample> {
+    fn samples(&self, most_paths: f64) -> Vec<CostSample> {
         let mut paths = FIRST_PATHS;
         loop {
             let samples = cost::sample(&self.question, &self.short.table, Span::everything().window(), paths);
@@ -94,23 +94,28 @@ impl Ascent {
         }
     }
 
-    fn table(&self) -> &Table {
+    fn table(&self) -> &FactorTable {
         if self.short.is_whole() {
             return &self.short.table;
         }
         let end = self.short.needed_end;
-        let source = Source { name: "primes with their moduli", range: 0..end, piece_width: 1 << 20 };
-        self.whole.get(source, || Table::empty(end), |range| table::piece(&self.question, range), Table::join)
+        let source = Ingredients { name: "primes with their moduli", range: 0..end, piece_width: 1 << 20 };
+        self.whole.get(
+            source,
+            || FactorTable::empty(end),
+            |range| table::piece(&self.question, range),
+            FactorTable::join,
+        )
     }
 }
 
-fn total(samples: &[Sample]) -> f64 {
+fn total(samples: &[CostSample]) -> f64 {
     samples.iter().map(|sample| sample.seconds).sum()
 }
 
-fn described(samples: Vec<Sample>) -> impl Fn(&mut Cutter<'_>) {
+fn described(samples: Vec<CostSample>) -> impl Fn(&mut Cutter<'_>) {
     move |cutter| {
-        for Sample { key, seconds } in &samples {
+        for CostSample { key, seconds } in &samples {
             let (&entry, prefix) = key.split_last().expect("a key has entries");
             cutter.add(prefix, entry, *seconds);
         }

@@ -10,30 +10,30 @@ use crate::arith::{self, Progression, Sign};
 
 /// It stands for the rows M·c below B whose *cofactor* c has `missing` primes, all from the node's list.
 #[derive(Clone, Copy, Debug)]
-pub struct Node {
-    /// M.
+pub struct AscentNode {
+    /// The product M of the node's primes.
     pub product: U256,
     /// L, which divides n − ε for every such row.
     pub lambda: u128,
     /// The least cofactor, ε/M mod L. The others follow it in steps of L.
     pub cofactor: u128,
-    /// At least B/M.
+    /// An upper bound on B/M.
     pub top: f64,
     pub missing: u32,
 }
 
-/// Where the cofactors of a child lie among those of its parent. The parent's are numbered from 0.
+/// The place of a child's cofactors among the cofactors of its parent, which are numbered from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Step {
+pub struct ChildPlace {
     /// The first of them that the child's prime p divides. Every p-th one after it is a multiple too.
     pub first_multiple: u32,
     /// How many of those multiples come before the first that fits the modulus of p.
     pub skipped: u32,
-    /// After so many multiples, the next one fits. L grows by this factor.
+    /// The distance from one multiple that fits to the next. L grows by this factor.
     pub period: u32,
 }
 
-impl Node {
+impl AscentNode {
     /// The node M = 1 of the rows with some number of factors.
     pub fn root(count: u32, question: &Question) -> Self {
         Self { product: U256::ONE, lambda: 1, cofactor: 0, top: question.top, missing: count }
@@ -51,7 +51,7 @@ impl Node {
     }
 
     /// The step to the child of a prime, if it has a cofactor below the bound. It is the twin of the lanes.
-    pub fn step(&self, p: u32, modulus: u32, sign: Sign) -> Option<Step> {
+    pub fn step(&self, p: u32, modulus: u32, sign: Sign) -> Option<ChildPlace> {
         let [p, modulus] = [p, modulus].map(u128::from);
         let (first_multiple, _) = arith::solve_congruence(self.lambda, p - self.cofactor % p, p)?;
         // The i-th multiple after that one gives n = start + i·stride.
@@ -62,11 +62,11 @@ impl Node {
         let (skipped, period) = arith::solve_congruence(stride, wanted, modulus)?;
         let is_in_range = to_double(first_multiple + skipped * p) <= self.last_number();
         let [first_multiple, skipped, period] = [first_multiple, skipped, period].map(|x| x as u32);
-        is_in_range.then_some(Step { first_multiple, skipped, period })
+        is_in_range.then_some(ChildPlace { first_multiple, skipped, period })
     }
 
     #[inline(always)]
-    pub fn child(&self, p: u32, step: Step) -> Self {
+    pub fn child(&self, p: u32, step: ChildPlace) -> Self {
         let p_wide = u128::from(p);
         let first = u128::from(step.first_multiple);
         // The multiple itself could pass 2^128, so a large L is divided by itself.

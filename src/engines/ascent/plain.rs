@@ -34,7 +34,7 @@ struct PlainNode {
 
 struct PlainWalk<'a> {
     question: &'a Question,
-    /// B − 1.
+    /// The largest number of the table, B − 1.
     last: Integer,
     /// The factors below `end`.
     factors: Vec<(Factor, Signatures)>,

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use ethnum::U256;
 
-use super::rule::{Factor, Rule};
+use super::rule::{AscentRule, Factor};
 use crate::arith::{Progression, Sign, big};
 use crate::engines::allowed::AllowedPrimes;
 use crate::engines::bases::OrderSignature;
@@ -18,12 +18,12 @@ const ROUND_UP: f64 = 1.0 + 1.0 / (1u64 << 40) as f64;
 pub type Signatures = [OrderSignature; 2];
 
 pub struct Question {
-    pub rule: Box<dyn Rule>,
+    pub rule: Box<dyn AscentRule>,
     pub sign: Sign,
     pub bound: U256,
     /// The bound as a double, rounded up so far that no quotient or product made from it can lose a row.
     pub top: f64,
-    /// They start at 2 or more.
+    /// The numbers of factors that a row may have. They start at 2 or more.
     pub counts: FactorCounts,
     pub allowed: AllowedPrimes,
     /// No prime of a row is above this.
@@ -31,7 +31,7 @@ pub struct Question {
 }
 
 impl Question {
-    pub fn new(spec: &Spec, rule: Box<dyn Rule>) -> Self {
+    pub fn new(spec: &Spec, rule: Box<dyn AscentRule>) -> Self {
         let bound = spec.bound.expect("an ascent has a bound");
         let fewest = spec.kind.family().fewest_factors() as u32;
         let allowed = AllowedPrimes::new(spec);

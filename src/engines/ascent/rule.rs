@@ -18,19 +18,19 @@ pub struct Factor {
     pub signature: OrderSignature,
 }
 
-pub trait Rule: Send + Sync {
+pub trait AscentRule: Send + Sync {
     /// The ε of the table.
     fn sign(&self) -> Sign;
 
     /// Visits the primes of a range that can divide a row, ascending. Each comes as often as it can divide one.
     fn for_each_factor(&self, range: Range<u64>, visit: &mut dyn FnMut(Factor));
 
-    /// In every row, the second largest prime is below this.
+    /// An upper bound on the second largest prime of every row.
     fn q_end(&self) -> u64 {
         u64::MAX
     }
 
-    /// The same for the rows P·q·r with one preproduct P.
+    /// An upper bound on q in the rows P·q·r with one preproduct P.
     fn q_end_after(&self, _preproduct: u64) -> u64 {
         u64::MAX
     }

@@ -22,7 +22,7 @@ const MOST_WIDTH: u64 = 1 << 22;
 const CONFLICTS_END: u32 = 50;
 const CONFLICTS_WIDTH: usize = 512;
 
-pub struct Table {
+pub struct FactorTable {
     /// A list for each signature. A row takes its primes from one of them.
     pub lists: BTreeMap<Signatures, PrimeList>,
     /// The lists have every prime below this.
@@ -31,28 +31,28 @@ pub struct Table {
 
 /// A table that is quick to make, and long enough for a model of the search's time.
 pub struct ShortTable {
-    pub table: Table,
+    pub table: FactorTable,
     /// The search needs the primes below this. It may be far beyond [`MAX_END`].
     pub needed_end: u64,
 }
 
 /// The factors of a range.
-pub type Piece = Vec<(Factor, Signatures)>;
+pub type FactorsOfRange = Vec<(Factor, Signatures)>;
 
-pub fn piece(question: &Question, range: Range<u64>) -> Piece {
+pub fn piece(question: &Question, range: Range<u64>) -> FactorsOfRange {
     assert!(range.end <= MAX_END);
     let mut piece = Vec::new();
     question.for_each_factor(range, &mut |factor, signatures| piece.push((factor, signatures)));
     piece
 }
 
-impl Table {
+impl FactorTable {
     /// A table that is still to get its pieces, in order.
     pub fn empty(end: u64) -> Self {
         Self { lists: BTreeMap::new(), end }
     }
 
-    pub fn join(&mut self, piece: Piece) {
+    pub fn join(&mut self, piece: FactorsOfRange) {
         for (factor, signatures) in piece {
             let list = self.lists.entry(signatures).or_default();
             list.primes.push(factor.prime as u32);
@@ -97,7 +97,7 @@ fn lower_product(least: &mut f64, taken: f64, count: u32, mut ahead: Ahead<'_>) 
 impl ShortTable {
     pub fn new(question: &Question) -> Self {
         let start = question.allowed.least().min(MAX_END - MOST_WIDTH);
-        let mut table = Table::empty(0);
+        let mut table = FactorTable::empty(0);
         let mut width = FIRST_WIDTH;
         loop {
             table.join(piece(question, table.end..start + width));

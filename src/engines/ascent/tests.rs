@@ -5,7 +5,7 @@ use rug::Integer;
 
 use super::ahead::PrimeList;
 use super::lanes;
-use super::node::Node;
+use super::node::AscentNode;
 use crate::arith::{self, OddPrimes, Sign, big};
 use crate::simd::{Bezouts, Lanes, Mask, Register};
 use crate::testing::{any_size, property, rng};
@@ -26,12 +26,12 @@ fn prime_and_modulus(rng: &mut fastrand::Rng, end: u64, lambda: u128, sign: Sign
 }
 
 /// A node of any size, with some number of cofactors.
-fn random_node(rng: &mut fastrand::Rng, cofactors: f64) -> Node {
+fn random_node(rng: &mut fastrand::Rng, cofactors: f64) -> AscentNode {
     let bits = [rng.u32(1..=220), rng.u32(1..=95)];
     let lambda = 2 * random_bits(rng, bits[1]).as_u128();
     let cofactor = rng.u128(..lambda);
     let top = cofactor as f64 + cofactors * lambda as f64;
-    Node { product: random_bits(rng, bits[0]), lambda, cofactor, top, missing: 3 }
+    AscentNode { product: random_bits(rng, bits[0]), lambda, cofactor, top, missing: 3 }
 }
 
 fn load<R: Register>(pairs: &[(u32, u32)]) -> [Lanes<R>; 2] {
@@ -83,7 +83,7 @@ fn a_child_keeps_a_planted_cofactor_when_lambda_passes_2_to_the_128() {
         assert!((big::from_u256(product) * &multiple - 1u8).is_divisible_u(modulus));
 
         let cofactor = Integer::from(&multiple % lambda).to_u128_wrapping();
-        let node = Node { product, lambda, cofactor, top: multiple.to_f64() * 1.000_001, missing: 2 };
+        let node = AscentNode { product, lambda, cofactor, top: multiple.to_f64() * 1.000_001, missing: 2 };
         let child = node.child(p, node.step(p, modulus, Sign::Plus).unwrap());
         assert_eq!(child.product, product * u128::from(p));
         assert!(child.cofactors().contains(planted), "{node:?} {p} {modulus}");

@@ -1,12 +1,12 @@
-//! The fast walk through the tree, depth first.
+//! The fast path of the ascent. It walks the tree of primes depth first, from the least prime of a row upward.
 
 use std::ops::Range;
 
 use super::ahead::Ahead;
 use super::lanes::{self, FEW_COFACTORS};
-use super::node::{Node, Step};
+use super::node::{AscentNode, ChildPlace};
 use super::question::Question;
-use super::table::Table;
+use super::table::FactorTable;
 use crate::search::{Sink, Window};
 use crate::simd::{Bezouts, Kernel, Lanes, Mask, Register, vectorized};
 
@@ -20,7 +20,7 @@ const STRIKING_COFACTORS: f64 = 1e6;
 
 /// How many primes at the start of its list a new node should strike from, where p is its own prime.
 #[inline(always)]
-pub fn striking_width(node: &Node, p: u32, ahead: &Ahead<'_>) -> usize {
+pub fn striking_width(node: &AscentNode, p: u32, ahead: &Ahead<'_>) -> usize {
     if node.missing < 2 || node.last_number() < STRIKING_COFACTORS {
         0
     } else if p < SMALL_PRIMES_END {
@@ -35,7 +35,12 @@ pub fn striking_width(node: &Node, p: u32, ahead: &Ahead<'_>) -> usize {
 
 /// The places on a node's list of the primes that a window shows, as far as the list and the rule go.
 #[inline(always)]
-pub fn shown_places(node: &Node, ahead: &Ahead<'_>, window: Window<'_>, question: &Question) -> Range<usize> {
+pub fn shown_places(
+    node: &AscentNode,
+    ahead: &Ahead<'_>,
+    window: Window<'_>,
+    question: &Question,
+) -> Range<usize> {
     let mut places = 0..ahead.starts(node.missing);
     if !window.is_whole() {
         let shown = window.children();
@@ -49,17 +54,17 @@ pub fn shown_places(node: &Node, ahead: &Ahead<'_>, window: Window<'_>, question
 
 pub struct Walk<'a> {
     question: &'a Question,
-    table: &'a Table,
+    table: &'a FactorTable,
     sections: Window<'a>,
     /// The primes of the node that is being visited.
     primes: Vec<u64>,
     bezouts: Box<Bezouts>,
-    counters: Counters,
+    counters: AscentCounters,
     sink: &'a mut Sink,
 }
 
 #[derive(Default)]
-struct Counters {
+struct AscentCounters {
     expanded: u64,
     scanned: u64,
     completed: u64,
@@ -67,14 +72,19 @@ struct Counters {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(question: &'a Question, table: &'a Table, sections: Window<'a>, sink: &'a mut Sink) -> Self {
+    pub fn new(
+        question: &'a Question,
+        table: &'a FactorTable,
+        sections: Window<'a>,
+        sink: &'a mut Sink,
+    ) -> Self {
         Self {
             question,
             table,
             sections,
             primes: Vec::new(),
             bezouts: Bezouts::new(),
-            counters: Counters::default(),
+            counters: AscentCounters::default(),
             sink,
         }
     }
@@ -89,11 +99,11 @@ impl Kernel for Walk<'_> {
             let mut list = list.padded(table.end as u32);
             for count in question.factor_counts() {
                 if let Some(window) = sections.child(count.into()) {
-                    self.visit::<R>(&Node::root(count, question), list.ahead(), window);
+                    self.visit::<R>(&AscentNode::root(count, question), list.ahead(), window);
                 }
             }
         }
-        let Counters { expanded, scanned, completed, children } = self.counters;
+        let AscentCounters { expanded, scanned, completed, children } = self.counters;
         self.sink.count("expanded nodes", expanded);
         self.sink.count("scanned nodes", scanned);
         self.sink.count("preproducts Pq", completed);
@@ -102,7 +112,7 @@ impl Kernel for Walk<'_> {
 }
 
 impl Walk<'_> {
-    fn visit<R: Register>(&mut self, node: &Node, ahead: Ahead<'_>, window: Window<'_>) {
+    fn visit<R: Register>(&mut self, node: &AscentNode, ahead: Ahead<'_>, window: Window<'_>) {
         if node.missing > 1 {
             vectorized!(R, self.visit_children::<R>(node, ahead, window));
         } else if window.holds_node() {
@@ -112,7 +122,7 @@ impl Walk<'_> {
     }
 
     #[inline(always)]
-    fn visit_children<R: Register>(&mut self, node: &Node, mut ahead: Ahead<'_>, window: Window<'_>) {
+    fn visit_children<R: Register>(&mut self, node: &AscentNode, mut ahead: Ahead<'_>, window: Window<'_>) {
         let sign = self.question.sign;
         let last_number = node.last_number();
         // Below the least prime, no prime divides two of the cofactors.
@@ -133,7 +143,7 @@ impl Walk<'_> {
                 for lane in (with_room & numbers.at_most(last_number)).lanes() {
                     let number = numbers.lane(lane) as u32;
                     if node.fits_modulus(number, ahead.moduli[index + lane], sign) {
-                        let step = Step { first_multiple: number, skipped: 0, period: 1 };
+                        let step = ChildPlace { first_multiple: number, skipped: 0, period: 1 };
                         self.visit_child::<R>(node, index + lane, step, &mut ahead, window);
                     }
                 }
@@ -156,9 +166,9 @@ impl Walk<'_> {
     #[inline(always)]
     fn visit_child<R: Register>(
         &mut self,
-        node: &Node,
+        node: &AscentNode,
         place: usize,
-        step: Step,
+        step: ChildPlace,
         ahead: &mut Ahead<'_>,
         window: Window<'_>,
     ) {

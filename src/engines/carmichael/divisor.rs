@@ -5,7 +5,7 @@ use crate::engines::descent::Node;
 
 pub struct Divisor {
     pub value: u128,
-    /// Ascending.
+    /// The primes of m, ascending.
     pub primes: Vec<u128>,
     /// The node of m, which is above all roots.
     pub node: Node,

@@ -1,4 +1,4 @@
-//! The kernels among which a user may choose.
+//! The choices that a user has among the inner loops of a search for Carmichael numbers.
 
 use crate::choice::choices;
 use crate::simd::Simd;

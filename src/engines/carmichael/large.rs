@@ -1,4 +1,5 @@
-//! The large case, which both engines search, and the sections of the keys.
+//! The settings of a search for the numbers P·q·r whose preproduct P is at least the crossover X. The paper calls them the
+//! *large case*. Both engines search it.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -9,7 +10,7 @@ use crate::arith::{self, OddPrimes, PrimeTable, Sign, big};
 use crate::engines::allowed::AllowedPrimes;
 use crate::engines::bases::OrderSignature;
 use crate::search::Sink;
-use crate::shared_table::{SharedTable, Source};
+use crate::shared_table::{Ingredients, SharedTable};
 use crate::spec::{FactorCounts, Row, Spec};
 
 /// The largest bound for which the kernels' ranges are proved.
@@ -27,7 +28,7 @@ pub struct LargeCase {
     pub bound: u128,
     pub crossover: u64,
     pub factors: FactorCounts,
-    /// With a divisor m, the letters p, q and r name primes of n/m.
+    /// The divisor m of every row, if there is one. The letters p, q and r then name primes of n/m.
     pub divisor: Option<Divisor>,
     pub kernels: Kernels,
     /// Holds every prime p below q, since m·p³ < m·p·q·r < B.
@@ -48,7 +49,8 @@ impl LargeCase {
         let bound = spec.narrow_bound().expect("a large case has a bound");
         let sign = spec.kind.family().sign().expect("the kind has a sign");
         assert!((1..=MAX_BOUND).contains(&bound));
-        assert!(crossover == 0 || sign == Sign::Plus && m == 1);
+        let may_have_crossover = sign == Sign::Plus && m == 1;
+        assert!(crossover == 0 || may_have_crossover);
         let divisor = if m > 1 { Some(Divisor::new(m, sign, bound)?) } else { None };
         let allowed = AllowedPrimes::new(spec);
         let primes = PrimeTable::new(arith::root(bound / m, 3).min(*allowed.range().end()) as u64);
@@ -81,7 +83,7 @@ impl LargeCase {
             return self.primes.within(0..u64::MAX);
         }
         let source =
-            Source { name: "allowed primes", range: 0..self.primes.limit() + 1, piece_width: 1 << 22 };
+            Ingredients { name: "allowed primes", range: 0..self.primes.limit() + 1, piece_width: 1 << 22 };
         let select = |piece: Range<u64>| -> Vec<(OrderSignature, u32)> {
             let fits_divisor = |p: u64| self.divisor.as_ref().is_none_or(|m| m.allows(p, self.sign));
             let primes = self.primes.within(piece).iter().filter(|&&p| fits_divisor(p.into()));
@@ -124,7 +126,7 @@ impl LargeCase {
         }
     }
 
-    /// Like [`Self::offer`], for a caller that knows no prime of the product.
+    /// Works as [`Self::offer`] does, for a caller that knows no prime of the product.
     pub fn offer_unfactored(&self, product: u128, r: u128, sink: &mut Sink) {
         self.offer(product, r, || big::factor_fully(product / self.m()), sink);
     }

@@ -60,7 +60,7 @@ pub struct Carmichael {
 enum LargeSearch {
     /// There are none in a table of small preproducts, or of the multiples of some numbers.
     Nothing,
-    Descending(LargeCase, OnceLock<descending::Model>),
+    Descending(LargeCase, OnceLock<descending::DescentCosts>),
     /// The ascending engine, as the paper has it.
     Paper(LargeCase),
     LookingAhead(Ascent),
@@ -101,8 +101,11 @@ impl Carmichael {
     }
 }
 
-fn model<'a>(case: &LargeCase, model: &'a OnceLock<descending::Model>) -> &'a descending::Model {
-    model.get_or_init(|| descending::Model::new(case))
+fn model<'a>(
+    case: &LargeCase,
+    model: &'a OnceLock<descending::DescentCosts>,
+) -> &'a descending::DescentCosts {
+    model.get_or_init(|| descending::DescentCosts::new(case))
 }
 
 impl Searcher for Carmichael {

@@ -10,12 +10,12 @@ use rug::{Complete, Integer};
 use crate::arith::{Progression, inverse};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Prime {
+pub struct LinearPrime {
     pub multiplier: u64,
     pub offset: i8,
 }
 
-impl Prime {
+impl LinearPrime {
     pub fn at(self, g: &Integer) -> Integer {
         (g * self.multiplier).complete() + self.offset
     }
@@ -23,18 +23,18 @@ impl Prime {
 
 /// The numbers `residue` + `modulus`·t.
 #[derive(Clone)]
-pub struct Class {
+pub struct ResidueClass {
     pub residue: Integer,
     pub modulus: Integer,
 }
 
-pub struct Form {
-    pub primes: Vec<Prime>,
+pub struct NumberForm {
+    pub primes: Vec<LinearPrime>,
     /// Whether g is twice an odd number. With odd k, each prime less its offset then has just one factor 2.
     pub is_singly_even: bool,
 }
 
-impl Form {
+impl NumberForm {
     pub fn number(&self, g: &Integer) -> Integer {
         self.primes.iter().map(|prime| prime.at(g)).product()
     }
@@ -54,7 +54,7 @@ impl Form {
     }
 
     /// The class that the form itself asks of g. None if there is none, as when two multipliers share a prime.
-    pub fn class(&self) -> Option<Class> {
+    pub fn class(&self) -> Option<ResidueClass> {
         let (start, step) = if self.is_singly_even { (2, 4) } else { (0, 2) };
         let mut class = Progression { start, step, last: u128::MAX };
         if let [first, second, third] = self.primes[..] {
@@ -65,6 +65,6 @@ impl Form {
                 class = class.in_class(if first.offset == 1 { (k - quotient) % k } else { quotient }, k)?;
             }
         }
-        Some(Class { residue: class.start.into(), modulus: class.step.into() })
+        Some(ResidueClass { residue: class.start.into(), modulus: class.step.into() })
     }
 }

@@ -9,4 +9,4 @@ mod plan;
 mod sieve;
 mod symbols;
 
-pub use plan::Plan;
+pub use plan::Recipe;

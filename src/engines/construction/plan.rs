@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rug::{Complete, Integer};
 
-use super::form::{Class, Form, Prime};
+use super::form::{LinearPrime, NumberForm, ResidueClass};
 use super::sieve::survivors;
-use super::symbols::{Demand, Wanted, random_below};
+use super::symbols::{SymbolDemand, WantedSymbols, random_below};
 use crate::arith::{big, distinct, factor, gcd};
 use crate::spec::{Kind, Spec};
 
@@ -21,14 +21,14 @@ const MOST_MULTIPLIER: f64 = 1e6;
 const PLENTY: f64 = 10.0;
 const TOO_FEW: f64 = -6.0;
 
-pub struct Plan {
+pub struct Recipe {
     spec: Spec,
     numbers: Range<Integer>,
     /// The numbers of primes that a form may have.
     prime_counts: Vec<usize>,
 }
 
-impl Plan {
+impl Recipe {
     /// The error says why nothing can be built.
     pub fn new(spec: &Spec, numbers: Range<Integer>) -> Result<Self, String> {
         let mut prime_counts: Vec<usize> = match spec.kind {
@@ -96,7 +96,7 @@ impl Plan {
     }
 
     /// Draws a form. Later attempts may take larger multipliers, but small ones stay the likeliest.
-    fn form(&self, attempt: u64, rng: &mut fastrand::Rng) -> Option<Form> {
+    fn form(&self, attempt: u64, rng: &mut fastrand::Rng) -> Option<NumberForm> {
         let count = self.prime_counts[rng.usize(..self.prime_counts.len())];
         let needs_equal_twos =
             !matches!(self.spec.kind, Kind::Carmichael | Kind::LucasCarmichael | Kind::Fermat | Kind::Lucas);
@@ -116,37 +116,39 @@ impl Plan {
             // A rule needs (D/n) = −1. A fixed pair takes either symbol.
             (Some(parameters), _) => vec![if parameters.is_rule() || rng.bool() { -1 } else { 1 }; count],
         };
-        let primes: Vec<Prime> = multipliers
+        let primes: Vec<LinearPrime> = multipliers
             .into_iter()
             .zip(offsets)
-            .map(|(multiplier, offset)| Prime { multiplier, offset })
+            .map(|(multiplier, offset)| LinearPrime { multiplier, offset })
             .collect();
-        let are_apart = |a: &Prime, b: &Prime| {
+        let are_apart = |a: &LinearPrime, b: &LinearPrime| {
             gcd(a.multiplier.into(), b.multiplier.into()) == 1
                 && (a.multiplier, a.offset) != (b.multiplier, b.offset)
         };
         let is_proper =
             (1..count).all(|later| primes[..later].iter().all(|prime| are_apart(prime, &primes[later])));
-        is_proper.then_some(Form { primes, is_singly_even })
+        is_proper.then_some(NumberForm { primes, is_singly_even })
     }
 
-    fn demands(&self, form: &Form) -> Vec<Demand> {
-        let demand = |value: i128, wanted: Wanted| Demand { value: value.into(), wanted };
+    fn demands(&self, form: &NumberForm) -> Vec<SymbolDemand> {
+        let demand = |value: i128, wanted: WantedSymbols| SymbolDemand { value: value.into(), wanted };
         let Some(parameters) = self.spec.parameters else {
             let wanted = match form.primes.len() {
-                2 => Wanted::SquareIfEven,
-                _ if form.is_singly_even => Wanted::Equal,
+                2 => WantedSymbols::SquareIfEven,
+                _ if form.is_singly_even => WantedSymbols::Equal,
                 _ => return Vec::new(),
             };
             return self.spec.bases.iter().map(|&base| demand(base.into(), wanted)).collect();
         };
         // A rule takes its first pair if the symbol is −1.
         let pair = parameters.candidates(None).next().expect("there is a pair");
-        let mut demands = vec![demand(pair.discriminant(), Wanted::Offset)];
+        let mut demands = vec![demand(pair.discriminant(), WantedSymbols::Offset)];
         // α/β is a square modulo p exactly if Q is, and for Q = 1, α is one exactly if P + 2 is.
         match self.spec.kind {
-            Kind::StrongLucas if form.is_singly_even => demands.push(demand(pair.q, Wanted::Equal)),
-            Kind::ExtraStrongLucas if form.is_singly_even => demands.push(demand(pair.p + 2, Wanted::Equal)),
+            Kind::StrongLucas if form.is_singly_even => demands.push(demand(pair.q, WantedSymbols::Equal)),
+            Kind::ExtraStrongLucas if form.is_singly_even => {
+                demands.push(demand(pair.p + 2, WantedSymbols::Equal))
+            }
             _ => {}
         }
         demands
@@ -183,7 +185,7 @@ impl Plan {
     }
 
     /// A random stretch of g for a form, and the demands for which its class had no room.
-    fn stretch(&self, form: &Form, rng: &mut fastrand::Rng) -> Option<(Stretch, Vec<Demand>)> {
+    fn stretch(&self, form: &NumberForm, rng: &mut fastrand::Rng) -> Option<(Stretch, Vec<SymbolDemand>)> {
         let Range { start, end } = form.range(&self.numbers);
         let room = (&end - &start).complete() / SHORTEST_STRETCH;
         let mut class = form.class()?;
@@ -195,7 +197,7 @@ impl Plan {
                 unmet.push(demand);
             }
         }
-        let Class { residue, modulus } = class;
+        let ResidueClass { residue, modulus } = class;
         let first = (residue - &start).modulo(&modulus) + start;
         let count = (first < end).then(|| (end - 1u8 - &first) / &modulus + 1u8)?;
         let length = count.to_usize().unwrap_or(usize::MAX).min(LONGEST_STRETCH);

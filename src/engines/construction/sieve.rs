@@ -2,11 +2,17 @@
 
 use rug::Integer;
 
-use super::form::Form;
+use super::form::NumberForm;
 use crate::arith::{OddPrimes, inverse};
 
 /// The t below `length` for which no odd prime below `limit` divides a prime of the form at g = start + step·t.
-pub fn survivors(form: &Form, start: &Integer, step: &Integer, length: usize, limit: u32) -> Vec<usize> {
+pub fn survivors(
+    form: &NumberForm,
+    start: &Integer,
+    step: &Integer,
+    length: usize,
+    limit: u32,
+) -> Vec<usize> {
     let mut is_struck = vec![false; length];
     for p in OddPrimes::new(0..limit.into()) {
         let [start, step] = [start, step].map(|x| u64::from(x.mod_u(p as u32)));
@@ -33,14 +39,15 @@ pub fn survivors(form: &Form, start: &Integer, step: &Integer, length: usize, li
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engines::construction::form::Prime;
+    use crate::engines::construction::form::LinearPrime;
 
     #[test]
     fn it_equals_trial_division() {
         let rng = &mut crate::testing::rng();
         for _ in 0..200 {
-            let any_prime = |_| Prime { multiplier: rng.u64(1..50), offset: if rng.bool() { 1 } else { -1 } };
-            let form = Form { primes: (0..3).map(any_prime).collect(), is_singly_even: false };
+            let any_prime =
+                |_| LinearPrime { multiplier: rng.u64(1..50), offset: if rng.bool() { 1 } else { -1 } };
+            let form = NumberForm { primes: (0..3).map(any_prime).collect(), is_singly_even: false };
             let [start, step] = [0; 2].map(|_| Integer::from(rng.u128(1..)));
             let has_no_small_prime = |&t: &usize| {
                 let n = form.number(&(step.clone() * t + &start));

@@ -3,13 +3,13 @@
 
 use rug::{Complete, Integer};
 
-use super::form::{Class, Form};
+use super::form::{NumberForm, ResidueClass};
 
 /// So many random classes are tried for a demand. About one in eight meets it, unless none does.
 const TRIES: usize = 64;
 
 #[derive(Clone, Copy)]
-pub enum Wanted {
+pub enum WantedSymbols {
     /// All primes have the same symbol. If each is 3 modulo 4, a Carmichael number is then a strong pseudoprime to the value.
     Equal,
     /// Each prime k·g + e has the symbol e. For a discriminant, its rank then divides k·g.
@@ -19,40 +19,45 @@ pub enum Wanted {
 }
 
 #[derive(Clone)]
-pub struct Demand {
+pub struct SymbolDemand {
     pub value: Integer,
-    pub wanted: Wanted,
+    pub wanted: WantedSymbols,
 }
 
-impl Demand {
-    pub fn is_met(&self, form: &Form, g: &Integer) -> bool {
+impl SymbolDemand {
+    pub fn is_met(&self, form: &NumberForm, g: &Integer) -> bool {
         let symbols: Vec<i32> = form.primes.iter().map(|prime| self.value.jacobi(&prime.at(g))).collect();
         form.primes.iter().zip(&symbols).all(|(prime, &symbol)| match self.wanted {
             _ if symbol == 0 => false,
-            Wanted::Equal => symbol == symbols[0],
-            Wanted::Offset => symbol == i32::from(prime.offset),
-            Wanted::SquareIfEven => symbol == 1 || prime.multiplier % 2 == 1,
+            WantedSymbols::Equal => symbol == symbols[0],
+            WantedSymbols::Offset => symbol == i32::from(prime.offset),
+            WantedSymbols::SquareIfEven => symbol == 1 || prime.multiplier % 2 == 1,
         })
     }
 
     /// The modulus of a class once it meets the demand.
-    pub fn modulus_within(&self, class: &Class) -> Integer {
+    pub fn modulus_within(&self, class: &ResidueClass) -> Integer {
         (&self.value * 4u8).complete().lcm(&class.modulus)
     }
 
     /// A random part of a class in which the demand is met.
-    pub fn narrow(&self, form: &Form, class: &Class, rng: &mut fastrand::Rng) -> Option<Class> {
+    pub fn narrow(
+        &self,
+        form: &NumberForm,
+        class: &ResidueClass,
+        rng: &mut fastrand::Rng,
+    ) -> Option<ResidueClass> {
         let modulus = self.modulus_within(class);
         let parts = (&modulus / &class.modulus).complete();
         let any_residue = || random_below(&parts, rng) * &class.modulus + &class.residue;
         // Adding the modulus keeps each prime positive.
         let meets = |residue: &Integer| self.is_met(form, &(residue + &modulus).complete());
         let residue = std::iter::repeat_with(any_residue).take(TRIES).find(meets)?;
-        Some(Class { residue, modulus })
+        Some(ResidueClass { residue, modulus })
     }
 }
 
-/// For a positive end.
+/// A random number below a positive end.
 pub fn random_below(end: &Integer, rng: &mut fastrand::Rng) -> Integer {
     let words: Vec<u64> = (0..end.significant_digits::<u64>() + 1).map(|_| rng.u64(..)).collect();
     Integer::from_digits(&words, rug::integer::Order::Lsf) % end

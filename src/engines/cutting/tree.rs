@@ -17,7 +17,8 @@ pub struct Weight {
 #[derive(Clone, Copy)]
 pub struct OwnWork {
     pub seconds: f64,
-    /// It can be cut into so many blocks. Their keys are the node's, then [`OWN_ENTRY`], then the block.
+    /// The number of blocks into which the work can be cut. Their keys are the node's, then [`OWN_ENTRY`], then the
+    /// block.
     pub blocks: u64,
 }
 

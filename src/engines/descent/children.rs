@@ -2,16 +2,16 @@
 //!
 //! A child's cofactors are c₀ + j·L with c₀ = R·p⁻¹ mod L, for those j with e + j·d ≡ 0 modulo p's
 //! modulus, where e = M·c₀ − 1 and d = M·L, since p ≡ n ≡ ε there.
-//! Most children have none below the bound. The [`Sifter`] discards nearly all of
+//! Most children have none below the bound. The [`ChildPicker`] discards nearly all of
 //! those for a few multiplications each, and [`super::solve`] spends Euclid's algorithm on the rest.
 
 use std::ops::Range;
 
-use super::filter::Filter;
+use super::filter::ChildFilter;
 use super::node::{Nodes, SOLVED};
 use super::quotients::{self, Slot};
-use super::rule::{Rule, class};
-use super::steps::{CHUNK, Steps, of_parents};
+use super::rule::{DescentRule, class};
+use super::steps::{CHUNK, PrimeSteps, of_parents};
 use crate::simd::{Lanes, MAX_LANES, Mask, Register, Stack};
 
 /// Children that may have a cofactor: the parent's x, y and L, then c₀, the parent's depth, p, and p's modulus
@@ -19,20 +19,20 @@ use crate::simd::{Lanes, MAX_LANES, Mask, Register, Stack};
 pub type Sifted = Stack<7, { (SOLVED + 1) * MAX_LANES + 8 }>;
 
 /// The children of one chunk.
-pub struct Sifter<R: Register> {
+pub struct ChildPicker<R: Register> {
     slots: [Slot<R>; CHUNK],
-    filter: Filter<R>,
+    filter: ChildFilter<R>,
     /// The steps with children that passed the filter, and their lanes.
     survivors: [(usize, Mask<R>); CHUNK],
-    /// Those that are yet to be pushed.
+    /// The survivors that are yet to be pushed.
     waiting: Range<usize>,
 }
 
-impl<R: Register> Sifter<R> {
+impl<R: Register> ChildPicker<R> {
     pub fn new() -> Box<Self> {
         Box::new(Self {
             slots: [Slot { p: 1.0.into(), c: 1.0.into() }; CHUNK],
-            filter: Filter::new(),
+            filter: ChildFilter::new(),
             survivors: [(0, Mask::first(0)); CHUNK],
             waiting: 0..0,
         })
@@ -40,10 +40,10 @@ impl<R: Register> Sifter<R> {
 
     /// Finds the children that may have a cofactor, for 1 to [`CHUNK`] steps.
     #[inline(always)]
-    pub fn sift<'a, T: Rule<'a>, const SPREAD: bool>(
+    pub fn sift<'a, T: DescentRule<'a>, const SPREAD: bool>(
         &mut self,
         parents: &Nodes<Lanes<R>>,
-        steps: Steps<'_, SPREAD>,
+        steps: PrimeSteps<'_, SPREAD>,
     ) {
         let (parents, slots) = (in_registers::<R, SPREAD>(parents), &mut self.slots[..steps.count::<R>()]);
         quotients::fill(slots, steps, parents.cofactor, parents.lambda);
@@ -52,10 +52,10 @@ impl<R: Register> Sifter<R> {
 
     /// Pushes those children, each to the stack of its class. It pauses to name a class that has enough to be solved.
     #[inline(always)]
-    pub fn push<'a, T: Rule<'a>, const SPREAD: bool>(
+    pub fn push<'a, T: DescentRule<'a>, const SPREAD: bool>(
         &mut self,
         parents: &Nodes<Lanes<R>>,
-        steps: Steps<'_, SPREAD>,
+        steps: PrimeSteps<'_, SPREAD>,
         sifted: &mut [Box<Sifted>],
     ) -> Option<usize> {
         let Nodes { x, y, lambda, top, limit, depth, .. } = in_registers::<R, SPREAD>(parents);
@@ -73,8 +73,14 @@ impl<R: Register> Sifter<R> {
             while T::CLASS_ENDS.get(class).is_some_and(|&end| end + 2 <= steps.largest::<R>(step)) {
                 class += 1;
             }
-            let is_uniform = [SPREAD, SPREAD, SPREAD, false, SPREAD, !SPREAD, !SPREAD];
-            sifted[class].push_uniform(alive, &columns[..6 + usize::from(T::HAS_MODULI)], is_uniform);
+            // The lanes share their parent and differ in their primes, or the other way round. Their cofactors always differ.
+            let same_parent = SPREAD;
+            let same_prime = !SPREAD;
+            let is_uniform =
+                [same_parent, same_parent, same_parent, false, same_parent, same_prime, same_prime];
+            let without_modulus = &columns[..columns.len() - 1];
+            let needed = if T::HAS_MODULI { &columns[..] } else { without_modulus };
+            sifted[class].push_uniform(alive, needed, is_uniform);
             if sifted[class].len() >= SOLVED * Lanes::<R>::COUNT {
                 return Some(class);
             }

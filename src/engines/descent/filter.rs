@@ -4,8 +4,8 @@
 
 use super::node::{Nodes, ROUND_UP};
 use super::quotients::Slot;
-use super::rule::Rule;
-use super::steps::{CHUNK, Steps};
+use super::rule::DescentRule;
+use super::steps::{CHUNK, PrimeSteps};
 use crate::simd::{EXACT, Fractions, Lanes, MAX_LANES, Mask, Register, Terms, unswitched};
 
 /// Testing more values of j than this costs more than solving for j.
@@ -14,21 +14,21 @@ const MOST_J: u32 = 300;
 /// While L·j² is below 2 to this power, under 1% of children pass in error if c₀ and L are not reduced.
 const UNREDUCED_BITS: u32 = 39;
 
-pub struct Filter<R: Register> {
+pub struct ChildFilter<R: Register> {
     terms: [Terms<R>; CHUNK],
 }
 
-impl<R: Register> Filter<R> {
+impl<R: Register> ChildFilter<R> {
     pub fn new() -> Self {
         Self { terms: [Terms::default(); CHUNK] }
     }
 
     /// Lists the steps and lanes that are kept, and returns the number of steps. Every child with a cofactor is among them.
     #[inline(always)]
-    pub fn apply<'a, T: Rule<'a>, const SPREAD: bool>(
+    pub fn apply<'a, T: DescentRule<'a>, const SPREAD: bool>(
         &mut self,
         &Nodes { x, y, lambda, top, .. }: &Nodes<Lanes<R>>,
-        steps: Steps<'_, SPREAD>,
+        steps: PrimeSteps<'_, SPREAD>,
         slots: &[Slot<R>],
         survivors: &mut [(usize, Mask<R>); CHUNK],
     ) -> usize {

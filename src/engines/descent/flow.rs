@@ -7,13 +7,13 @@
 //! ```
 
 use super::buckets::{self, Buckets};
-use super::children::{Sifted, Sifter};
+use super::children::{ChildPicker, Sifted};
 use super::node::{COLUMNS, Node, Nodes, SOLVED};
 use super::primes::OfferedPrimes;
-use super::rule::{Rule, class};
+use super::rule::{DescentRule, class};
 use super::scan::{Cofactors, MAX_COFACTOR};
 use super::solve::Solver;
-use super::steps::{Steps, chunk_steps};
+use super::steps::{PrimeSteps, chunk_steps};
 use crate::search::Window;
 use crate::simd::{Lanes, MAX_LANES, Mask, Register, Stack, vectorized};
 
@@ -28,7 +28,7 @@ struct Offer<'a, R> {
 type Expanding = Stack<COLUMNS, { (SOLVED + 2) * MAX_LANES + 8 }>;
 
 #[derive(Default)]
-struct Counters {
+struct DescentCounters {
     pairs: u64,
     children: u64,
     solved: u64,
@@ -36,35 +36,35 @@ struct Counters {
 }
 
 /// A descent from some roots. Nodes wait until they fill a vector, so it must end with [`Self::finish`].
-pub struct Flow<'a, R: Register, T: Rule<'a>> {
+pub struct Flow<'a, R: Register, T: DescentRule<'a>> {
     pub rule: T,
     /// The group of all nodes that may still get children, and its primes.
     group: Option<T::Group>,
     offered: [OfferedPrimes<'a>; 2],
     offers: Vec<Offer<'a, R>>,
-    sifter: Box<Sifter<R>>,
+    sifter: Box<ChildPicker<R>>,
     solver: Solver<R>,
     sifted: Vec<Box<Sifted>>,
     scanning: Vec<Box<Cofactors>>,
     expanding: Box<Expanding>,
     buckets: Buckets,
-    counters: Counters,
+    counters: DescentCounters,
 }
 
-impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
+impl<'a, R: Register, T: DescentRule<'a>> Flow<'a, R, T> {
     pub fn new(rule: T, bound: u128, least_q: u64) -> Self {
         Self {
             rule,
             group: None,
             offered: Default::default(),
             offers: Vec::new(),
-            sifter: Sifter::new(),
+            sifter: ChildPicker::new(),
             solver: Solver::new(bound, least_q),
             sifted: (0..=T::CLASS_ENDS.len()).map(|_| Stack::new()).collect(),
             scanning: (0..=T::CLASS_ENDS.len()).map(|_| Stack::new()).collect(),
             expanding: Stack::new(),
             buckets: Buckets::new(),
-            counters: Counters::default(),
+            counters: DescentCounters::default(),
         }
     }
 
@@ -90,7 +90,8 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     fn join(&mut self, group: T::Group) {
         if self.group != Some(group) {
             self.make_all_children();
-            (self.group, self.offered) = (Some(group), self.rule.primes(group));
+            self.group = Some(group);
+            self.offered = self.rule.primes(group);
         }
     }
 
@@ -102,7 +103,7 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
                 self.rule.scan::<R>(class, nodes);
             }
         }
-        let Counters { pairs, children, solved, expanded } = self.counters;
+        let DescentCounters { pairs, children, solved, expanded } = self.counters;
         self.rule.finish(&[
             ("pairs", pairs),
             ("deeper children", children),
@@ -180,9 +181,10 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     fn run_offers(&mut self) {
         while let Some(offer) = self.offers.last_mut() {
             let length = chunk_steps::<R>() * if offer.spread { Lanes::<R>::COUNT } else { 1 };
-            let (parents, spread, chunk);
-            (chunk, offer.primes) = offer.primes.split_at(offer.primes.primes.len().min(length));
-            (parents, spread) = (offer.parents, offer.spread);
+            let parents = offer.parents;
+            let spread = offer.spread;
+            let (chunk, later) = offer.primes.split_at(offer.primes.primes.len().min(length));
+            offer.primes = later;
             if offer.primes.primes.is_empty() {
                 self.offers.truncate(self.offers.len() - 1);
             }
@@ -193,7 +195,7 @@ impl<'a, R: Register, T: Rule<'a>> Flow<'a, R, T> {
     /// Sifts the children for a chunk of primes, and solves those that pass once there are enough.
     #[inline(always)]
     fn sift<const SPREAD: bool>(&mut self, parents: &Nodes<Lanes<R>>, chunk: OfferedPrimes<'_>) {
-        let steps = Steps::<SPREAD> { chunk, sign: self.rule.sign().into() };
+        let steps = PrimeSteps::<SPREAD> { chunk, sign: self.rule.sign().into() };
         vectorized!(R, self.sifter.sift::<T, SPREAD>(parents, steps));
         while let Some(class) =
             vectorized!(R, self.sifter.push::<T, SPREAD>(parents, steps, &mut self.sifted))

@@ -8,7 +8,7 @@
 //! - *Scan*: give each cofactor a quick test, and look closely at the few that pass.
 //! - *Expand*: find the cofactors that are one prime, and make a child M·p for each prime p up to its limit.
 //!
-//! What differs between tables is a [`Rule`]. `docs/algorithms.md` has the proofs.
+//! What differs between tables is a [`DescentRule`]. `docs/algorithms.md` has the proofs.
 
 mod buckets;
 mod children;
@@ -25,5 +25,5 @@ mod steps;
 pub use flow::Flow;
 pub use node::{Node, Nodes};
 pub use primes::OfferedPrimes;
-pub use rule::Rule;
+pub use rule::DescentRule;
 pub use scan::{Cofactors, MAX_COFACTOR, MOST_SCANNED, PoppedCofactors, advance, by_fermat_test};

@@ -14,7 +14,7 @@ pub const ROUND_UP: f64 = 1.0 + 1.0 / (1u64 << 50) as f64;
 /// It stands for the rows M·S·r below B, where S has no prime above `limit` and r is a prime from `q` up.
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
-    /// Their product is M.
+    /// Two numbers whose product is M.
     pub halves: [u64; 2],
     /// The number of primes in M.
     pub depth: u32,
@@ -86,7 +86,7 @@ impl Node {
         self.depth == 1
     }
 
-    /// If not, it has only one cofactor.
+    /// Whether the node is within the range of the lanes. A node that is not has only one cofactor.
     pub fn fits_lanes(&self) -> bool {
         self.lambda < MAX_TRIAL_DIVIDEND as u128 && self.halves[1] < EXACT as u64
     }
@@ -137,7 +137,7 @@ impl<T> Nodes<T> {
 }
 
 impl<R: Register> Nodes<Lanes<R>> {
-    /// The same node in every lane.
+    /// Puts one node into every lane.
     #[inline(always)]
     pub(super) fn splat(node: Nodes<f64>) -> Self {
         let mut columns = [Lanes::splat(0.0); COLUMNS];

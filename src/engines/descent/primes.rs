@@ -1,4 +1,4 @@
-//! The primes that a rule offers to a node.
+//! The list of primes from which a node takes its children. Each kind of table supplies its own.
 
 use std::ops::Range;
 

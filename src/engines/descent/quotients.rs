@@ -2,7 +2,7 @@
 //!
 //! Exact for L below 2^48 and p below 2^31.
 
-use super::steps::{Steps, chunk_steps, of_parents};
+use super::steps::{PrimeSteps, chunk_steps, of_parents};
 use crate::simd::{self, Lanes, Modulus, Register, SHORT, TrialPrime, unswitched, vectorized};
 
 /// A chunk of primes above this seldom holds a divisor of L.
@@ -21,7 +21,7 @@ pub struct Slot<R> {
 #[inline(always)]
 pub fn fill<R: Register, const SPREAD: bool>(
     slots: &mut [Slot<R>],
-    steps: Steps<'_, SPREAD>,
+    steps: PrimeSteps<'_, SPREAD>,
     cofactor: Lanes<R>,
     lambda: Lanes<R>,
 ) {
@@ -62,17 +62,14 @@ fn multiply<R: Register, const SPREAD: bool>(
 ) -> Lanes<R> {
     let lambda = Modulus::new(of_parents::<R, SPREAD>(lambda));
     let mut product = Lanes::splat(1.0);
-    let steps = primes.chunks(Steps::<SPREAD>::width::<R>()).zip(slots);
+    let steps = primes.chunks(PrimeSteps::<SPREAD>::width::<R>()).zip(slots);
     unswitched!(is_short, is_careful => for (step, slot) in steps {
         if SPREAD {
             Lanes::<R>::prefetch_integers(step.as_ptr().wrapping_add(chunk_steps::<R>() * Lanes::<R>::COUNT));
         }
         let mut p = if SPREAD { Lanes::load_integers(step, 1) } else { Lanes::splat(step[0].into()) };
         if is_careful {
-            let divides = match SPREAD {
-                true => Modulus::new(p).divides(lambda.value),
-                false => TrialPrime::new(step[0]).divides(lambda.value),
-            };
+            let divides = if SPREAD { Modulus::new(p).divides(lambda.value) } else { TrialPrime::new(step[0]).divides(lambda.value) };
             p = divides.select(1.0, p);
         }
         *slot = Slot { p, c: product };

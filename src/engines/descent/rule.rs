@@ -10,7 +10,7 @@ use crate::search::Window;
 use crate::simd::{Lanes, Mask, Register};
 
 /// The descent is compiled separately for each rule. Methods on lanes must be `#[inline(always)]`.
-pub trait Rule<'a> {
+pub trait DescentRule<'a> {
     /// What the primes of one row have in common. A root's group decides which primes it is offered.
     type Group: Copy + PartialEq;
 
@@ -63,6 +63,6 @@ pub trait Rule<'a> {
 }
 
 #[inline(always)]
-pub(super) fn class<'a, T: Rule<'a>>(limit: u32) -> usize {
+pub(super) fn class<'a, T: DescentRule<'a>>(limit: u32) -> usize {
     T::CLASS_ENDS.iter().map(|&end| usize::from(end <= limit)).sum()
 }

@@ -4,7 +4,7 @@
 
 use super::children::Sifted;
 use super::node::{Nodes, ROUND_UP, SOLVED};
-use super::rule::Rule;
+use super::rule::DescentRule;
 use crate::simd::{Bezouts, Lanes, Mask, Modulus, Register, SHORT, unswitched};
 
 pub struct Solver<R> {
@@ -24,7 +24,7 @@ impl<R: Register> Solver<R> {
 
     /// Passes the nodes of up to [`SOLVED`] vectors of children to `place`, and returns their number.
     #[inline(always)]
-    pub fn solve<'a, T: Rule<'a>>(
+    pub fn solve<'a, T: DescentRule<'a>>(
         &mut self,
         sifted: &mut Sifted,
         rule: &T,

@@ -1,7 +1,7 @@
-//! A chunk of primes, as the steps in which some nodes try them.
+//! Deals a chunk of primes into vectors, in the order in which some nodes try them as their children.
 
 use super::primes::OfferedPrimes;
-use super::rule::Rule;
+use super::rule::DescentRule;
 use crate::simd::{Lanes, MAX_LANES, Modulus, Register};
 
 /// The most steps that share one inversion.
@@ -14,12 +14,12 @@ pub const fn chunk_steps<R: Register>() -> usize {
 
 /// If `SPREAD`, all lanes hold the same node and a step is a vector of primes. Otherwise it is one prime for all lanes.
 #[derive(Clone, Copy)]
-pub struct Steps<'a, const SPREAD: bool> {
+pub struct PrimeSteps<'a, const SPREAD: bool> {
     pub chunk: OfferedPrimes<'a>,
     pub sign: f64,
 }
 
-impl<const SPREAD: bool> Steps<'_, SPREAD> {
+impl<const SPREAD: bool> PrimeSteps<'_, SPREAD> {
     /// The primes in a step.
     #[inline(always)]
     pub fn width<R: Register>() -> usize {
@@ -51,7 +51,7 @@ impl<const SPREAD: bool> Steps<'_, SPREAD> {
 
     /// The moduli of the primes p of a step.
     #[inline(always)]
-    pub fn moduli<'a, R: Register, T: Rule<'a>>(self, step: usize, p: Lanes<R>) -> Modulus<R> {
+    pub fn moduli<'a, R: Register, T: DescentRule<'a>>(self, step: usize, p: Lanes<R>) -> Modulus<R> {
         match self.chunk.moduli.filter(|_| T::HAS_MODULI) {
             Some(moduli) if SPREAD => {
                 Modulus::new(Lanes::load_integers(&moduli[step * Lanes::<R>::COUNT..], 2))

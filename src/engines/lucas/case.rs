@@ -7,7 +7,7 @@ use crate::arith::big;
 use crate::arith::lucas::{Pair, less, symbol};
 
 pub struct Case {
-    /// Its entry in a key.
+    /// The entry of the case in a key.
     pub label: u64,
     pub pair: Pair,
     pub epsilon: i8,

@@ -54,7 +54,7 @@ impl Prices {
         }
     }
 
-    /// For gcd(U_d, a^(M−1) − 1), with making both. Infinite where that is no way.
+    /// The seconds for gcd(U_d, a^(M−1) − 1), with making both numbers. They are infinite where a gcd cannot be used.
     pub fn gcd_seconds(&self, d: f64, m: f64) -> f64 {
         let bits = self.growth * d;
         let Some(base) = self.base.filter(|_| bits < MOST_GCD_BITS) else { return f64::INFINITY };
@@ -88,7 +88,7 @@ impl Prices {
         START_SECONDS + terms * (share * self.test_seconds(scan) + sifted * SIFT_SECONDS)
     }
 
-    /// For each prime below a limit. With a base, only half of them can be children.
+    /// The seconds for trying each prime below a limit as a child. With a base, only half of the primes can be children.
     pub fn children_seconds(&self, end: f64) -> f64 {
         CHILD_SECONDS * end * prime_density(end) * if self.base.is_some() { 0.5 } else { 1.0 }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::case::Case;
-use super::neighbours::{self, Prime};
+use super::neighbours::{self, PrimeWithNeighbours};
 use crate::arith::lucas::{less, order, symbol};
 use crate::arith::{Montgomery, Progression, factor, gcd, made_even};
 
@@ -16,7 +16,7 @@ pub struct Demand {
 }
 
 /// That of the base modulo a prime, or 1 where there is no base or the prime divides it.
-pub fn base_order(base: Option<u64>, prime: Prime<'_>) -> u64 {
+pub fn base_order(base: Option<u64>, prime: PrimeWithNeighbours<'_>) -> u64 {
     let Some(base) = base.filter(|base| base % prime.q != 0) else { return 1 };
     let modulus = Montgomery::new(prime.q);
     let base = modulus.form(base);
@@ -24,8 +24,8 @@ pub fn base_order(base: Option<u64>, prime: Prime<'_>) -> u64 {
 }
 
 impl Demand {
-    /// None if the prime cannot divide a row.
-    pub fn new(case: &Case, prime: Prime<'_>, base_order: u64) -> Option<Self> {
+    /// The demand of a prime in a case, unless the prime cannot divide a row.
+    pub fn new(case: &Case, prime: PrimeWithNeighbours<'_>, base_order: u64) -> Option<Self> {
         let p = Some(prime.q).filter(|&p| case.admits(p))?;
         let symbol = symbol(case.pair.discriminant(), p.into());
         let rank = case.pair.rank(
@@ -43,9 +43,9 @@ impl Demand {
         Some(Self { p, residue, modulus })
     }
 
-    /// For one prime by itself.
+    /// The demand of a single prime, whose neighbours are factored for it alone.
     pub fn of_prime(case: &Case, q: u64) -> Option<Self> {
-        let prime = Prime { q, below: &factor(q - 1), above: &factor(q + 1) };
+        let prime = PrimeWithNeighbours { q, below: &factor(q - 1), above: &factor(q + 1) };
         Self::new(case, prime, base_order(case.base, prime))
     }
 

@@ -4,29 +4,29 @@
 use super::cost::Scan;
 use super::demand::Demand;
 use super::keys::{BLOCK_BITS, LAST_PRIME};
-use super::last_prime::{LastPrimes, Purpose};
-use super::node::Node;
+use super::last_prime::{LastPrimes, PlanPurpose};
+use super::node::LucasNode;
 use super::symbol_filter::Goal;
-use super::tree::Tree;
-use super::trials::Trials;
+use super::tree::CaseTree;
+use super::trials::CaseTrials;
 use crate::arith::Progression;
 use crate::engines::allowed::AllowedPrimes;
 use crate::engines::sifting::Sifter;
 use crate::search::{Sink, Window};
 use crate::simd::Simd;
 
-pub struct Descent<'a> {
-    tree: &'a Tree,
+pub struct LucasDescent<'a> {
+    tree: &'a CaseTree,
     allowed: &'a AllowedPrimes,
-    trials: Trials,
+    trials: CaseTrials,
     sifter: &'a mut Sifter,
     /// Candidates that need no trial.
     listed: Vec<u128>,
-    counts: Counts,
+    counts: LucasCounters,
 }
 
 #[derive(Default)]
-struct Counts {
+struct LucasCounters {
     nodes: u64,
     children: u64,
     cofactors: u64,
@@ -34,21 +34,21 @@ struct Counts {
     gcds: u64,
 }
 
-impl<'a> Descent<'a> {
-    pub fn new(tree: &'a Tree, allowed: &'a AllowedPrimes, sifter: &'a mut Sifter, simd: Simd) -> Self {
+impl<'a> LucasDescent<'a> {
+    pub fn new(tree: &'a CaseTree, allowed: &'a AllowedPrimes, sifter: &'a mut Sifter, simd: Simd) -> Self {
         Self {
             tree,
             allowed,
-            trials: Trials::new(&tree.case, simd),
+            trials: CaseTrials::new(&tree.case, simd),
             sifter,
             listed: Vec::new(),
-            counts: Counts::default(),
+            counts: LucasCounters::default(),
         }
     }
 
     /// The candidates, which include every row in the windows that were visited.
     pub fn finish(mut self, sink: &mut Sink) -> Vec<u128> {
-        let Counts { nodes, children, cofactors, last_primes, gcds } = self.counts;
+        let LucasCounters { nodes, children, cofactors, last_primes, gcds } = self.counts;
         sink.count("nodes", nodes);
         sink.count("children tried", children);
         sink.count("cofactors tested", cofactors);
@@ -58,15 +58,15 @@ impl<'a> Descent<'a> {
         self.listed
     }
 
-    pub fn visit(&mut self, node: &Node, window: Window<'_>) {
+    pub fn visit(&mut self, node: &LucasNode, window: Window<'_>) {
         self.counts.nodes += 1;
         if !window.is_whole() {
             if let Some(blocks) = window.child(LAST_PRIME).map(Window::children) {
                 let [first, end] = [blocks.start, blocks.end].map(|block| u128::from(block) << BLOCK_BITS);
                 let candidates = node.cofactors.within(first, end);
-                self.find_last_primes(node, &self.tree.last_primes(node, candidates, Purpose::Search));
+                self.find_last_primes(node, &self.tree.last_primes(node, candidates, PlanPurpose::Search));
             }
-        } else if let Some(last_primes) = self.tree.expansion(node, Purpose::Search) {
+        } else if let Some(last_primes) = self.tree.expansion(node, PlanPurpose::Search) {
             self.find_last_primes(node, &last_primes);
         } else {
             return self.scan_cofactors(node);
@@ -74,7 +74,7 @@ impl<'a> Descent<'a> {
         self.visit_children(node, window);
     }
 
-    fn visit_children(&mut self, node: &Node, window: Window<'_>) {
+    fn visit_children(&mut self, node: &LucasNode, window: Window<'_>) {
         let tree = self.tree;
         let case = &tree.case;
         let primes = window.children_below(node.children_end());
@@ -87,7 +87,7 @@ impl<'a> Descent<'a> {
         let others =
             if beyond.is_empty() || smaller_end <= 3 { Vec::new() } else { Demand::of_range(case, beyond) };
         self.counts.children += (tabulated.len() + others.len()) as u64;
-        let repeat = primes.contains(&node.least).then(|| node.repeat(case)).flatten();
+        let repeat = if primes.contains(&node.least) { node.repeat(case) } else { None };
         for child in tabulated.iter().chain(&others).filter_map(|demand| node.child(demand)).chain(repeat) {
             if self.allowed.contains(child.least) {
                 self.visit(&child, window.child(child.least).expect("the window has this child"));
@@ -95,7 +95,7 @@ impl<'a> Descent<'a> {
         }
     }
 
-    fn scan_cofactors(&mut self, &Node { product, cofactors, .. }: &Node) {
+    fn scan_cofactors(&mut self, &LucasNode { product, cofactors, .. }: &LucasNode) {
         let goal = Goal {
             multiplier: product,
             wants_primes: false,
@@ -107,7 +107,7 @@ impl<'a> Descent<'a> {
         });
     }
 
-    fn find_last_primes(&mut self, &Node { product, cofactors, .. }: &Node, plan: &LastPrimes) {
+    fn find_last_primes(&mut self, &LucasNode { product, cofactors, .. }: &LucasNode, plan: &LastPrimes) {
         self.listed.extend(plan.listed.iter().map(|r| product * r));
         for &d in &plan.gcds {
             self.counts.gcds += 1;

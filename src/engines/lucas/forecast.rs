@@ -22,14 +22,14 @@ struct Habits {
     split_gain: f64,
 }
 
-pub struct Forecast {
+pub struct NodeForecast {
     prices: Prices,
     habits: Habits,
     has_base: bool,
     bound: f64,
 }
 
-impl Forecast {
+impl NodeForecast {
     pub fn new(case: &Case, prices: Prices) -> Self {
         let habits = match case.base {
             Some(_) => Habits { roots: 0.5, children: 0.25, split_gain: 300.0 },
@@ -67,7 +67,7 @@ impl Forecast {
         self.habits.roots * terms.min(1.0) * self.usual_seconds(q, terms, q)
     }
 
-    /// For a node with this product, this many cofactors and this last prime.
+    /// The usual seconds for a node with this product, this many cofactors and this last prime.
     pub fn usual_seconds(&self, m: f64, terms: f64, least: f64) -> f64 {
         let scan = self.prices.scan_seconds(Scan::Cofactors, terms);
         let own = self.usual_last_prime_seconds(m, terms, m == least) + self.prices.children_seconds(least);
@@ -83,7 +83,7 @@ impl Forecast {
         own + (2..=log2(least) as u32).map(between_powers).sum::<f64>()
     }
 
-    /// For one prime p below such a node, without solving for it.
+    /// The usual seconds for the child p of such a node, without solving for it.
     pub fn usual_child_seconds(&self, m: f64, terms: f64, p: f64) -> f64 {
         let terms = self.usual_terms(terms, p);
         // Its own children take about as long again.

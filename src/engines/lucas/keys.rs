@@ -42,7 +42,7 @@ pub fn in_wheel(n: u128) -> Key {
     vec![WHEEL_SECTION, (n % u128::from(WHEEL)) as u64]
 }
 
-/// None for a row of the rest.
+/// The key of a row in the descent, or None for a row of the rest.
 pub fn in_descent(criterion: &Criterion, reach: u64, row: &Row) -> Option<Key> {
     let (pair, epsilon) = criterion.parameters.choose(&row.big(), None)?;
     let label = Some(label(criterion.parameters, pair, epsilon)).filter(|&label| label <= reach)?;

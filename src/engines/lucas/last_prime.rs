@@ -27,15 +27,15 @@ const FORECAST_SHARE: f64 = 0.04;
 
 /// What a plan is for.
 #[derive(Clone, Copy)]
-pub enum Purpose {
+pub enum PlanPurpose {
     Search,
     Forecast,
 }
 
-/// Where the last primes of a node are to be found.
+/// The ways in which the last primes of a node are to be found.
 #[derive(Default)]
 pub struct LastPrimes {
-    /// N.
+    /// The index N = M − (D/M).
     pub index: u128,
     pub listed: Vec<u128>,
     /// The d for which a gcd is taken.
@@ -62,7 +62,7 @@ impl LastPrimePlanner {
     }
 
     /// A cheap way for the candidates r of some M.
-    pub fn plan(&self, m: u128, candidates: Progression, purpose: Purpose) -> LastPrimes {
+    pub fn plan(&self, m: u128, candidates: Progression, purpose: PlanPurpose) -> LastPrimes {
         let symbol = symbol(self.pair.discriminant(), m);
         let index = less(m, symbol);
         let seconds = self.prices.scan_seconds(Scan::LastPrimes, candidates.len() as f64);
@@ -80,7 +80,7 @@ impl LastPrimePlanner {
         index: u64,
         sign: i8,
         candidates: Progression,
-        purpose: Purpose,
+        purpose: PlanPurpose,
     ) -> LastPrimes {
         let mut ranks = Vec::new();
         divisors(prime_powers(&factor(index)), index, &mut ranks);
@@ -115,12 +115,12 @@ impl LastPrimePlanner {
         }
     }
 
-    fn primes_of_rank(&self, d: u64, purpose: Purpose) -> Option<&[u128]> {
+    fn primes_of_rank(&self, d: u64, purpose: PlanPurpose) -> Option<&[u128]> {
         let list = || {
             let saved = self.prices.scan_seconds(Scan::LastPrimes, self.bound as f64 / (d * d) as f64);
             let share = match purpose {
-                Purpose::Search => 1.0,
-                Purpose::Forecast => FORECAST_SHARE,
+                PlanPurpose::Search => 1.0,
+                PlanPurpose::Forecast => FORECAST_SHARE,
             };
             let seconds = (LISTING_SHARE * saved).min(share * MOST_LISTING_SECONDS);
             self.pair.primes_of_rank(d, Effort::of_seconds(seconds))

@@ -11,7 +11,7 @@ const BATCH: usize = 2048;
 const SIEVE_FROM: u64 = 1000;
 
 #[derive(Clone, Copy)]
-pub struct Prime<'a> {
+pub struct PrimeWithNeighbours<'a> {
     pub q: u64,
     /// The primes of q − 1 and of q + 1: ascending, with repeats.
     pub below: &'a [u64],
@@ -19,12 +19,12 @@ pub struct Prime<'a> {
 }
 
 /// Visits the odd primes of a range in ascending batches.
-pub fn for_each_batch(range: Range<u64>, mut visit: impl FnMut(&[Prime<'_>])) {
+pub fn for_each_batch(range: Range<u64>, mut visit: impl FnMut(&[PrimeWithNeighbours<'_>])) {
     let primes: Vec<u64> = OddPrimes::new(range.clone()).collect();
-    let mut batch = Batch::default();
+    let mut batch = NeighbourFactors::default();
     let mut add = |half: u64, factors: &[u64]| {
         // Twin primes share a half.
-        while primes.get(batch.neighbours / 2).is_some_and(|q| q / 2 + batch.neighbours as u64 % 2 == half) {
+        while batch.next_half(&primes) == Some(half) {
             batch.push(factors);
             if batch.ends.len() == 2 * BATCH || batch.neighbours == 2 * primes.len() {
                 visit(&batch.primes(&primes));
@@ -42,15 +42,23 @@ pub fn for_each_batch(range: Range<u64>, mut visit: impl FnMut(&[Prime<'_>])) {
 }
 
 #[derive(Default)]
-struct Batch {
+struct NeighbourFactors {
     factors: Vec<u64>,
-    /// Where the factors of each neighbour end.
+    /// The end of each neighbour's factors in that list.
     ends: Vec<usize>,
-    /// How many there have been, in all batches.
+    /// The number of neighbours so far, in all batches.
     neighbours: usize,
 }
 
-impl Batch {
+impl NeighbourFactors {
+    /// Half of the neighbour that comes next. Each prime q has q − 1 first, and then q + 1.
+    fn next_half(&self, primes: &[u64]) -> Option<u64> {
+        let q = primes.get(self.neighbours / 2)?;
+        let is_below = self.neighbours.is_multiple_of(2);
+        let neighbour = if is_below { q - 1 } else { q + 1 };
+        Some(neighbour / 2)
+    }
+
     fn push(&mut self, factors_of_half: &[u64]) {
         self.factors.push(2);
         self.factors.extend_from_slice(factors_of_half);
@@ -58,11 +66,12 @@ impl Batch {
         self.neighbours += 1;
     }
 
-    fn primes(&self, all: &[u64]) -> Vec<Prime<'_>> {
+    fn primes(&self, all: &[u64]) -> Vec<PrimeWithNeighbours<'_>> {
         let mut start = 0;
         let prime = |(&q, &[middle, end]): (&u64, &[usize; 2])| {
-            let below = &self.factors[std::mem::replace(&mut start, end)..middle];
-            Prime { q, below, above: &self.factors[middle..end] }
+            let below = &self.factors[start..middle];
+            start = end;
+            PrimeWithNeighbours { q, below, above: &self.factors[middle..end] }
         };
         all[(self.neighbours - self.ends.len()) / 2..]
             .iter()

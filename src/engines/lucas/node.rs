@@ -5,17 +5,17 @@ use super::demand::Demand;
 use crate::arith::{Progression, solve_congruence};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Node {
-    /// M.
+pub struct LucasNode {
+    /// The product M of the node's primes.
     pub product: u128,
-    /// Its first prime and its last.
+    /// The first prime of M, and its last.
     pub root: u64,
     pub least: u64,
     /// The values of n/M that its primes allow. There is one at least, and each holds a prime from the root up.
     pub cofactors: Progression,
 }
 
-impl Node {
+impl LucasNode {
     pub fn root(demand: Demand, bound: u128) -> Option<Self> {
         let Demand { p, residue, modulus } = demand;
         let cofactors = Progression { start: residue, step: modulus, last: (bound - 1) / u128::from(p) };

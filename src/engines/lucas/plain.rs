@@ -45,7 +45,7 @@ pub fn roots(window: Window<'_>, bound: u128) -> impl Iterator<Item = u64> + use
 /// The rank of a prime, and the order of the base.
 type Periods = [u128; 2];
 
-pub struct Plain<'a> {
+pub struct PlainLucas<'a> {
     case: &'a Case,
     periods: HashMap<u64, Option<Periods>>,
     ranks: HashMap<u64, Vec<u128>>,
@@ -69,8 +69,8 @@ impl Facts {
     fn periods(&self, case: &Case) -> Option<Periods> {
         let p = Some(self.p).filter(|&p| case.admits(p))?;
         let is_inert = symbol(case.pair.discriminant(), p.into()) == -1;
-        let rank =
-            case.pair.rank(p, if is_inert { p + 1 } else { p - 1 }, &self.neighbours[usize::from(is_inert)]);
+        let [below, above] = &self.neighbours;
+        let rank = if is_inert { case.pair.rank(p, p + 1, above) } else { case.pair.rank(p, p - 1, below) };
         Some([rank, self.base_order].map(u128::from))
     }
 
@@ -82,7 +82,7 @@ impl Facts {
     }
 }
 
-impl<'a> Plain<'a> {
+impl<'a> PlainLucas<'a> {
     pub fn new(case: &'a Case) -> Self {
         Self { case, periods: HashMap::new(), ranks: HashMap::new(), candidates: Vec::new() }
     }
@@ -114,7 +114,7 @@ impl<'a> Plain<'a> {
             let case = self.case;
             let periods = *self.periods.entry(p).or_insert_with(|| Facts::new(p, case.base).periods(case));
             let product = m.saturating_mul(p.into());
-            let multiples = (product < case.bound).then(|| numbers.in_class(0, product)).flatten();
+            let multiples = if product < case.bound { numbers.in_class(0, product) } else { None };
             if let Some(numbers) =
                 periods.zip(multiples).and_then(|(periods, multiples)| self.narrowed(multiples, periods))
                 && (p < least || case.admits_power(p, u128::from(p).pow(2)))
@@ -160,7 +160,8 @@ impl<'a> Plain<'a> {
         }
     }
 
-    /// Unless testing so many numbers is cheaper.
+    /// The primes that may have the rank d. It gives None where testing so many `numbers` is cheaper than listing the
+    /// primes.
     fn primes_of_rank(&mut self, m: u128, d: u64, numbers: u128) -> Option<Vec<u128>> {
         let pair = self.case.pair;
         let bits = u128::from(d) * u128::from((pair.p.unsigned_abs() + pair.q.unsigned_abs()).ilog2() + 1);

@@ -5,7 +5,7 @@
 //! depend on D. The lanes hold the pairs, and share q and the index. Sieving for q ± 1 takes as long as they do.
 
 use super::case::Case;
-use super::neighbours::Prime;
+use super::neighbours::PrimeWithNeighbours;
 use crate::arith::{jacobi, made_even};
 use crate::engines::powers::{ExponentRule, PowerTests};
 use crate::simd::{
@@ -13,7 +13,7 @@ use crate::simd::{
     vectorized,
 };
 
-pub struct Screen {
+pub struct RankScreen {
     simd: Simd,
     base: u64,
     bound: u128,
@@ -28,10 +28,10 @@ pub struct Screen {
 }
 
 /// Takes a prime, and the index of a case in which it may be a root.
-pub type Keep<'a> = &'a mut dyn FnMut(Prime<'_>, usize);
+pub type Keep<'a> = &'a mut dyn FnMut(PrimeWithNeighbours<'_>, usize);
 
-impl Screen {
-    /// None for cases without a base.
+impl RankScreen {
+    /// The screen for some cases, or None if they have no base.
     pub fn new(cases: &[Case], simd: Simd) -> Option<Self> {
         let first = cases.first()?;
         let column = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
@@ -61,13 +61,22 @@ impl Screen {
         })
     }
 
-    pub fn run(&self, primes: &[Prime<'_>], tests: &mut PowerTests<(u32, u64)>, keep: Keep<'_>) {
+    pub fn run(
+        &self,
+        primes: &[PrimeWithNeighbours<'_>],
+        tests: &mut PowerTests<(u32, u64)>,
+        keep: Keep<'_>,
+    ) {
         let indices = self.index_multiples(primes, tests);
-        self.simd.run(Batch { screen: self, primes, indices: &indices, keep });
+        self.simd.run(ScreeningKernel { screen: self, primes, indices: &indices, keep });
     }
 
     /// For each q, a divisor of q − 1 that (q − 1)/ℓ divides: all of each prime f for which the base is an f-th power.
-    fn index_multiples(&self, primes: &[Prime<'_>], tests: &mut PowerTests<(u32, u64)>) -> Vec<u64> {
+    fn index_multiples(
+        &self,
+        primes: &[PrimeWithNeighbours<'_>],
+        tests: &mut PowerTests<(u32, u64)>,
+    ) -> Vec<u64> {
         let mut indices = Vec::with_capacity(primes.len());
         for (place, prime) in (0..).zip(primes) {
             let twos = (prime.q - 1).trailing_zeros();
@@ -109,7 +118,7 @@ impl Screen {
         &self,
         mut cases: u64,
         modulus: &Modulus<R>,
-        prime: Prime<'_>,
+        prime: PrimeWithNeighbours<'_>,
         [index, most_rank]: [u64; 2],
         at: usize,
     ) -> u64 {
@@ -128,7 +137,7 @@ impl Screen {
     }
 
     #[inline(always)]
-    fn screen<R: Register>(&self, prime: Prime<'_>, index_multiple: u64, keep: Keep<'_>) {
+    fn screen<R: Register>(&self, prime: PrimeWithNeighbours<'_>, index_multiple: u64, keep: Keep<'_>) {
         let q = prime.q;
         if u128::from(q) > self.most {
             return (0..self.cases).for_each(|case| keep(prime, case));
@@ -170,14 +179,14 @@ fn largest_power(copies: &[u64], limit: u64) -> u64 {
     copies.iter().fold(1, |power, prime| if power * prime <= limit { power * prime } else { power })
 }
 
-struct Batch<'a, 'b> {
-    screen: &'a Screen,
-    primes: &'a [Prime<'a>],
+struct ScreeningKernel<'a, 'b> {
+    screen: &'a RankScreen,
+    primes: &'a [PrimeWithNeighbours<'a>],
     indices: &'a [u64],
     keep: Keep<'b>,
 }
 
-impl Kernel for Batch<'_, '_> {
+impl Kernel for ScreeningKernel<'_, '_> {
     type Output = ();
 
     fn run<R: Register>(self) {

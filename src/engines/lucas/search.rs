@@ -5,15 +5,15 @@ use std::sync::OnceLock;
 
 use super::case::Case;
 use super::demand::{Demand, base_order};
-use super::descent::Descent;
+use super::descent::LucasDescent;
 use super::focus::Focus;
 use super::keys::{self, DESCENT, FOCUS};
-use super::neighbours::{self, Prime};
-use super::node::Node;
-use super::plain::{self, Facts, Plain};
+use super::neighbours::{self, PrimeWithNeighbours};
+use super::node::LucasNode;
+use super::plain::{self, Facts, PlainLucas};
 use super::rest::Rest;
-use super::screening::Screen;
-use super::tree::Tree;
+use super::screening::RankScreen;
+use super::tree::CaseTree;
 use super::units::RootCosts;
 use super::{cases, reach};
 use crate::arith::big;
@@ -40,14 +40,14 @@ pub struct Lucas {
     factors: FactorCounts,
     allowed: AllowedPrimes,
     pub(super) simd: Simd,
-    trees: Vec<Tree>,
+    trees: Vec<CaseTree>,
     rest: Option<Rest>,
-    screen: Option<Screen>,
+    screen: Option<RankScreen>,
     root_costs: OnceLock<RootCosts>,
 }
 
 impl Lucas {
-    /// Without a base the time is linear in the bound. This is above 2^64.
+    /// The limit of a table without a base, whose time is linear in the bound. It is above 2^64.
     pub const MAX_BOUND: u128 = 2 * 10u128.pow(19);
     pub const MAX_BOUND_WITH_BASE: u128 = 10u128.pow(27);
 
@@ -68,8 +68,8 @@ impl Lucas {
         Self {
             rest: wheel
                 .map(|wheel| if crossover > 0 { Rest::Focus(Box::new(focus())) } else { Rest::Wheel(wheel) }),
-            screen: Screen::new(&cases, simd),
-            trees: cases.into_iter().map(Tree::new).collect(),
+            screen: RankScreen::new(&cases, simd),
+            trees: cases.into_iter().map(CaseTree::new).collect(),
             criterion,
             bound,
             reach,
@@ -131,7 +131,7 @@ impl Lucas {
     pub(super) fn kept(&self, range: Range<u64>, window: Window<'_>) -> Vec<Vec<Demand>> {
         let mut kept = vec![Vec::new(); self.trees.len()];
         let mut known_order = (0, 1);
-        let mut keep = |prime: Prime<'_>, index: usize| {
+        let mut keep = |prime: PrimeWithNeighbours<'_>, index: usize| {
             let case = &self.trees[index].case;
             if window.child(prime.q).is_some_and(|window| window.child(case.label).is_some()) {
                 if known_order.0 != prime.q {
@@ -162,7 +162,7 @@ impl Lucas {
             let kept = self.kept(start..roots.end.min(start + CHUNK), window);
             for (tree, demands) in self.trees.iter().zip(kept).filter(|(_, demands)| !demands.is_empty()) {
                 let case = &tree.case;
-                let mut descent = Descent::new(tree, &self.allowed, &mut sifter, self.simd);
+                let mut descent = LucasDescent::new(tree, &self.allowed, &mut sifter, self.simd);
                 for demand in demands.into_iter().filter(|demand| self.allowed.contains(demand.p)) {
                     let window = window
                         .child(demand.p)
@@ -171,7 +171,9 @@ impl Lucas {
                     if case.base.is_some() && window.holds_node() {
                         count_kept(case, demand.p, sink);
                     }
-                    Node::root(demand, self.bound).iter().for_each(|root| descent.visit(root, window));
+                    if let Some(root) = LucasNode::root(demand, self.bound) {
+                        descent.visit(&root, window);
+                    }
                 }
                 candidates.extend(descent.finish(sink));
             }
@@ -180,7 +182,7 @@ impl Lucas {
     }
 
     fn descend_plainly(&self, window: Window<'_>) -> Vec<u128> {
-        let mut searches: Vec<Plain<'_>> = self.cases().map(Plain::new).collect();
+        let mut searches: Vec<PlainLucas<'_>> = self.cases().map(PlainLucas::new).collect();
         for q in plain::roots(window, self.bound) {
             let root = Facts::new(q, self.base());
             self.cases_of(window, q).for_each(|(index, _, window)| searches[index].visit_root(&root, window));
@@ -217,7 +219,9 @@ impl Searcher for Lucas {
     fn units(&self, emit: &mut dyn FnMut(Unit)) {
         Cutter::cut(emit, |cutter| {
             self.describe(Window::WHOLE, cutter);
-            self.rest.iter().for_each(|rest| rest.describe(cutter));
+            if let Some(rest) = &self.rest {
+                rest.describe(cutter);
+            }
         });
     }
 
@@ -294,9 +298,9 @@ impl Searcher for Lucas {
 
 #[cfg(test)]
 impl Lucas {
-    /// One whose screening takes the bound for a hundredth of what it is.
+    /// Breaks the search for a test: its screening takes the bound for a hundredth of what it is.
     pub fn with_broken_screening(self) -> Self {
         let cases = cases::split(&self.criterion, self.bound / 100, self.reach, self.simd).0;
-        Self { screen: Screen::new(&cases, self.simd), ..self }
+        Self { screen: RankScreen::new(&cases, self.simd), ..self }
     }
 }

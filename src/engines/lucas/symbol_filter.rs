@@ -23,7 +23,7 @@ const MOST_CHARACTERS: usize = 53;
 /// What a progression is sifted for.
 #[derive(Clone, Copy)]
 pub struct Goal {
-    /// M.
+    /// The product M by which each term is multiplied.
     pub multiplier: u128,
     pub wants_primes: bool,
     /// What a survivor will cost. No condition is applied that costs more than it saves.

@@ -20,7 +20,7 @@ pub type Signs = BTreeMap<u64, i8>;
 pub struct Symbols {
     /// 1, 3 or 8.
     pub period: u64,
-    /// For each class of n, unless no n lies in it.
+    /// The symbols for each class of n modulo the period, or None for a class in which no n lies.
     pub classes: Vec<Option<Signs>>,
 }
 
@@ -59,7 +59,9 @@ impl Symbols {
             match unknown[..] {
                 _ if product == 0 => *slot = None,
                 [] if product != sign => *slot = None,
-                [p] => drop(signs.insert(p, sign * product)),
+                [p] => {
+                    signs.insert(p, sign * product);
+                }
                 _ => {}
             }
         }

@@ -5,13 +5,13 @@ use std::sync::OnceLock;
 use super::case::Case;
 use super::cost::{EXPANSION_SHARE, Prices, START_SECONDS, Scan};
 use super::demand::Demand;
-use super::forecast::Forecast;
-use super::last_prime::{LastPrimePlanner, LastPrimes, Purpose};
-use super::node::Node;
+use super::forecast::NodeForecast;
+use super::last_prime::{LastPrimePlanner, LastPrimes, PlanPurpose};
+use super::node::LucasNode;
 use crate::arith::Progression;
-use crate::shared_table::{SharedTable, Source};
+use crate::shared_table::{Ingredients, SharedTable};
 
-pub struct Tree {
+pub struct CaseTree {
     pub case: Case,
     pub prices: Prices,
     planner: LastPrimePlanner,
@@ -19,15 +19,15 @@ pub struct Tree {
     child_table: SharedTable<Vec<Demand>>,
 }
 
-impl Tree {
+impl CaseTree {
     pub fn new(case: Case) -> Self {
         let prices = Prices::new(&case);
         let planner = LastPrimePlanner::new(&case, prices);
         Self { case, prices, planner, child_table_end: OnceLock::new(), child_table: SharedTable::default() }
     }
 
-    pub fn forecast(&self) -> Forecast {
-        Forecast::new(&self.case, self.prices)
+    pub fn forecast(&self) -> NodeForecast {
+        NodeForecast::new(&self.case, self.prices)
     }
 
     pub fn child_table_end(&self) -> u64 {
@@ -36,7 +36,7 @@ impl Tree {
 
     /// The demands of the primes below that end.
     pub fn child_table(&self) -> &[Demand] {
-        let source = Source {
+        let source = Ingredients {
             name: "primes with their ranks",
             range: 0..self.child_table_end(),
             piece_width: 1 << 17,
@@ -45,12 +45,12 @@ impl Tree {
     }
 
     /// A cheap way to the last primes of a node, among some of its cofactors.
-    pub fn last_primes(&self, node: &Node, candidates: Progression, purpose: Purpose) -> LastPrimes {
+    pub fn last_primes(&self, node: &LucasNode, candidates: Progression, purpose: PlanPurpose) -> LastPrimes {
         self.planner.plan(node.product, candidates, purpose)
     }
 
     /// The way to a node's last primes, if expanding it is cheaper than testing all its cofactors.
-    pub fn expansion(&self, node: &Node, purpose: Purpose) -> Option<LastPrimes> {
+    pub fn expansion(&self, node: &LucasNode, purpose: PlanPurpose) -> Option<LastPrimes> {
         let terms = u64::try_from(node.cofactors.len()).map_or(f64::MAX, |terms| terms as f64);
         let mut budget =
             EXPANSION_SHARE * self.prices.scan_seconds(Scan::Cofactors, terms) - 10.0 * START_SECONDS;

@@ -17,12 +17,12 @@ const QUEUE: usize = 16 * MAX_LANES;
 /// A larger |Q| gets no table of its inverses.
 const MOST_TABULATED_Q: i128 = 1 << 11;
 
-pub enum Trials {
+pub enum CaseTrials {
     Fermat(Box<PowerTests<u128>>),
     Lucas(LucasTrials),
 }
 
-impl Trials {
+impl CaseTrials {
     pub fn new(case: &Case, simd: Simd) -> Self {
         match case.base {
             Some(base) => Self::Fermat(Box::new(PowerTests::new(base, simd))),
@@ -96,7 +96,7 @@ impl LucasTrials {
     fn last_primes(&mut self, m: u128, index: u128, terms: Progression, positions: &[u32]) {
         if terms.last <= most_lucas_modulus(self.pair.p, self.pair.q) && index >> 64 == 0 {
             let index = SameIndex::new((index / 2) as u64, self.powers.len());
-            self.simd.run(LastPrimes { trials: self, m, index, terms, positions });
+            self.simd.run(LastPrimeKernel { trials: self, m, index, terms, positions });
         } else {
             self.passed.extend(
                 terms_at(terms, positions).filter(|&r| self.pair.may_divide(r, index)).map(|r| m * r),
@@ -124,12 +124,12 @@ impl LucasTrials {
     }
 
     fn flush(&mut self) {
-        self.simd.run(Cofactors(self));
+        self.simd.run(CofactorKernel(self));
         self.queue.iter_mut().for_each(Vec::clear);
     }
 }
 
-struct LastPrimes<'a> {
+struct LastPrimeKernel<'a> {
     trials: &'a mut LucasTrials,
     m: u128,
     index: SameIndex,
@@ -137,7 +137,7 @@ struct LastPrimes<'a> {
     positions: &'a [u32],
 }
 
-impl Kernel for LastPrimes<'_> {
+impl Kernel for LastPrimeKernel<'_> {
     type Output = ();
 
     fn run<R: Register>(self) {
@@ -160,9 +160,9 @@ impl Kernel for LastPrimes<'_> {
     }
 }
 
-struct Cofactors<'a>(&'a mut LucasTrials);
+struct CofactorKernel<'a>(&'a mut LucasTrials);
 
-impl Kernel for Cofactors<'_> {
+impl Kernel for CofactorKernel<'_> {
     type Output = ();
 
     fn run<R: Register>(self) {

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::cost::Scan;
 use super::demand::Demand;
 use super::keys::{BLOCK_BITS, DESCENT};
-use super::last_prime::Purpose;
-use super::node::Node;
-use super::tree::Tree;
+use super::last_prime::PlanPurpose;
+use super::node::LucasNode;
+use super::tree::CaseTree;
 use crate::engines::cutting::{CostTree, Cutter, OwnWork, Weight, log2, prime_density};
 use crate::search::Window;
 use crate::spec::Criterion;
@@ -29,7 +29,7 @@ pub struct RootCosts {
 }
 
 impl RootCosts {
-    pub fn new(trees: &[Tree], roots_end: u64) -> Self {
+    pub fn new(trees: &[CaseTree], roots_end: u64) -> Self {
         let has_base = trees.first().is_some_and(|tree| tree.case.base.is_some());
         let [per_prime, per_case] = if has_base { SCREENED_SECONDS } else { UNSCREENED_SECONDS };
         let at_step = |step: usize| -> Vec<f64> {
@@ -42,7 +42,13 @@ impl RootCosts {
     }
 
     /// Passes the work of some roots to the cutter, as far as a window shows it.
-    pub fn describe(&self, trees: &[Tree], roots: Range<u64>, window: Window<'_>, cutter: &mut Cutter<'_>) {
+    pub fn describe(
+        &self,
+        trees: &[CaseTree],
+        roots: Range<u64>,
+        window: Window<'_>,
+        cutter: &mut Cutter<'_>,
+    ) {
         if trees.is_empty() {
             return cutter.add(&[], DESCENT, 0.0);
         }
@@ -55,7 +61,7 @@ impl RootCosts {
                 if !cutter.is_heavy(4.0 * usual) {
                     cutter.add(&[DESCENT, q], case.label, usual);
                 } else if let Some(root) =
-                    Demand::of_prime(case, q).and_then(|demand| Node::root(demand, case.bound))
+                    Demand::of_prime(case, q).and_then(|demand| LucasNode::root(demand, case.bound))
                 {
                     cutter.add_node(tree, &mut vec![DESCENT, q, case.label], &root, window);
                 }
@@ -78,16 +84,16 @@ fn step(q: f64) -> usize {
 }
 
 /// A node's product, its number of cofactors and its last prime.
-fn sizes(node: &Node) -> [f64; 3] {
+fn sizes(node: &LucasNode) -> [f64; 3] {
     [node.product, node.cofactors.len(), node.least.into()].map(|x| x as f64)
 }
 
-impl CostTree for Tree {
-    type Node = Node;
+impl CostTree for CaseTree {
+    type Node = LucasNode;
 
-    fn weight(&self, node: &Node) -> Weight {
+    fn weight(&self, node: &LucasNode) -> Weight {
         let [m, terms, least] = sizes(node);
-        let Some(plan) = self.expansion(node, Purpose::Forecast) else {
+        let Some(plan) = self.expansion(node, PlanPurpose::Forecast) else {
             let seconds = self.prices.scan_seconds(Scan::Cofactors, terms);
             return Weight { seconds, feared_seconds: seconds };
         };
@@ -95,21 +101,21 @@ impl CostTree for Tree {
         Weight { seconds, feared_seconds: seconds.max(plan.seconds) }
     }
 
-    fn own_work(&self, node: &Node) -> OwnWork {
-        let plan = self.last_primes(node, node.cofactors, Purpose::Forecast);
+    fn own_work(&self, node: &LucasNode) -> OwnWork {
+        let plan = self.last_primes(node, node.cofactors, PlanPurpose::Forecast);
         let last_block = u64::try_from(node.cofactors.last >> BLOCK_BITS).expect("the bound is in range");
         // Each piece would repeat a gcd.
         OwnWork { seconds: plan.seconds, blocks: if plan.gcds.is_empty() { last_block + 1 } else { 1 } }
     }
 
-    fn children(&self, node: &Node) -> (Range<u64>, impl Fn(f64) -> f64) {
+    fn children(&self, node: &LucasNode) -> (Range<u64>, impl Fn(f64) -> f64) {
         let [m, terms, _] = sizes(node);
         let forecast = self.forecast();
         let solving = |p: f64| self.prices.children_seconds(p) / p / prime_density(p);
         (0..node.children_end(), move |p| forecast.usual_child_seconds(m, terms, p) + solving(p))
     }
 
-    fn child(&self, node: &Node, p: u64) -> Option<Node> {
+    fn child(&self, node: &LucasNode, p: u64) -> Option<LucasNode> {
         if p == node.least { node.repeat(&self.case) } else { node.child(&Demand::of_prime(&self.case, p)?) }
     }
 }

@@ -1,6 +1,6 @@
 //! The exponent of a test a^e ≡ 1 (mod c), as a function of c.
 
-/// It must be below 2^95.
+/// How the exponent follows from the modulus c. The exponent must be below 2^95.
 #[derive(Clone, Copy)]
 pub enum ExponentRule {
     /// This even number. Only a prime c is sure to pass if it should.

@@ -11,7 +11,7 @@ pub const QUEUE: usize = 4 * POWERS * MAX_LANES;
 pub const FULL_BATCH: usize = POWERS * MAX_LANES;
 
 /// Each exponent is x·y − 1.
-pub struct Queue {
+pub struct PowerQueue {
     pub base: u64,
     pub length: usize,
     pub moduli: [f64; QUEUE],
@@ -51,12 +51,12 @@ impl Kernel for FullBatches<'_> {
 }
 
 /// Passes on the place of each test of a queue that passes, and perhaps places beyond its end.
-pub struct Batches<'a> {
-    pub queue: &'a Queue,
+pub struct QueueKernel<'a> {
+    pub queue: &'a PowerQueue,
     pub pass: &'a mut dyn FnMut(usize),
 }
 
-impl Kernel for Batches<'_> {
+impl Kernel for QueueKernel<'_> {
     type Output = ();
 
     fn run<R: Register>(self) {
@@ -66,7 +66,7 @@ impl Kernel for Batches<'_> {
     }
 }
 
-impl Queue {
+impl PowerQueue {
     pub fn new(base: u64) -> Box<Self> {
         Box::new(Self { base, length: 0, moduli: [1.0; QUEUE], x: [1.0; QUEUE], y: [1.0; QUEUE] })
     }

@@ -21,17 +21,17 @@ const PLACES: u64 = 2 * LIMB as u64;
 /// A value for each test, on whole lines of the cache.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Column([u64; WORDS]);
+struct LimbColumn([u64; WORDS]);
 
-const ZEROS: Column = Column([0; WORDS]);
+const ZEROS: LimbColumn = LimbColumn([0; WORDS]);
 
 /// What a step needs of each modulus c.
 struct Moduli {
-    limbs: [Column; 2],
-    /// −1/c modulo 2^31.
-    inverse: Column,
+    limbs: [LimbColumn; 2],
+    /// The value of −1/c modulo 2^31.
+    inverse: LimbColumn,
     /// The limbs of 2^−31 modulo c.
-    fold: [Column; 2],
+    fold: [LimbColumn; 2],
 }
 
 /// The bits that some exponent has, and those that all have.
@@ -96,7 +96,7 @@ pub fn of_two_are_one(moduli: &[u64; WORDS], exponents: &[[u64; WORDS]; 2]) -> (
 
 /// The words of e + 61, whose complement is −e − 62.
 #[inline(always)]
-fn shifted_exponents([lows, highs]: &[[u64; WORDS]; 2]) -> ([Column; 2], Spread) {
+fn shifted_exponents([lows, highs]: &[[u64; WORDS]; 2]) -> ([LimbColumn; 2], Spread) {
     let mut words = [ZEROS; 2];
     let (mut in_any, mut in_all) = ([0; 2], [u64::MAX; 2]);
     for i in 0..WORDS {
@@ -112,7 +112,7 @@ fn shifted_exponents([lows, highs]: &[[u64; WORDS]; 2]) -> ([Column; 2], Spread)
 
 /// 2^s for the s from 0 to 61 that the leading bits give.
 #[inline(always)]
-fn first_residues(moduli: &[u64; WORDS], [lows, highs]: &[Column; 2], steps: u32) -> Column {
+fn first_residues(moduli: &[u64; WORDS], [lows, highs]: &[LimbColumn; 2], steps: u32) -> LimbColumn {
     let mut residues = ZEROS;
     for i in 0..WORDS {
         let leading = match steps {
@@ -152,7 +152,12 @@ impl Moduli {
 
     /// Makes low + high·2^31 congruent to x²/2^31, and doubles it where `doubling` is 1.
     #[inline(always)]
-    fn square(&self, residues: &Column, doubling: impl Fn(usize) -> u64, [lows, highs]: &mut [Column; 2]) {
+    fn square(
+        &self,
+        residues: &LimbColumn,
+        doubling: impl Fn(usize) -> u64,
+        [lows, highs]: &mut [LimbColumn; 2],
+    ) {
         for i in 0..WORDS {
             let x0 = residues.0[i] & MASK;
             let x1 = residues.0[i] >> LIMB;
@@ -166,7 +171,7 @@ impl Moduli {
 
     /// Divides low + high·2^31 by 2^31.
     #[inline(always)]
-    fn reduce(&self, [lows, highs]: &[Column; 2], residues: &mut Column) {
+    fn reduce(&self, [lows, highs]: &[LimbColumn; 2], residues: &mut LimbColumn) {
         for i in 0..WORDS {
             let multiple = mul(lows.0[i], self.inverse.0[i]) & MASK;
             let carry = lows.0[i].wrapping_add(mul(multiple, self.limbs[0].0[i])) >> LIMB;

@@ -3,7 +3,7 @@
 //! Moduli below 2^48 go to the [lanes](super::lanes), and larger ones to the [kernels for words](super::words) or to GMP.
 
 use super::exponent::ExponentRule;
-use super::lanes::{Batches, FULL_BATCH, FullBatches, QUEUE, Queue};
+use super::lanes::{FULL_BATCH, FullBatches, PowerQueue, QUEUE, QueueKernel};
 use super::words::{self, BATCH};
 use crate::arith::{Progression, big};
 use crate::simd::{EXACT, MAX_POWER_MODULUS, SamePower, Simd};
@@ -11,16 +11,16 @@ use crate::simd::{EXACT, MAX_POWER_MODULUS, SamePower, Simd};
 /// Each test carries a label, which comes back with its modulus if it passes.
 pub struct PowerTests<T> {
     simd: Simd,
-    narrow: Box<Queue>,
+    narrow: Box<PowerQueue>,
     wide: words::Tests,
-    /// For each of those two queues.
+    /// The labels of the tests in the narrow queue, and in the wide one.
     narrow_labels: Labels<T>,
     wide_labels: Labels<T>,
     pub passed: Vec<(u128, T)>,
     pub count: u64,
 }
 
-/// Where each run of a queue ends, and its label.
+/// The end of each run of tests in a queue, with the label of that run.
 struct Labels<T>(Vec<(usize, T)>);
 
 impl<T: Copy> Labels<T> {
@@ -38,7 +38,7 @@ impl<T: Copy> PowerTests<T> {
     pub fn new(base: u64, simd: Simd) -> Self {
         Self {
             simd,
-            narrow: Queue::new(base),
+            narrow: PowerQueue::new(base),
             narrow_labels: Labels(Vec::new()),
             wide: words::Tests::new(),
             wide_labels: Labels(Vec::new()),
@@ -47,12 +47,13 @@ impl<T: Copy> PowerTests<T> {
         }
     }
 
-    /// For an odd c > 1.
+    /// Queues the test of an odd c > 1.
     pub fn push(&mut self, c: u128, exponent_rule: ExponentRule, label: T) {
         self.extend(Progression { start: c, step: 0, last: c }, &[0], exponent_rule, label);
     }
 
-    /// For the terms at some positions of a progression of odd numbers above 1. Positions are below 2^31.
+    /// Queues the tests of the terms at some positions of a progression. The terms are odd and above 1, and the positions
+    /// are below 2^31.
     #[inline(always)]
     pub fn extend(
         &mut self,
@@ -118,7 +119,7 @@ impl<T: Copy> PowerTests<T> {
         let mut label = self.narrow_labels.reader();
         // Entries beyond the end are left from earlier.
         let mut pass = move |at: usize| label(at).map(|label| (u128::from(queue.moduli[at] as u64), label));
-        self.simd.run(Batches { queue, pass: &mut |at| self.passed.extend(pass(at)) });
+        self.simd.run(QueueKernel { queue, pass: &mut |at| self.passed.extend(pass(at)) });
         drop(pass);
         self.narrow.length = 0;
         self.narrow_labels.0.clear();

@@ -18,7 +18,7 @@ const CHAINS: usize = 4;
 pub struct Tests {
     pub length: usize,
     pub moduli: [u64; BATCH],
-    /// Their low words, and their high words.
+    /// The low words of the exponents, and their high words.
     exponents: [[u64; BATCH]; 2],
 }
 
@@ -27,7 +27,7 @@ impl Tests {
         Self { length: 0, moduli: [0; BATCH], exponents: [[0; BATCH]; 2] }
     }
 
-    /// For terms of one word.
+    /// Adds the tests of some terms, each of which fits one word.
     #[inline(always)]
     pub fn append(&mut self, terms: Progression, positions: &[u32], exponent_rule: ExponentRule) {
         let Self { length, moduli, exponents: [low, high] } = self;
@@ -60,7 +60,7 @@ impl Tests {
         passed | self.in_chains(base, out_of_range, simd)
     }
 
-    /// The same, for the tests whose bits are set.
+    /// Runs the tests whose bits are set in `chosen`, in integers, and gives a bit for each that passes.
     fn in_chains(&self, base: u64, mut chosen: u64, simd: Simd) -> u64 {
         let mut passed = 0;
         while chosen != 0 {
@@ -83,7 +83,7 @@ impl Tests {
     }
 }
 
-/// For pairs of a modulus and an exponent.
+/// Whether the power of the base is 1, for each pair of a modulus and an exponent.
 #[inline(always)]
 fn are_one(base: u64, tests: [(u64, u128); CHAINS]) -> [bool; CHAINS] {
     let moduli = tests.map(|(c, _)| Montgomery::new(c));

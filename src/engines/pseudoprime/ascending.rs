@@ -7,7 +7,7 @@ use ethnum::U256;
 
 use super::strengthened::strengthened;
 use crate::arith::{self, Progression, Sign, big};
-use crate::engines::ascent::{Ascent, Factor, Rule};
+use crate::engines::ascent::{Ascent, AscentRule, Factor};
 use crate::engines::bases::Bases;
 use crate::simd::Simd;
 use crate::spec::{Row, Spec};
@@ -25,7 +25,7 @@ struct OrderModuli {
     has_even_rows: bool,
 }
 
-impl Rule for OrderModuli {
+impl AscentRule for OrderModuli {
     fn sign(&self) -> Sign {
         Sign::Plus
     }
@@ -37,7 +37,7 @@ impl Rule for OrderModuli {
         }
         self.bases.for_each_prime(range, |prime, even_order| {
             // n − 1 is even in an odd row. In an even row it is odd, so 2 strikes each prime whose order is even.
-            let odd_order = self.has_even_rows.then(|| self.bases.odd_order(prime, even_order)).flatten();
+            let odd_order = if self.has_even_rows { self.bases.odd_order(prime, even_order) } else { None };
             let modulus = odd_order.unwrap_or(even_order);
             let factor = Factor { prime, modulus, signature: self.bases.signature(prime) };
             (0..self.bases.most_copies(prime)).for_each(|_| visit(factor));

@@ -26,7 +26,7 @@ pub struct SmallPrime {
     pub prime: u64,
     /// A bit for each residue that is a square, 0 apart.
     pub squares: u64,
-    /// Its position among the bases.
+    /// The position of the prime among the bases, if it is one of them.
     pub position: Option<usize>,
     pub divides_a_base: bool,
 }
@@ -49,7 +49,7 @@ impl SmallPrime {
 
 /// Which cofactors are wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Wanted {
+pub enum WantedCofactors {
     /// Primes whose even order divides this.
     Primes {
         order: u128,
@@ -111,7 +111,7 @@ impl Characters {
     }
 
     /// About what share of a progression [`Self::sift`] leaves, if its step is q − 1 for a typical prime q.
-    pub fn share_left(&self, wanted: Wanted) -> f64 {
+    pub fn share_left(&self, wanted: WantedCofactors) -> f64 {
         let share = |has_characters: bool| {
             // All terms pass a prime that divides the step.
             let share = |small: &SmallPrime| {
@@ -122,11 +122,15 @@ impl Characters {
             self.sifting(wanted).map(share).product::<f64>()
                 * if has_characters && self.two.is_some() { 0.5 } else { 1.0 }
         };
-        if wanted == Wanted::Any { share(self.strong) } else { (share(true) + share(self.strong)) / 2.0 }
+        if wanted == WantedCofactors::Any {
+            share(self.strong)
+        } else {
+            (share(true) + share(self.strong)) / 2.0
+        }
     }
 
-    fn sifting(&self, wanted: Wanted) -> impl Iterator<Item = &SmallPrime> + Clone {
-        self.primes.iter().take_while(move |small| wanted != Wanted::Any || small.divides_a_base)
+    fn sifting(&self, wanted: WantedCofactors) -> impl Iterator<Item = &SmallPrime> + Clone {
+        self.primes.iter().take_while(move |small| wanted != WantedCofactors::Any || small.divides_a_base)
     }
 
     /// Emits, among others, the wanted terms whose primes all have the signature, if one is given. The terms are odd, and
@@ -135,7 +139,7 @@ impl Characters {
         &self,
         sifter: &mut Sifter,
         mut terms: Progression,
-        (signature, wanted): (Option<OrderSignature>, Wanted),
+        (signature, wanted): (Option<OrderSignature>, WantedCofactors),
         mut emit: impl FnMut(Progression, &[u32]),
     ) {
         // A spoke's own prime would be lost.
@@ -152,7 +156,7 @@ impl Characters {
         let largest = match wanted {
             _ if self.two.is_none() && self.primes[0].position.is_none() => None,
             _ if signature.is_some() => signature.map(|signature| signature.largest),
-            Wanted::Primes { order } if length > SHORTEST_SPLIT => {
+            WantedCofactors::Primes { order } if length > SHORTEST_SPLIT => {
                 Some(order.trailing_zeros()).filter(|&largest| largest == terms.step.trailing_zeros())
             }
             _ => None,
@@ -162,9 +166,12 @@ impl Characters {
             .map_or(1usize, |largest| 1 << (largest + 1).max(3).saturating_sub(terms.step.trailing_zeros()));
         for start in terms.terms().take(classes) {
             // A bit for each base that is a non-square, where that is known.
-            let non_squares = largest.and_then(|largest| match u128::trailing_zeros(start - 1) > largest {
-                true => Some(0),
-                false => signature.map(|signature| signature.at_largest),
+            let non_squares = largest.and_then(|largest| {
+                if u128::trailing_zeros(start - 1) > largest {
+                    Some(0)
+                } else {
+                    signature.map(|signature| signature.at_largest)
+                }
             });
             // Unknown for a prime that is no base.
             let is_non_square = |position: Option<usize>| match (non_squares, position) {

@@ -7,14 +7,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::descending;
-use super::plain::Plain;
+use super::plain::PlainPseudoprimes;
 use super::tables::Tables;
 use crate::engines::cutting::Cutter;
 use crate::search::{Key, NearMisses, Path, Searcher, Sink, Span, Unit};
 use crate::simd::Simd;
 use crate::spec::{Row, Spec};
 
-/// It comes after those of every engine.
+/// The section of the even rows in the keys. It comes after the sections of every engine.
 const SECTION: u64 = 10;
 
 /// Rough seconds for a prime, and for a cofactor.
@@ -24,13 +24,13 @@ const COFACTOR: f64 = 1e-8;
 pub struct WithEven {
     odd: Arc<dyn Searcher>,
     tables: Tables,
-    plain: Plain,
+    plain: PlainPseudoprimes,
 }
 
 impl WithEven {
     pub fn new(odd: Arc<dyn Searcher>, spec: &Spec, simd: Simd) -> Self {
         let tables = Tables::for_even_rows(spec, simd);
-        Self { odd, plain: Plain::new(spec, tables.bound), tables }
+        Self { odd, plain: PlainPseudoprimes::new(spec, tables.bound), tables }
     }
 
     /// The second largest primes that can occur.

@@ -9,17 +9,17 @@ use crate::simd::Simd;
 const WIDTH: usize = 32;
 
 /// An odd p divides x exactly when x·p⁻¹ modulo 2^32 is at most the largest quotient.
-struct Block {
+struct DivisorBlock {
     primes: [u32; WIDTH],
     inverses: [u32; WIDTH],
     most_quotients: [u32; WIDTH],
 }
 
-/// They go a little beyond 2^16.
-static BLOCKS: LazyLock<Vec<Block>> = LazyLock::new(|| {
+/// The primes for trial division, in blocks. They go a little beyond 2^16.
+static BLOCKS: LazyLock<Vec<DivisorBlock>> = LazyLock::new(|| {
     let primes: Vec<u32> = OddPrimes::new(0..(1 << 16) + 2000).map(|p| p as u32).collect();
     let inverse = |p: u32| arith::inverse(p.into(), 1 << 32).expect("p is odd") as u32;
-    let block = |&primes: &[u32; WIDTH]| Block {
+    let block = |&primes: &[u32; WIDTH]| DivisorBlock {
         primes,
         inverses: primes.map(inverse),
         most_quotients: primes.map(|p| u32::MAX / p),
@@ -59,7 +59,9 @@ fn divide(mut rest: u32, primes: &mut Vec<u128>) {
             hits &= hits - 1;
         }
     }
-    primes.extend((rest > 1).then_some(u128::from(rest)));
+    if rest > 1 {
+        primes.push(u128::from(rest));
+    }
 }
 
 #[cfg(test)]

@@ -13,7 +13,7 @@ use crate::engines::bases::Bases;
 use crate::search::{NearMiss, Span};
 use crate::spec::{Row, Spec};
 
-/// With fewer independent bases a table has rows enough.
+/// Near misses are compared from this many independent bases on. With fewer, a table has rows enough.
 const FEWEST_BASES: usize = 3;
 
 /// The largest (r − 1)/(q − 1) of a pair.
@@ -25,14 +25,14 @@ pub const SMOOTH_POWERS: [u64; 3] = [27, 25, 49];
 /// The sorts of near miss in which the first one or two bases are ℓ-th powers modulo q.
 const POWERS: [&str; 2] = ["where the first base is a power", "where the first two bases are powers"];
 
-pub struct Definition {
+pub struct NearMissDefinition {
     bases: Bases,
     bound: u128,
     orders: OrderBound,
     has_pairs: bool,
 }
 
-impl Definition {
+impl NearMissDefinition {
     pub fn new(spec: &Spec, bound: u128) -> Option<Self> {
         let bases = Bases::new(spec);
         (bases.independent.len() >= FEWEST_BASES).then(|| Self {
@@ -90,7 +90,7 @@ fn has_symbols_of_a_pair(base: u64, q: u64, r: u128) -> bool {
 
 /// What the engine meets in one span.
 pub struct Log<'a> {
-    pub definition: &'a Definition,
+    pub definition: &'a NearMissDefinition,
     span: &'a Span,
     found: RefCell<BTreeSet<NearMiss>>,
     /// The roots whose orders it computed one by one, as the plain search does. There is no screening to check.
@@ -98,17 +98,17 @@ pub struct Log<'a> {
 }
 
 impl<'a> Log<'a> {
-    pub fn new(definition: &'a Definition, span: &'a Span) -> Self {
+    pub fn new(definition: &'a NearMissDefinition, span: &'a Span) -> Self {
         Self { definition, span, found: RefCell::default(), unscreened: RefCell::default() }
     }
 
-    /// For a cofactor c of M that has passed to the first base.
+    /// Notes a cofactor c of M that has passed the test to the first base.
     pub fn note_cofactor(&self, m: u128, c: u128) {
         let pair = u64::try_from(m).ok().and_then(|q| self.definition.pair(q, c, self.span));
         self.found.borrow_mut().extend(pair);
     }
 
-    /// For a prime that screening has kept.
+    /// Notes a prime that screening has kept.
     pub fn note_exception(&self, q: u64) {
         self.found.borrow_mut().extend(self.definition.square(q));
     }

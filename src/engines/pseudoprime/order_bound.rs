@@ -26,7 +26,7 @@ struct Threshold {
 pub struct OrderBound(Vec<Threshold>);
 
 impl OrderBound {
-    /// For primes below `end`.
+    /// Makes the bound for the primes below `end`.
     pub fn new(independent: &[u64], end: u128) -> Self {
         let levels = STEPS * (end.ilog2() + 1);
         let stride = (SCALE / STEPS / 2) as usize;

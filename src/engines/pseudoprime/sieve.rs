@@ -12,7 +12,7 @@ use crate::arith::{self, OddPrimes};
 use crate::engines::bases::Bases;
 use crate::engines::cutting::Cutter;
 use crate::search::{Key, Path, Searcher, Sink, Span, Unit};
-use crate::shared_table::{SharedTable, Source};
+use crate::shared_table::{Ingredients, SharedTable};
 use crate::spec::{FactorCounts, Row, Spec};
 
 const SECTION: u64 = 0;
@@ -20,18 +20,18 @@ const SECTION: u64 = 0;
 /// Odd numbers in a segment, nine bytes each: it fits the second-level cache.
 const SEGMENT: u64 = 1 << 16;
 
-/// For each integer, on a Zen 5 core at 10^9.
+/// The seconds for each integer, on a Zen 5 core at 10^9.
 const SECONDS: f64 = 4.5e-9;
 
 pub struct RangeSieve {
     bound: u64,
     factors: FactorCounts,
     bases: Bases,
-    powers: SharedTable<Vec<Power>>,
+    powers: SharedTable<Vec<PrimePower>>,
 }
 
 /// A power q of an odd prime p ≤ √B.
-struct Power {
+struct PrimePower {
     p: u64,
     q: u64,
     /// q·m can be a pseudoprime only if m ≡ 1 modulo this even number, and never if there is none.
@@ -52,8 +52,8 @@ impl RangeSieve {
         }
     }
 
-    fn powers(&self) -> &[Power] {
-        let source = Source {
+    fn powers(&self) -> &[PrimePower] {
+        let source = Ingredients {
             name: "primes with their orders",
             range: 0..self.bound.isqrt() + 1,
             piece_width: 1 << 16,
@@ -70,7 +70,7 @@ impl RangeSieve {
                 while let Some(q) = next.filter(|&q| q < self.bound) {
                     let period = kills(period, q).then_some(period);
                     next = period.and(q.checked_mul(p));
-                    powers.push(Power { p, q, period });
+                    powers.push(PrimePower { p, q, period });
                 }
             }
             powers
@@ -80,7 +80,7 @@ impl RangeSieve {
     /// The composites that the orders allow among `length` odd numbers from `start`.
     fn survivors(&self, start: u64, length: usize) -> Vec<u64> {
         let (mut marks, mut smooth) = (vec![0u8; length], vec![1; length]);
-        for &Power { p, q, period } in self.powers() {
+        for &PrimePower { p, q, period } in self.powers() {
             // The positions of q·m with m ≡ 1 modulo a period, other than the prime itself.
             let least = start.div_ceil(q).max(if q == p { 2 } else { 1 });
             let positions = |period: u64| {

@@ -11,7 +11,7 @@ pub const SCAN: f64 = 14e-9;
 const SHARED: f64 = 8.0;
 const DEPTH: usize = 4;
 
-pub struct Subtrees<F> {
+pub struct SubtreeCosts<F> {
     /// The chance that two primes share a group.
     same_group_chance: f64,
     /// The cost of expanding a node with some number of cofactors, apart from its children.
@@ -19,7 +19,7 @@ pub struct Subtrees<F> {
     children: Option<CostGrid>,
 }
 
-impl<F: Fn(f64) -> f64> Subtrees<F> {
+impl<F: Fn(f64) -> f64> SubtreeCosts<F> {
     pub fn new(tables: &Tables, expansion: F) -> Self {
         let mut model = Self { same_group_chance: tables.same_group_chance(), expansion, children: None };
         for _ in 0..DEPTH {

@@ -47,13 +47,19 @@ fn random_lists_of_bases_equal_brute_force() {
         vec![9, 25, 49],
     ];
     let random = [(); 8].map(|()| (0..rng.usize(1..4)).map(|_| rng.u64(2..100)).collect::<Vec<u64>>());
-    let composites: Vec<u64> = (9..BOUND).step_by(2).filter(|&n| !arith::is_prime(n)).collect();
+    let least_prime = |n: u64| (3..).step_by(2).find(|p| n.is_multiple_of(*p)).unwrap();
+    let composites: Vec<(u64, u64)> =
+        (9..BOUND).step_by(2).filter(|&n| !arith::is_prime(n)).map(|n| (n, least_prime(n))).collect();
     for mut bases in fixed.into_iter().chain(random) {
         bases.sort_unstable();
         bases.dedup();
-        let fermat =
-            composites.iter().copied().filter(|&n| bases.iter().all(|&base| power(base, n - 1, n) == 1));
-        let fermat: Vec<Row> = fermat.map(|n| Row::new(arith::factor(n))).collect();
+        // The test modulo the least prime p of n is short, and most numbers fail it.
+        let passes = |&&(n, p): &&(u64, u64)| {
+            bases.iter().all(|&base| power(base, (n - 2) % (p - 1) + 1, p) == 1)
+                && bases.iter().all(|&base| power(base, n - 1, n) == 1)
+        };
+        let fermat: Vec<Row> =
+            composites.iter().filter(passes).map(|&(n, _)| Row::new(arith::factor(n))).collect();
         let strong = fermat
             .iter()
             .filter(|row| bases.iter().all(|&base| is_strong(row.n.as_u64(), base)))

@@ -19,20 +19,20 @@ pub struct Character {
     pub sign: i8,
 }
 
-struct Tables {
+struct SymbolTables {
     symbols: Vec<i8>,
-    /// 1/(64·x) modulo p.
+    /// For each x, the inverse of 64·x modulo p.
     inverses: Vec<u8>,
     /// For the signs −1, 0 and 1: bit b of word j says whether 64·j + b meets the condition. A block more than one
     /// period lets any word start a block.
     words: [Vec<u64>; 3],
 }
 
-/// By prime.
-static TABLES: LazyLock<Vec<Option<Tables>>> = LazyLock::new(|| {
+/// The tables of each small prime, at the index of that prime.
+static TABLES: LazyLock<Vec<Option<SymbolTables>>> = LazyLock::new(|| {
     let mut all: Vec<_> = (0..CHARACTER_LIMIT).map(|_| None).collect();
     for p in OddPrimes::new(0..CHARACTER_LIMIT) {
-        all[p as usize] = Some(Tables::new(p));
+        all[p as usize] = Some(SymbolTables::new(p));
     }
     all
 });
@@ -41,7 +41,7 @@ fn meets(symbol: i8, sign: i8) -> bool {
     if sign == 0 { symbol != 0 } else { symbol == sign }
 }
 
-impl Tables {
+impl SymbolTables {
     fn new(p: u64) -> Self {
         let symbols: Vec<i8> = (0..p).map(|x| jacobi(x, p)).collect();
         let words = |sign: i8| {
@@ -62,13 +62,13 @@ impl Tables {
 /// The Jacobi symbol of x modulo an odd prime below [`CHARACTER_LIMIT`].
 #[inline(always)]
 pub fn small_symbol(x: u128, p: u64) -> i8 {
-    Tables::of(p).symbols[residue(x, p) as usize]
+    SymbolTables::of(p).symbols[residue(x, p) as usize]
 }
 
 impl Character {
     #[inline(always)]
     fn words(self, sign_of_step: i8) -> &'static [u64] {
-        &Tables::of(self.prime).words[(1 + self.sign * sign_of_step) as usize]
+        &SymbolTables::of(self.prime).words[(1 + self.sign * sign_of_step) as usize]
     }
 
     #[inline(always)]
@@ -76,7 +76,7 @@ impl Character {
         meets(small_symbol(x, self.prime), self.sign)
     }
 
-    /// The same condition as a spoke, if its prime is small enough for one.
+    /// The condition as a spoke, if its prime is small enough for one.
     #[inline(always)]
     pub fn as_spoke(self) -> Option<Spoke> {
         let allowed = || self.words(1)[0] & ((1 << self.prime) - 1);
@@ -86,7 +86,7 @@ impl Character {
     /// A reader of its verdicts on progressions whose step has the residue `advance`, which is not 0.
     #[inline(always)]
     pub(super) fn reader(self, advance: u64) -> CharacterReader {
-        let tables = Tables::of(self.prime);
+        let tables = SymbolTables::of(self.prime);
         let words = self.words(tables.symbols[advance as usize]);
         CharacterReader {
             words,

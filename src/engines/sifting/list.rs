@@ -26,14 +26,14 @@ pub fn terms_of_byte(byte: u8, first: u32, step: u32) -> [u32; 8] {
 }
 
 /// Collects the positions `first` + `turn`·i below `length`, for the bits i that are set in blocks.
-pub struct List<'a> {
+pub struct PositionList<'a> {
     positions: &'a mut [u32; CAPACITY],
     count: usize,
     turn: u32,
     length: u32,
 }
 
-impl<'a> List<'a> {
+impl<'a> PositionList<'a> {
     #[inline(always)]
     pub fn new(positions: &'a mut [u32; CAPACITY], turn: u32, length: u32) -> Self {
         Self { positions, count: 0, turn, length }
@@ -49,7 +49,7 @@ impl<'a> List<'a> {
         &self.positions[..std::mem::take(&mut self.count)]
     }
 
-    /// By a table, with no branch on the bits.
+    /// Adds the positions of a block with many bits. It uses a table, and no branch on the bits.
     #[inline(always)]
     pub fn add_dense(&mut self, block: &[u64; BLOCK], first: u32) {
         let bytes = block.map(u64::to_le_bytes);

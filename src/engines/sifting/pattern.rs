@@ -44,14 +44,15 @@ fn multiples(step: u64, p: u64) -> impl Iterator<Item = u64> {
 /// Eight words in one line of the cache, since loads that straddle two cost twice as much.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Line([u64; 8]);
+struct CacheLine([u64; 8]);
 
 /// The p bits of `verdicts` over and over. They repeat after p lines; one more lets any line start a block.
-fn lines(verdicts: u64, p: u64) -> Arc<[Line]> {
+fn lines(verdicts: u64, p: u64) -> Arc<[CacheLine]> {
     let mut repeated = u128::from(verdicts);
     let mut length = p;
     while length < 128 {
-        (repeated, length) = (repeated | repeated << length, 2 * length);
+        repeated |= repeated << length;
+        length *= 2;
     }
     let mut words = [0; SLOTS + 8];
     words
@@ -59,7 +60,8 @@ fn lines(verdicts: u64, p: u64) -> Arc<[Line]> {
         .zip(multiples(residue(64, p), p))
         .for_each(|(word, term)| *word = (repeated >> term) as u64);
     (0..8).for_each(|word| words[p as usize + word] = words[word]);
-    let line = |word: u64| Line(*words[word as usize % SLOTS..].first_chunk().expect("there are eight more"));
+    let line =
+        |word: u64| CacheLine(*words[word as usize % SLOTS..].first_chunk().expect("there are eight more"));
     multiples(residue(8, p), p).map(line).chain([line(0)]).collect()
 }
 
@@ -69,16 +71,16 @@ pub struct Pattern {
     spoke: Spoke,
     /// A term times this is the line that it starts, modulo p.
     to_line: u64,
-    lines: Arc<[Line]>,
+    lines: Arc<[CacheLine]>,
 }
 
 impl Pattern {
-    /// For a step whose residue `advance` is not 0.
+    /// Makes the pattern of a spoke, for a step whose residue `advance` is not 0.
     pub fn new(spoke: Spoke, advance: u64) -> Self {
         Self::with_lines(spoke, advance, lines)
     }
 
-    fn with_lines(spoke: Spoke, advance: u64, lines: impl FnOnce(u64, u64) -> Arc<[Line]>) -> Self {
+    fn with_lines(spoke: Spoke, advance: u64, lines: impl FnOnce(u64, u64) -> Arc<[CacheLine]>) -> Self {
         let p = spoke.prime;
         let verdicts = multiples(advance, p)
             .enumerate()
@@ -90,20 +92,20 @@ impl Pattern {
 
     /// A reader of the pattern from the term x < 2^58 on.
     #[inline(always)]
-    pub fn reader(&self, x: u64) -> Reader<'_> {
-        let mut reader = Reader { lines: &self.lines, place: 0 };
+    pub fn reader(&self, x: u64) -> PatternReader<'_> {
+        let mut reader = PatternReader { lines: &self.lines, place: 0 };
         reader.move_to(self, x);
         reader
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Reader<'a> {
-    lines: &'a [Line],
+pub struct PatternReader<'a> {
+    lines: &'a [CacheLine],
     place: usize,
 }
 
-impl Reader<'_> {
+impl PatternReader<'_> {
     /// Goes to the term x < 2^58 of its pattern.
     #[inline(always)]
     pub fn move_to(&mut self, pattern: &Pattern, x: u64) {
@@ -123,14 +125,14 @@ impl Reader<'_> {
 }
 
 /// The patterns that were used last.
-pub struct Patterns {
+pub struct PatternCache {
     /// Two for each prime and each residue of the step, since a prime's two characters alternate.
     slots: Vec<Option<Pattern>>,
     /// A character gives the same lines for half of all steps. Shared, they stay in the first-level cache.
-    shared: HashMap<(u64, u64), Arc<[Line]>>,
+    shared: HashMap<(u64, u64), Arc<[CacheLine]>>,
 }
 
-impl Patterns {
+impl PatternCache {
     pub fn new() -> Self {
         Self { slots: vec![None; SLOTS * SLOTS], shared: HashMap::new() }
     }

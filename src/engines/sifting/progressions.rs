@@ -4,8 +4,8 @@
 //! for each prime. A long progression is first split by the most selective primes, as on a wheel. Loads set the speed.
 
 use super::character::Character;
-use super::list::{CAPACITY, List, PAGE};
-use super::pattern::{BLOCK, BLOCK_TERMS, Pattern, Patterns, Reader, SLOTS, residue};
+use super::list::{CAPACITY, PAGE, PositionList};
+use super::pattern::{BLOCK, BLOCK_TERMS, Pattern, PatternCache, PatternReader, SLOTS, residue};
 use super::wheel::{SPOKE_LIMIT, Spoke};
 use crate::arith::Progression;
 use crate::simd::Simd;
@@ -32,7 +32,7 @@ pub fn cost(length: f64) -> f64 {
 
 /// A spoke as one progression meets it: the residues of its start and its step.
 #[derive(Clone, Copy)]
-struct Condition {
+struct SpokeCondition {
     spoke: Spoke,
     start: u64,
     advance: u64,
@@ -40,8 +40,8 @@ struct Condition {
 
 pub struct Sifter {
     simd: Simd,
-    patterns: Patterns,
-    conditions: Vec<Condition>,
+    patterns: PatternCache,
+    conditions: Vec<SpokeCondition>,
     /// The conditions whose primes are too large for spokes, each with the residues of the start and the step.
     characters: Vec<(Character, u64, u64)>,
     /// The positions in one turn of the wheel that it allows.
@@ -51,7 +51,7 @@ pub struct Sifter {
 
 impl Sifter {
     pub fn new(simd: Simd) -> Self {
-        let patterns = Patterns::new();
+        let patterns = PatternCache::new();
         Self {
             simd,
             patterns,
@@ -85,7 +85,7 @@ impl Sifter {
         self.sift_by_both(terms, spokes, characters, emit);
     }
 
-    /// It leaves out the characters that could be spokes.
+    /// Sifts by some spokes and some characters. It leaves out the characters that could be spokes.
     #[inline(always)]
     fn sift_by_both(
         &mut self,
@@ -115,13 +115,13 @@ impl Sifter {
         }
     }
 
-    /// Returns whether any term may be allowed.
+    /// Sets up the conditions of some spokes, and tells whether any term may be allowed.
     fn set_conditions(&mut self, terms: Progression, spokes: impl Iterator<Item = Spoke>) -> bool {
         self.conditions.clear();
         for spoke in spokes {
             let (start, advance) = (residue(terms.start, spoke.prime), residue(terms.step, spoke.prime));
             if advance != 0 {
-                self.conditions.push(Condition { spoke, start, advance });
+                self.conditions.push(SpokeCondition { spoke, start, advance });
             } else if spoke.allowed >> start & 1 == 0 {
                 return false;
             }
@@ -129,7 +129,7 @@ impl Sifter {
         true
     }
 
-    /// Returns whether any term may be allowed.
+    /// Sets up some characters, and tells whether any term may be allowed.
     fn set_characters(&mut self, terms: Progression, characters: &[Character]) -> bool {
         self.characters.clear();
         for &character in characters.iter().filter(|character| character.prime >= SPOKE_LIMIT) {
@@ -149,7 +149,7 @@ impl Sifter {
         let mut taken = 0;
         self.classes.clear();
         self.classes.push(0);
-        for &Condition { spoke: Spoke { prime, allowed }, start, advance } in &self.conditions {
+        for &SpokeCondition { spoke: Spoke { prime, allowed }, start, advance } in &self.conditions {
             if turn * prime * SHORTEST_CLASS > length || 4 * u64::from(allowed.count_ones()) > 3 * prime {
                 break;
             }
@@ -163,17 +163,18 @@ impl Sifter {
                 }
             }
             self.classes.drain(..earlier);
-            (turn, taken) = (turn * prime, taken + 1);
+            turn *= prime;
+            taken += 1;
         }
         self.conditions.drain(..taken);
         turn
     }
 
-    /// Returns about how many terms of a block the conditions that are kept allow.
+    /// Drops the conditions that do not pay. It returns about how many terms of a block the others allow.
     fn drop_idle_conditions(&mut self) -> f64 {
         let mut left = BLOCK_TERMS as f64;
         let mut useful = 0;
-        for (index, Condition { spoke, .. }) in self.conditions.iter().enumerate() {
+        for (index, SpokeCondition { spoke, .. }) in self.conditions.iter().enumerate() {
             let excluded = spoke.prime - u64::from(spoke.allowed.count_ones());
             if excluded == 1 && left < LEAST_REMOVED * spoke.prime as i64 as f64 {
                 break;
@@ -184,7 +185,7 @@ impl Sifter {
         // A selective spoke is never left out.
         if self.conditions[useful..]
             .iter()
-            .all(|Condition { spoke, .. }| u64::from(spoke.allowed.count_ones()) + 1 >= spoke.prime)
+            .all(|SpokeCondition { spoke, .. }| u64::from(spoke.allowed.count_ones()) + 1 >= spoke.prime)
         {
             self.conditions.truncate(useful);
         }
@@ -196,10 +197,10 @@ impl Sifter {
     fn sift_classes(&mut self, length: u64, turn: u64, mut emit: impl FnMut(&[u32])) {
         let is_dense = self.drop_idle_conditions() > SPARSE;
         let mut slots = [0; SLOTS / 3];
-        for (slot, Condition { spoke, advance, .. }) in slots.iter_mut().zip(&self.conditions) {
+        for (slot, SpokeCondition { spoke, advance, .. }) in slots.iter_mut().zip(&self.conditions) {
             *slot = self.patterns.slot(*spoke, residue((advance * turn).into(), spoke.prime));
         }
-        let mut readers: Vec<(&Pattern, Reader<'_>)> = Vec::with_capacity(SLOTS / 3);
+        let mut readers: Vec<(&Pattern, PatternReader<'_>)> = Vec::with_capacity(SLOTS / 3);
         for &slot in &slots[..self.conditions.len()] {
             readers.push((self.patterns.at(slot), self.patterns.at(slot).reader(0)));
         }
@@ -207,12 +208,12 @@ impl Sifter {
         for &(character, _, advance) in &self.characters {
             character_readers.push(character.reader(residue((advance * turn).into(), character.prime)));
         }
-        let mut list = List::new(&mut self.positions, turn as u32, length as u32);
+        let mut list = PositionList::new(&mut self.positions, turn as u32, length as u32);
         let mut page = [[0; BLOCK]; PAGE];
         let mut firsts = [0; PAGE];
         let mut filled = 0;
         for &class in &self.classes {
-            for ((pattern, reader), Condition { start, advance, .. }) in
+            for ((pattern, reader), SpokeCondition { start, advance, .. }) in
                 readers.iter_mut().zip(&self.conditions)
             {
                 reader.move_to(pattern, start.wrapping_add(advance.wrapping_mul(class)));

@@ -10,7 +10,7 @@ use crate::engines::powers::{ExponentRule, PowerTests};
 use crate::simd::Simd;
 use crate::spec::{Criterion, Family, Row, Spec};
 
-pub struct Definition {
+pub struct DirectTest {
     spec: Spec,
     /// The ε of Korselt's criterion, for a kind that is defined by it.
     sign: Option<Sign>,
@@ -19,7 +19,7 @@ pub struct Definition {
     allowed: AllowedPrimes,
 }
 
-impl Definition {
+impl DirectTest {
     pub fn new(spec: &Spec) -> Self {
         Self {
             spec: spec.clone(),

@@ -17,16 +17,16 @@ use crate::engines::cutting::Cutter;
 use crate::search::{Key, Path, Searcher, Sink, Span, Unit};
 use crate::simd::Simd;
 use crate::spec::{Row, Spec};
-use definition::Definition;
-use sieve::{SEGMENT, Sieve};
+use definition::DirectTest;
+use sieve::{SEGMENT, WindowSieve};
 
 const SECTION: u64 = 0;
 
 pub struct ShortRange {
     numbers: Range<u128>,
-    definition: Definition,
+    definition: DirectTest,
     simd: Simd,
-    sieve: OnceLock<Sieve>,
+    sieve: OnceLock<WindowSieve>,
 }
 
 impl ShortRange {
@@ -39,7 +39,7 @@ impl ShortRange {
     pub fn new(spec: &Spec, simd: Simd) -> Self {
         let numbers = Self::numbers_of(spec);
         assert!(numbers.end <= Self::MAX_BOUND && Self::takes(spec));
-        Self { numbers, definition: Definition::new(spec), simd, sieve: OnceLock::new() }
+        Self { numbers, definition: DirectTest::new(spec), simd, sieve: OnceLock::new() }
     }
 
     /// Whether a table within the engine's limit has a range that is short enough.
@@ -63,8 +63,8 @@ impl ShortRange {
         self.width() as f64 * self.definition.seconds_per_number(self.numbers.end)
     }
 
-    fn sieve(&self) -> &Sieve {
-        self.sieve.get_or_init(|| Sieve::new(&self.definition, self.width()))
+    fn sieve(&self) -> &WindowSieve {
+        self.sieve.get_or_init(|| WindowSieve::new(&self.definition, self.width()))
     }
 
     /// The numbers of a range that may be rows.
@@ -112,6 +112,6 @@ impl Searcher for ShortRange {
     }
 
     fn table_bytes(&self) -> u64 {
-        Sieve::MOST_BYTES
+        WindowSieve::MOST_BYTES
     }
 }

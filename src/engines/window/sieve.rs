@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::definition::Definition;
+use super::definition::DirectTest;
 use crate::arith::OddPrimes;
 
 /// The integers in a segment. A byte for each odd one fits the second-level cache.
@@ -16,21 +16,21 @@ const WIDTH_PER_PRIME: u64 = 16;
 
 struct Siever {
     prime: u32,
-    /// It is even. None says that no multiple of the prime is a row.
+    /// The even modulus of the prime, or None if no multiple of the prime is a row.
     modulus: Option<u32>,
 }
 
-pub struct Sieve {
+pub struct WindowSieve {
     sievers: Vec<Siever>,
     /// Whether even numbers can be rows. They are not sieved.
     keeps_even: bool,
 }
 
-impl Sieve {
+impl WindowSieve {
     /// About the most memory that a sieve and a segment take.
     pub const MOST_BYTES: u64 = 16 * SEGMENT as u64;
 
-    pub fn new(definition: &Definition, width: u64) -> Self {
+    pub fn new(definition: &DirectTest, width: u64) -> Self {
         let primes = OddPrimes::new(0..(width / WIDTH_PER_PRIME).min(SEGMENT as u64));
         let sievers =
             primes.map(|p| Siever { prime: p as u32, modulus: definition.modulus(p).map(|m| m as u32) });

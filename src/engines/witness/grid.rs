@@ -16,7 +16,7 @@ use crate::simd::Simd;
 const WORDS: usize = 8;
 const MASK_BITS: usize = 64 * WORDS;
 
-type Mask = [u64; WORDS];
+type BaseMask = [u64; WORDS];
 
 /// A target with more classes than this is left to the test of the survivors.
 const MOST_CLASSES: usize = 160;
@@ -38,7 +38,7 @@ pub struct Grid {
 }
 
 /// The classes of a grid's edges for one target.
-struct Classes {
+struct PowerClasses {
     of_u: Vec<u8>,
     of_v: Vec<u8>,
     /// For each class of u, the classes of v that make a liar of it.
@@ -55,7 +55,7 @@ struct Numbering {
 impl Numbering {
     const FREE: u8 = u8::MAX;
 
-    /// None once there are too many.
+    /// The class of a power, or None once there are too many classes.
     fn class(&mut self, power: u64) -> Option<u8> {
         let mut slot = (power.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 54) as usize;
         while self.places[slot] != Self::FREE {
@@ -70,7 +70,7 @@ impl Numbering {
     }
 }
 
-impl Classes {
+impl PowerClasses {
     fn new(target: Target, products: &Products, primes: &[u64]) -> Option<Self> {
         let powers = Powers::new(target.n);
         let mut numbering = Numbering { powers: Vec::new(), places: [Numbering::FREE; 1024] };
@@ -89,13 +89,13 @@ impl Classes {
     }
 
     /// Appends a mask for each class of u, with the v of a chunk that make a witness of it.
-    fn add_masks(&self, chunk: usize, masks: &mut Vec<Mask>) {
+    fn add_masks(&self, chunk: usize, masks: &mut Vec<BaseMask>) {
         let mut members = vec![[0u64; WORDS]; self.lying.len()];
         for (bit, &class) in self.of_v[chunk * MASK_BITS..].iter().take(MASK_BITS).enumerate() {
             members[usize::from(class)][bit / 64] |= 1 << (bit % 64);
         }
         let without =
-            |mask: Mask, &class: &u8| std::array::from_fn(|i| mask[i] & !members[usize::from(class)][i]);
+            |mask: BaseMask, &class: &u8| std::array::from_fn(|i| mask[i] & !members[usize::from(class)][i]);
         masks.extend(self.lying.iter().map(|classes| classes.iter().fold([u64::MAX; WORDS], without)));
     }
 }
@@ -128,11 +128,11 @@ impl Grid {
         let (first, others) = targets.split_at(self.worth_masking(targets));
         let products = Products::up_to(self.last_u);
         let classes: Vec<_> =
-            first.par_iter().map(|&target| Classes::new(target, &products, &self.primes)).collect();
+            first.par_iter().map(|&target| PowerClasses::new(target, &products, &self.primes)).collect();
         let unmasked =
             first.iter().zip(&classes).filter(|(_, classes)| classes.is_none()).map(|(target, _)| target);
         let unmasked: Vec<Powers> = unmasked.chain(others).map(|target| Powers::new(target.n)).collect();
-        let classes: Vec<Classes> = classes.into_iter().flatten().collect();
+        let classes: Vec<PowerClasses> = classes.into_iter().flatten().collect();
         let places = self.places_of_masks(&classes);
 
         let least = AtomicU64::new(u64::MAX);
@@ -152,8 +152,8 @@ impl Grid {
         Some(least.into_inner()).filter(|&least| least < u64::MAX)
     }
 
-    /// For each u in turn, where its mask lies for each target. The place 0 pads each stride, and has a full mask.
-    fn places_of_masks(&self, classes: &[Classes]) -> Vec<[u16; STRIDE]> {
+    /// The place of each target's mask, for each u in turn. The place 0 pads each stride, and has a full mask.
+    fn places_of_masks(&self, classes: &[PowerClasses]) -> Vec<[u16; STRIDE]> {
         let strides = classes.len().div_ceil(STRIDE).max(1);
         let mut places = vec![[0; STRIDE]; strides * self.last_u as usize];
         let mut first = 1;
@@ -166,7 +166,7 @@ impl Grid {
         places
     }
 
-    /// The same as [`Self::least_witness`], by one strong test after another.
+    /// Gives what [`Self::least_witness`] does, by one strong test after another.
     pub fn least_witness_plainly(&self, targets: &[Target]) -> Option<u64> {
         let bases = self.primes.iter().flat_map(|v| (1..=u64::from(self.last_u)).map(move |u| u * v));
         bases.filter(|&base| !targets.iter().any(|target| target.is_fooled_by(base))).min()
@@ -175,7 +175,7 @@ impl Grid {
 
 /// The products of each u and some primes that no mask strikes.
 #[inline(always)]
-fn survivors(masks: &[Mask], places: &[[u16; STRIDE]], last_u: u32, primes: &[u64]) -> Vec<u64> {
+fn survivors(masks: &[BaseMask], places: &[[u16; STRIDE]], last_u: u32, primes: &[u64]) -> Vec<u64> {
     let mut survivors = Vec::new();
     'each_u: for (u, strides) in (1..).zip(places.chunks(places.len() / last_u as usize)) {
         let mut mask = [u64::MAX; WORDS];

@@ -17,7 +17,7 @@ const U_PER_PRIME: usize = 4;
 
 /// A search that can be taken a step at a time.
 pub struct Witness {
-    /// They are sorted by descending share, so that a liar is soon found out.
+    /// The targets are sorted by descending share, so that a liar is soon found out.
     targets: Vec<Target>,
     simd: Simd,
     path: Path,

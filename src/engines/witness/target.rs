@@ -11,7 +11,7 @@ pub struct Target {
 }
 
 impl Target {
-    /// From an odd composite and its primes, by the formula of Monier (1980).
+    /// Makes the target of an odd composite and its primes. The share is by the formula of Monier (1980).
     pub fn new(n: u64, primes: &[u64]) -> Self {
         let primes = distinct(primes);
         let odd_part = u128::from((n - 1) >> (n - 1).trailing_zeros());

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use super::options::{BasesOptions, Forecast};
-use super::targets::{Sample, Targets, passes_or_skips};
+use super::options::{BasesForecast, BasesOptions};
+use super::targets::{TargetSample, Targets, passes_or_skips};
 use crate::engines::witness::{Target, Witness, usual_seconds};
 use crate::error::{Error, Result};
 use crate::json::{as_string, exact_list};
@@ -38,10 +38,10 @@ pub struct HashedBases {
     /// The test is right for every n below this.
     #[serde(serialize_with = "as_string")]
     pub bound: u128,
-    /// The fixed bases.
+    /// The bases that the test tries first.
     #[serde(with = "exact_list")]
     pub with: Vec<u64>,
-    /// The table.
+    /// The bases of the table, one for each value of the hash.
     #[serde(with = "exact_list")]
     pub bases: Vec<u64>,
 }
@@ -62,7 +62,7 @@ pub fn hashed_bases(
     options: &BasesOptions,
     size: u64,
     control: &Control<'_>,
-) -> Result<(Forecast, HashedBases)> {
+) -> Result<(BasesForecast, HashedBases)> {
     let bound = options.checked_bound()?;
     if !(1..=MOST_BUCKETS).contains(&size) {
         return Err(Error::input(format!("{} is from 1 to 2^24", field("hashed"))).in_field("hashed"));
@@ -71,7 +71,7 @@ pub fn hashed_bases(
     let source = Targets { bound, fixed: &with, table: options.table.as_deref(), speed: &options.speed };
     let sample = source.sample()?;
     let forecast =
-        Forecast { for_targets: source.seconds(&sample)?, for_bases: table_seconds(&sample, size) };
+        BasesForecast { for_targets: source.seconds(&sample)?, for_bases: table_seconds(&sample, size) };
     if options.dry_run {
         return Ok((forecast, HashedBases { bound, with, bases: Vec::new() }));
     }
@@ -94,7 +94,7 @@ pub fn hashed_bases(
 }
 
 /// The weight of a bucket is about normal, and a base takes e^weight tries. So the heaviest buckets decide the cost.
-fn table_seconds(Sample { targets, scale }: &Sample, size: u64) -> f64 {
+fn table_seconds(TargetSample { targets, scale }: &TargetSample, size: u64) -> f64 {
     const STEPS: i32 = 8;
     let moment =
         |power: i32| scale * targets.iter().map(|one| one.weight(1).powi(power)).sum::<f64>() / size as f64;

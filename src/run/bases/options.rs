@@ -49,12 +49,12 @@ impl BasesOptions {
 
 /// The modelled seconds of a search for bases, on one core.
 #[derive(Clone, Copy)]
-pub struct Forecast {
+pub struct BasesForecast {
     pub for_targets: f64,
     pub for_bases: f64,
 }
 
-impl Forecast {
+impl BasesForecast {
     pub fn text(self) -> String {
         let [targets, bases] = [self.for_targets, self.for_bases].map(human_time);
         let bases = if self.for_bases > 1e6 * YEAR {

@@ -1,6 +1,6 @@
 //! Finds one set of bases, and proves it by a search that knows nothing of how it was found.
 
-use super::options::{BasesOptions, Forecast};
+use super::options::{BasesForecast, BasesOptions};
 use super::targets::{MOST_WITHOUT_BASES, Targets};
 use crate::arith::first_primes;
 use crate::engines::witness::{find_set, set_seconds};
@@ -30,7 +30,11 @@ fn fixed_bases(options: &BasesOptions, bound: u128, count: usize) -> Vec<u64> {
 }
 
 /// The forecast of a search for `count` bases, and unless it is a dry run, those bases.
-pub fn base_set(options: &BasesOptions, count: usize, control: &Control<'_>) -> Result<(Forecast, Vec<u64>)> {
+pub fn base_set(
+    options: &BasesOptions,
+    count: usize,
+    control: &Control<'_>,
+) -> Result<(BasesForecast, Vec<u64>)> {
     let bound = options.checked_bound()?;
     let fixed = fixed_bases(options, bound, count);
     let Some(free) = count.checked_sub(fixed.len()).filter(|_| count <= MAX_BASES) else {
@@ -45,7 +49,7 @@ pub fn base_set(options: &BasesOptions, count: usize, control: &Control<'_>) -> 
         return Err(failing(target.n, &fixed).with_advice(advice));
     }
     let for_bases = if free == 0 { 0.0 } else { set_seconds(&sample.targets, sample.scale, free) };
-    let forecast = Forecast { for_targets: source.seconds(&sample)?, for_bases };
+    let forecast = BasesForecast { for_targets: source.seconds(&sample)?, for_bases };
     if options.dry_run {
         return Ok((forecast, Vec::new()));
     }

@@ -32,7 +32,7 @@ pub struct Targets<'a> {
 }
 
 /// The targets below a small bound, and by how much the weight of all is larger.
-pub struct Sample {
+pub struct TargetSample {
     pub targets: Vec<Target>,
     pub scale: f64,
 }
@@ -147,16 +147,17 @@ impl Targets<'_> {
             .in_field("table"))
     }
 
-    /// It takes under a second. Nearly all the weight lies in products of two primes, whose number grows like √B/log² B.
-    pub fn sample(&self) -> Result<Sample> {
+    /// Takes a sample, in under a second. Nearly all the weight lies in products of two primes, whose number grows like
+    /// √B/log² B.
+    pub fn sample(&self) -> Result<TargetSample> {
         let small = self.bound.min(10u128.pow(10 + self.fixed.len().min(5) as u32));
         let growth = |bound: u128| (bound as f64).sqrt() / (bound as f64 + 1.0).ln().powi(2);
         let targets = Targets { bound: small, table: None, ..*self }.all(&Control::none())?;
-        Ok(Sample { targets, scale: growth(self.bound) / growth(small) })
+        Ok(TargetSample { targets, scale: growth(self.bound) / growth(small) })
     }
 
     /// The modelled seconds for getting them.
-    pub fn seconds(&self, sample: &Sample) -> Result<f64> {
+    pub fn seconds(&self, sample: &TargetSample) -> Result<f64> {
         if self.table.is_some() || self.fixed.is_empty() {
             return Ok(sample.scale * sample.targets.len() as f64 * READ_SECONDS);
         }

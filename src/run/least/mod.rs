@@ -19,7 +19,7 @@ use crate::job::{Job, JobOptions, Part};
 use crate::search::{Coverage, Engine, Path, Searcher, Span, Unit};
 use crate::spec::{FactorCounts, Row, Spec};
 use crate::words::{counted, human_time, roughly};
-use steps::Steps;
+use steps::GrowingRanges;
 
 /// A step starts again below a row that it has found, if it has this many modelled seconds left.
 const RESTART_SECONDS: f64 = 0.3;
@@ -28,7 +28,7 @@ const RESTART_SECONDS: f64 = 0.3;
 pub struct Answer {
     /// Their number of factors, if each number of a range was asked for by itself.
     pub factors: Option<u32>,
-    /// Ascending. They are fewer than were wanted only if the table has no more below its bound.
+    /// The rows, ascending. They are fewer than were wanted only if the table has no more below its bound.
     pub rows: Vec<Row>,
     /// The table, with the bound that the user gave.
     pub spec: Spec,
@@ -76,7 +76,7 @@ struct LeastRows<'a, 'm> {
 
 impl LeastRows<'_, '_> {
     fn run(&mut self, spec: &Spec) -> Result<()> {
-        let mut steps = Steps::new(self.options, spec);
+        let mut steps = GrowingRanges::new(self.options, spec);
         while self.rows.len() < self.wanted {
             let Some(job) = steps.next_job()? else { break };
             let (search, units) = units_left(&job, &[]);

@@ -27,18 +27,18 @@ const EMPTY_SECONDS: f64 = 1e-5;
 const MOST_GROWTH: f64 = 30.0;
 const LEAST_EXPONENT: f64 = 0.3;
 
-pub struct Steps<'a> {
+pub struct GrowingRanges<'a> {
     options: &'a JobOptions,
     /// The table, with the user's own start and bound.
     spec: &'a Spec,
     /// Every number below this has been searched.
     start: U256,
-    /// Where the step that is running ends, or the next one should.
+    /// The end of the step that is running, or else of the next one.
     end: U256,
-    last: Option<Step>,
+    last: Option<FinishedStep>,
 }
 
-impl<'a> Steps<'a> {
+impl<'a> GrowingRanges<'a> {
     pub fn new(options: &'a JobOptions, spec: &'a Spec) -> Self {
         let start = spec.conditions.from.unwrap_or_default();
         Self { options, spec, start, end: start.saturating_add(FIRST_WIDTH.into()), last: None }
@@ -64,7 +64,7 @@ impl<'a> Steps<'a> {
 
     /// Whether a step that the model gives so many seconds should run. If not, the next job is a shorter one.
     pub fn accepts(&mut self, seconds: f64) -> bool {
-        let step = Step { width: self.width_to(self.end), seconds };
+        let step = FinishedStep { width: self.width_to(self.end), seconds };
         let Some(last) = self.last else { return true };
         if seconds < TOLERANCE * last.wanted_next() || step.width < 2.0 * last.width {
             return true;
@@ -75,7 +75,7 @@ impl<'a> Steps<'a> {
 
     /// Notes that the step is done, and what the model says that it cost.
     pub fn finish(&mut self, seconds: f64) {
-        let step = Step { width: self.width_to(self.end), seconds };
+        let step = FinishedStep { width: self.width_to(self.end), seconds };
         let exponent = self.last.map_or(1.0, |last| exponent(last, step));
         self.last = Some(step);
         self.start = self.end;
@@ -99,13 +99,13 @@ impl<'a> Steps<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Step {
-    /// It counts from the user's start.
+struct FinishedStep {
+    /// The width of the range, counted from the user's start.
     width: f64,
     seconds: f64,
 }
 
-impl Step {
+impl FinishedStep {
     /// The seconds that the next step should take.
     fn wanted_next(self) -> f64 {
         (COST_GROWTH * self.seconds).max(LEAST_SECONDS)
@@ -118,7 +118,7 @@ impl Step {
 }
 
 /// The power of the width like which the cost grows from one step to another.
-fn exponent(first: Step, second: Step) -> f64 {
+fn exponent(first: FinishedStep, second: FinishedStep) -> f64 {
     let cost_ratio = second.seconds.max(EMPTY_SECONDS) / first.seconds.max(EMPTY_SECONDS);
     (cost_ratio.ln() / (second.width / first.width).ln()).max(LEAST_EXPONENT)
 }

@@ -10,7 +10,7 @@ const NEARLY_DONE: f64 = 0.1;
 /// The root hears at most this many reports in a second, however many ranks there are.
 const MOST_REPORTS: f64 = 4000.0;
 
-/// Where a rank stands. Costs are the model's seconds.
+/// How far a rank has come. Costs are the model's seconds.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Standing {
     pub done: f64,

@@ -9,13 +9,13 @@ use crate::run::world::{Seat, Trouble};
 
 /// What the root knows of a rank. Times are on the root's clock.
 #[derive(Clone, Default)]
-struct Record {
+struct RankRecord {
     report: Report,
     heard_at: Duration,
     ordered: Gifts,
 }
 
-impl Record {
+impl RankRecord {
     fn is_up_to_date(&self) -> bool {
         self.report.gifts == self.ordered
     }
@@ -23,8 +23,8 @@ impl Record {
 
 pub struct Lead {
     seat: Seat,
-    members: Vec<Record>,
-    /// Those of the reports, with the transfers that have been ordered since.
+    members: Vec<RankRecord>,
+    /// The standings that the ranks have reported, with the transfers that have been ordered since.
     standings: Vec<Standing>,
     next_balance: Duration,
 }
@@ -33,7 +33,7 @@ impl Lead {
     pub fn new(seat: Seat) -> Self {
         Self {
             seat,
-            members: vec![Record::default(); seat.size as usize],
+            members: vec![RankRecord::default(); seat.size as usize],
             standings: vec![Standing::default(); seat.size as usize],
             next_balance: Duration::ZERO,
         }
@@ -77,7 +77,7 @@ impl Lead {
 
     /// What the root has heard from each rank.
     pub fn progress(&self, now: Duration) -> Vec<RankProgress> {
-        let of_member = |member: &Record| RankProgress {
+        let of_member = |member: &RankRecord| RankProgress {
             done: member.report.standing.done,
             unsaved: member.report.unsaved,
             speed: member.report.standing.speed,

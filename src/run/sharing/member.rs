@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::board;
 use super::lead::Lead;
 use super::message::{Gifts, Message, Report};
-use super::queue::Queue;
+use super::queue::UnitQueue;
 use crate::run::world::{Post, ROOT, Seat, Trouble};
 use crate::search::Unit;
 
@@ -52,9 +52,9 @@ enum Phase {
 
 pub struct Member {
     seat: Seat,
-    queue: Arc<Queue>,
+    queue: Arc<UnitQueue>,
     threads: u64,
-    /// On the root alone.
+    /// The leading of the other ranks, which only the root does.
     pub lead: Option<Lead>,
     phase: Phase,
     done: f64,
@@ -70,7 +70,7 @@ pub struct Member {
 }
 
 impl Member {
-    pub fn new(seat: Seat, queue: Arc<Queue>, threads: u64) -> Self {
+    pub fn new(seat: Seat, queue: Arc<UnitQueue>, threads: u64) -> Self {
         Self {
             seat,
             queue,

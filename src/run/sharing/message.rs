@@ -10,19 +10,19 @@ pub const MOST_GIFT_UNITS: u64 = 1 << 12;
 
 #[derive(Serialize, Deserialize)]
 pub enum Message {
-    /// To the root. A rank sends no other until it is `Heard`, so none pile up.
+    /// A rank reports to the root. It sends no other report until it is `Heard`, so none pile up.
     Report(Report),
     Heard,
-    /// From the root: send up to so many units to a rank.
+    /// The root orders a rank to send up to so many units to another.
     Give {
         taker: u64,
         units: u64,
     },
     /// The answer to that, even if it is empty.
     Gift(Vec<Unit>),
-    /// To the root: this rank has been told to stop.
+    /// A rank tells the root that it has been asked to stop.
     Stopping,
-    /// From the root: all is done, or all are to stop.
+    /// The root says that all work is done, or that all ranks are to stop.
     End,
 }
 

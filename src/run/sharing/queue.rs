@@ -7,12 +7,12 @@ use super::board::Standing;
 use crate::run::claim::Units;
 use crate::search::Unit;
 
-pub struct Queue {
-    state: Mutex<State>,
+pub struct UnitQueue {
+    state: Mutex<QueueState>,
     refilled: Condvar,
 }
 
-struct State {
+struct QueueState {
     waiting: Units,
     /// What is left of the unit that was begun last.
     pieces: VecDeque<Unit>,
@@ -22,15 +22,20 @@ struct State {
     is_closed: bool,
 }
 
-impl Queue {
+impl UnitQueue {
     pub fn new(waiting: Units) -> Arc<Self> {
-        let state =
-            State { waiting, pieces: VecDeque::new(), begun_count: 0, begun_cost: 0.0, is_closed: false };
+        let state = QueueState {
+            waiting,
+            pieces: VecDeque::new(),
+            begun_count: 0,
+            begun_cost: 0.0,
+            is_closed: false,
+        };
         Arc::new(Self { state: Mutex::new(state), refilled: Condvar::new() })
     }
 
     /// A thread that panics is reported by its pool.
-    fn lock(&self) -> MutexGuard<'_, State> {
+    fn lock(&self) -> MutexGuard<'_, QueueState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -12,7 +12,7 @@ use super::message::MOST_GIFT_UNITS;
 const ROUNDS: f64 = 1000.0;
 
 #[derive(Default)]
-struct Rank {
+struct SimulatedRank {
     /// Relative to the machine on which the units were timed.
     speed: f64,
     /// The modelled cost and the real seconds of each unit.
@@ -26,7 +26,7 @@ struct Rank {
     free_at: f64,
 }
 
-impl Rank {
+impl SimulatedRank {
     fn push(&mut self, unit: (f64, f64)) {
         self.waiting_cost += unit.0;
         self.waiting.push_back(unit);
@@ -64,7 +64,7 @@ pub fn efficiency(units: &[(f64, f64)], ranks: u64, speed_of: impl Fn(u64) -> f6
 
     let mut now = 0.0;
     while team.iter().any(|rank| !rank.waiting.is_empty()) {
-        let mut heard: Vec<Standing> = team.iter().map(Rank::standing).collect();
+        let mut heard: Vec<Standing> = team.iter().map(SimulatedRank::standing).collect();
         team.iter_mut().for_each(|rank| rank.run(now, now + round));
         now += round;
         for transfer in board::balance(&mut heard, MOST_GIFT_UNITS, |_| true) {
@@ -80,10 +80,10 @@ pub fn efficiency(units: &[(f64, f64)], ranks: u64, speed_of: impl Fn(u64) -> f6
 }
 
 /// The first claims, with heavy units in front as in a run.
-fn deal(units: &[(f64, f64)], ranks: u64, speed_of: impl Fn(u64) -> f64) -> Vec<Rank> {
+fn deal(units: &[(f64, f64)], ranks: u64, speed_of: impl Fn(u64) -> f64) -> Vec<SimulatedRank> {
     let claimants = 0..ranks.min(units.len() as u64);
-    let mut team: Vec<Rank> =
-        claimants.map(|rank| Rank { speed: speed_of(rank), ..Rank::default() }).collect();
+    let mut team: Vec<SimulatedRank> =
+        claimants.map(|rank| SimulatedRank { speed: speed_of(rank), ..SimulatedRank::default() }).collect();
     for (rank, &unit) in (0..team.len()).cycle().zip(units) {
         team[rank].push(unit);
     }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::board;
 use super::member::Member;
 use super::message::Message;
-use super::queue::Queue;
+use super::queue::UnitQueue;
 use crate::error::Result;
 use crate::run::claim::Claim;
 use crate::run::control::Watcher;
@@ -27,10 +27,10 @@ pub struct Team<'a> {
     world: &'a World,
     mail: Mail<'a>,
     member: Member,
-    queue: Arc<Queue>,
+    queue: Arc<UnitQueue>,
     pool: Pool,
     clock: Clock,
-    /// On the root alone.
+    /// The display of progress, which only the root has.
     progress: Option<Progress<'a>>,
     next_progress: Duration,
 }
@@ -45,7 +45,7 @@ impl<'a> Team<'a> {
         watcher: Option<Watcher<'a>>,
     ) -> Result<Self> {
         let progress = world.is_root().then(|| Progress::start(&claim, beacon, watcher));
-        let queue = Queue::new(claim.units);
+        let queue = UnitQueue::new(claim.units);
         let source = Arc::clone(&queue);
         let cutter = Arc::clone(search);
         let pieces = std::iter::from_fn(move || source.take(|unit| cutter.pieces(unit)));
@@ -69,7 +69,9 @@ impl<'a> Team<'a> {
     pub fn poll(&mut self) -> Result<Option<Finished>> {
         let finished = self.pool.poll()?;
         let now = self.clock.read();
-        finished.iter().for_each(|finished| self.member.finish(&finished.unit));
+        if let Some(finished) = &finished {
+            self.member.finish(&finished.unit);
+        }
         self.member.poll(now, &self.mail).map_err(|trouble| self.world.error_of(trouble))?;
         if let Some((progress, lead)) = self.progress.as_mut().zip(self.member.lead.as_ref())
             && now >= self.next_progress

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use super::member::Member;
 use super::message::Message;
-use super::queue::Queue;
+use super::queue::UnitQueue;
 use crate::error::Result;
 use crate::run::claim::Units;
-use crate::run::world::{Call, Meeting, Post, ROOT, Seat, Trouble};
+use crate::run::world::{Meeting, MeetingMessage, Post, ROOT, Seat, Trouble};
 use crate::search::{Span, Unit};
 use crate::testing::{cases, rng};
 
@@ -70,7 +70,7 @@ enum Event {
 struct Rank {
     seat: Seat,
     member: Member,
-    queue: Arc<Queue>,
+    queue: Arc<UnitQueue>,
     speed: f64,
     /// The piece that it is running, and when that ends.
     running: Option<(Unit, Duration)>,
@@ -90,7 +90,7 @@ struct Outcome {
 struct Run {
     ranks: Vec<Rank>,
     messages: RefCell<Network<Message>>,
-    calls: RefCell<Network<Call>>,
+    calls: RefCell<Network<MeetingMessage>>,
     finished: Vec<u32>,
     perfect_seconds: f64,
 }
@@ -105,7 +105,7 @@ impl Run {
         let cost: f64 = claims.iter().map(Units::cost).sum();
         let new_rank = |(rank, claim)| {
             let seat = Seat { rank, size, patience: PATIENCE };
-            let queue = Queue::new(claim);
+            let queue = UnitQueue::new(claim);
             let member = Member::new(seat, Arc::clone(&queue), 1);
             let speed = [0.3, 1.0, 1.0, 2.0][rng.usize(..4)];
             Rank { seat, member, queue, speed, running: None, meeting: None, has_left: false }

@@ -10,12 +10,12 @@ use serde::{Deserialize, Serialize};
 use super::post::{Post, ROOT, Seat, Trouble};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub enum Call {
-    /// To the root.
+pub enum MeetingMessage {
+    /// A rank tells the root that it has arrived.
     Arrived,
-    /// From the root: it is alive, and the wait goes on.
+    /// The root says that it is alive, and that the wait goes on.
     Wait,
-    /// From the root: all have arrived.
+    /// The root says that all ranks have arrived.
     Go,
 }
 
@@ -29,27 +29,27 @@ pub fn pause_between_signs(seat: Seat) -> Duration {
 /// One rank's part in one meeting. Its times count from its own arrival.
 pub struct Meeting {
     seat: Seat,
-    /// On the root, the ranks that have arrived.
+    /// The ranks that have arrived, which only the root knows.
     arrived: Vec<u64>,
     /// When the root last gave a sign.
     last_sign: Duration,
 }
 
 impl Meeting {
-    pub fn arrive(seat: Seat, post: &impl Post<Call>) -> Self {
+    pub fn arrive(seat: Seat, post: &impl Post<MeetingMessage>) -> Self {
         if !seat.is_root() {
-            post.send(ROOT, Call::Arrived);
+            post.send(ROOT, MeetingMessage::Arrived);
         }
         Self { seat, arrived: Vec::new(), last_sign: Duration::ZERO }
     }
 
     /// Whether the meeting is over for this rank.
-    pub fn poll(&mut self, now: Duration, post: &impl Post<Call>) -> Result<bool, Trouble> {
+    pub fn poll(&mut self, now: Duration, post: &impl Post<MeetingMessage>) -> Result<bool, Trouble> {
         while let Some((sender, call)) = post.receive()? {
             match call {
-                Call::Arrived => self.arrived.push(sender),
-                Call::Wait => self.last_sign = now,
-                Call::Go => return Ok(true),
+                MeetingMessage::Arrived => self.arrived.push(sender),
+                MeetingMessage::Wait => self.last_sign = now,
+                MeetingMessage::Go => return Ok(true),
             }
         }
         if self.seat.is_root() {
@@ -62,9 +62,9 @@ impl Meeting {
         }
     }
 
-    fn preside(&mut self, now: Duration, post: &impl Post<Call>) -> Result<bool, Trouble> {
+    fn preside(&mut self, now: Duration, post: &impl Post<MeetingMessage>) -> Result<bool, Trouble> {
         if self.arrived.len() as u64 + 1 == self.seat.size {
-            self.arrived.iter().for_each(|&rank| post.send(rank, Call::Go));
+            self.arrived.iter().for_each(|&rank| post.send(rank, MeetingMessage::Go));
             return Ok(true);
         }
         if now > self.seat.patience {
@@ -72,7 +72,7 @@ impl Meeting {
             return Err(Trouble::Silent(missing.expect("not all have arrived")));
         }
         if now - self.last_sign >= pause_between_signs(self.seat) {
-            self.arrived.iter().for_each(|&rank| post.send(rank, Call::Wait));
+            self.arrived.iter().for_each(|&rank| post.send(rank, MeetingMessage::Wait));
             self.last_sign = now;
         }
         Ok(false)

@@ -31,7 +31,7 @@ mod start;
 mod watchdog;
 
 pub use launcher::launcher_rank;
-pub use meeting::{Call, Meeting};
+pub use meeting::{Meeting, MeetingMessage};
 pub use post::{Clock, Post, ROOT, Seat, Trouble};
 
 /// The channels of the meetings, and of the sharing of work.
@@ -54,7 +54,7 @@ pub struct World {
     link: Option<link::Link>,
 }
 
-/// That of `KORSELT_PATIENCE`, if it is set.
+/// How long a rank waits for another. `KORSELT_PATIENCE` can set that.
 pub fn patience() -> Result<Duration> {
     let Some(text) = std::env::var("KORSELT_PATIENCE").ok().filter(|text| !text.is_empty()) else {
         return Ok(DEFAULT_PATIENCE);
@@ -118,7 +118,7 @@ impl World {
         decode(&link.broadcast(message))?
     }
 
-    /// The same for a step that may take hours, such as a merge. The others wait for as long as the root is alive.
+    /// Runs a step on the root that may take hours, such as a merge. The others wait for as long as the root is alive.
     pub fn on_root_at_length<T: Serialize + DeserializeOwned + Send>(
         &self,
         step: impl FnOnce() -> Result<T> + Send,
@@ -141,7 +141,7 @@ impl World {
             while end.recv_timeout(meeting::pause_between_signs(self.seat()))
                 == Err(RecvTimeoutError::Timeout)
             {
-                (1..self.size).for_each(|rank| mail.send(rank, Call::Wait));
+                (1..self.size).for_each(|rank| mail.send(rank, MeetingMessage::Wait));
                 // MPI sends only while it is called. No rank shares work now, so this takes no message.
                 let _ = Post::<()>::receive(&self.mail());
             }
@@ -281,7 +281,7 @@ impl<'a> Mail<'a> {
         Some(received)
     }
 
-    /// Returns once all ranks have arrived here, and no message is on its way.
+    /// Waits until all ranks have arrived here, and drops every message that is on its way.
     ///
     /// No rank sends once it is here, so the messages are gone when as many have been received as were sent.
     pub fn discard_all(&self) {
@@ -297,7 +297,9 @@ impl<'a> Mail<'a> {
 impl<Message: Serialize + DeserializeOwned> Post<Message> for Mail<'_> {
     fn send(&self, rank: u64, message: Message) {
         self.balance.set(self.balance.get().wrapping_add(1));
-        self.world.link.iter().for_each(|link| link.send(self.channel, rank, to_json(&message).as_bytes()));
+        if let Some(link) = &self.world.link {
+            link.send(self.channel, rank, to_json(&message).as_bytes());
+        }
     }
 
     fn receive(&self) -> Result<Option<(u64, Message)>> {

@@ -9,7 +9,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, MatchedReceiveVec, Root, Source};
 
 use super::start::allow_more_open_files;
-use super::watchdog::{Purpose, Watchdog};
+use super::watchdog::{CallPurpose, Watchdog};
 
 pub const ADVICE: &str = "launch with mpirun, or with srun and the --mpi that fits the MPI library";
 
@@ -25,7 +25,7 @@ const PATIENCE_TO_START: u32 = 4;
 const TIME_TO_ABORT: Duration = Duration::from_secs(20);
 
 pub struct Link {
-    /// It is taken only to be finalized.
+    /// MPI's universe. It is taken out only to be finalized.
     universe: Option<Universe>,
     world: SimpleCommunicator,
     watchdog: Watchdog,
@@ -37,7 +37,7 @@ impl Link {
         allow_more_open_files();
         let watchdog = Watchdog::start();
         let start = || mpi::initialize_with_threading(mpi::Threading::Funneled);
-        let (mut universe, _) = watchdog.watch(Purpose::Start, PATIENCE_TO_START * patience, start)?;
+        let (mut universe, _) = watchdog.watch(CallPurpose::Start, PATIENCE_TO_START * patience, start)?;
         universe.set_buffer_size(OUTBOX_BYTES);
         let world = universe.world();
         Some(Self { universe: Some(universe), world, watchdog, patience })
@@ -49,7 +49,7 @@ impl Link {
     }
 
     fn watched<T>(&self, call: impl FnOnce() -> T) -> T {
-        self.watchdog.watch(Purpose::Messages, self.patience, call)
+        self.watchdog.watch(CallPurpose::Messages, self.patience, call)
     }
 
     pub fn broadcast(&self, mut message: Vec<u8>) -> Vec<u8> {
@@ -98,13 +98,13 @@ impl Link {
     }
 
     pub fn abort(&self, code: u8) {
-        self.watchdog.watch(Purpose::End, TIME_TO_ABORT, || self.world.abort(code.into()))
+        self.watchdog.watch(CallPurpose::End, TIME_TO_ABORT, || self.world.abort(code.into()))
     }
 }
 
 impl Drop for Link {
     fn drop(&mut self) {
         let universe = self.universe.take();
-        self.watchdog.watch(Purpose::End, self.patience, || drop(universe));
+        self.watchdog.watch(CallPurpose::End, self.patience, || drop(universe));
     }
 }

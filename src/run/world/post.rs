@@ -11,7 +11,7 @@ pub const ROOT: u64 = 0;
 
 /// One rank's end of the post. The messages from one rank to another arrive in the order in which they were sent.
 pub trait Post<Message> {
-    /// It returns at once, whatever the other rank is doing.
+    /// Sends a message. It returns at once, whatever the other rank is doing.
     fn send(&self, rank: u64, message: Message);
 
     /// A message that has come, with its sender.

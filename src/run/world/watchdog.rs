@@ -17,20 +17,20 @@ const TICK: Duration = Duration::from_millis(50);
 
 /// What a call of MPI is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
+pub enum CallPurpose {
     Start,
     Messages,
     End,
 }
 
 /// A call that is being watched.
-struct Call {
-    purpose: Purpose,
+struct WatchedCall {
+    purpose: CallPurpose,
     allowed: Duration,
     waited: Duration,
 }
 
-pub struct Watchdog(Arc<Mutex<Option<Call>>>);
+pub struct Watchdog(Arc<Mutex<Option<WatchedCall>>>);
 
 impl Watchdog {
     pub fn start() -> Self {
@@ -42,28 +42,28 @@ impl Watchdog {
     }
 
     /// Runs a call, and ends the process if that takes longer than is allowed. The launcher then ends the other ranks.
-    pub fn watch<T>(&self, purpose: Purpose, allowed: Duration, call: impl FnOnce() -> T) -> T {
-        self.set(Some(Call { purpose, allowed, waited: Duration::ZERO }));
+    pub fn watch<T>(&self, purpose: CallPurpose, allowed: Duration, call: impl FnOnce() -> T) -> T {
+        self.set(Some(WatchedCall { purpose, allowed, waited: Duration::ZERO }));
         let result = call();
         self.set(None);
         result
     }
 
-    fn set(&self, call: Option<Call>) {
+    fn set(&self, call: Option<WatchedCall>) {
         if let Ok(mut watched) = self.0.lock() {
             *watched = call;
         }
     }
 }
 
-/// None once the watchdog is gone.
-fn tick(watched: &Weak<Mutex<Option<Call>>>) -> Option<()> {
+/// Looks at the call that is being watched. It gives None once the watchdog is gone.
+fn tick(watched: &Weak<Mutex<Option<WatchedCall>>>) -> Option<()> {
     thread::sleep(TICK);
     check_open_files();
     if let Some(call) = watched.upgrade()?.lock().ok()?.as_mut() {
         let was_early = call.waited < call.allowed / 2;
         call.waited += TICK;
-        if call.purpose == Purpose::Start && was_early && call.waited >= call.allowed / 2 {
+        if call.purpose == CallPurpose::Start && was_early && call.waited >= call.allowed / 2 {
             note_waiting();
         }
         if call.waited > call.allowed {
@@ -73,12 +73,12 @@ fn tick(watched: &Weak<Mutex<Option<Call>>>) -> Option<()> {
     Some(())
 }
 
-impl Call {
+impl WatchedCall {
     fn complaint(&self) -> String {
         let what = match self.purpose {
-            Purpose::Start => "start",
-            Purpose::Messages => "pass a message",
-            Purpose::End => "end the job",
+            CallPurpose::Start => "start",
+            CallPurpose::Messages => "pass a message",
+            CallPurpose::End => "end the job",
         };
         format!(
             "MPI has taken over {} to {what}: a rank other than this one is stuck, or the network is cut; \

@@ -28,9 +28,10 @@ impl Comments {
         {
             return Ok(None);
         }
-        let content = match self.is_open || line.contains(['#', '/']) {
-            true => Cow::Owned(self.without_comments(line)?),
-            false => Cow::Borrowed(line),
+        let content = if self.is_open || line.contains(['#', '/']) {
+            Cow::Owned(self.without_comments(line)?)
+        } else {
+            Cow::Borrowed(line)
         };
         let has_fields = fields(&content).next().is_some();
         Ok(has_fields.then_some(content))
@@ -60,8 +61,10 @@ impl Comments {
 /// The place of the first mark of a comment, or else the length of the text.
 fn start_of_comment(text: &str) -> usize {
     // The slashes of a path or of a link follow a colon, a dot or a letter. A letter may also end a literal.
-    let is_in_path = |at: usize| {
-        text[..at].ends_with(|c: char| ":/.".contains(c) || c.is_alphabetic() && !"uULn".contains(c))
+    let is_in_path = |at: usize| match text[..at].chars().next_back() {
+        Some(':' | '/' | '.') => true,
+        Some('u' | 'U' | 'L' | 'n') | None => false,
+        Some(before) => before.is_alphabetic(),
     };
     let is_mark = |&at: &usize| match &text.as_bytes()[at..] {
         [b'/', b'/' | b'*', ..] => !is_in_path(at),

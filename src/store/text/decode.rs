@@ -12,7 +12,7 @@ use liblzma::bufread::XzDecoder;
 
 use crate::error::{Error, Result};
 
-/// In bytes. A line may hold a whole list.
+/// The most bytes in a line. A line may hold a whole list.
 const MAX_LINE: usize = 1 << 24;
 
 /// Compressed data may give this many bytes, and then this many for each of its own. Tables give fewer than ten.

@@ -25,12 +25,12 @@ choices! {
     }
 }
 
-/// Where the numbers stand in a line.
+/// The part of a line in which its numbers stand.
 #[derive(Clone, Debug, Default)]
 pub enum Frame {
     #[default]
     Bare,
-    /// After a label with these letters, such as `n =` or `a(12):`.
+    /// The numbers follow a label with these letters, such as `n =` or `a(12):`.
     Labelled(String),
     /// In the cells of CSV: the delimiter, and the places of `n` and of any `factors`.
     Columns(char, usize, Option<usize>),
@@ -68,16 +68,19 @@ impl Arrangement {
         if line.numbers.len() < 2 {
             return;
         }
-        match self.extra {
-            Some(Extra::First) => drop(line.numbers.remove(0)),
-            Some(Extra::Second) => drop(line.numbers.remove(1)),
-            Some(Extra::Last) => drop(line.numbers.pop()),
-            None => {}
+        if let Some(extra) = self.extra {
+            let place = match extra {
+                Extra::First => 0,
+                Extra::Second => 1,
+                Extra::Last => line.numbers.len() - 1,
+            };
+            line.numbers.remove(place);
         }
         if self.has_value_last {
             line.numbers.rotate_right(1);
         }
-        if self.has_value_last || self.extra.is_some() && self.layout == Layout::Rows {
+        let had_extra_in_row = self.extra.is_some() && self.layout == Layout::Rows;
+        if self.has_value_last || had_extra_in_row {
             line.is_product = true;
             line.is_multiplied = false;
         }
@@ -115,10 +118,10 @@ impl Frame {
             }
             Self::Bare => text,
         };
-        match any_notation.then(|| expression(text)).flatten() {
-            Some(n) => Ok(Line { number: place, numbers: vec![n], ..Line::default() }),
-            None => Line::parse(place, text),
+        if any_notation && let Some(n) = expression(text) {
+            return Ok(Line { number: place, numbers: vec![n], ..Line::default() });
         }
+        Line::parse(place, text)
     }
 }
 

@@ -13,7 +13,7 @@ pub const MOST_FIELDS: usize = 4 * MAX_DIGITS as usize;
 #[derive(Clone, Debug, Default)]
 pub struct Line {
     pub number: u64,
-    /// With each power written out.
+    /// The numbers of the line, with each power written out.
     pub numbers: Vec<Integer>,
     /// Whether its signs, or the columns of its file, say that it is a number and its factors.
     pub is_product: bool,
@@ -67,9 +67,10 @@ pub fn number(field: &str) -> Result<Integer> {
 
 fn not_a_number(field: &str) -> Error {
     let rounded = field.contains(['e', 'E', '.']) && field.parse::<f64>().is_ok();
-    let cause = match rounded {
-        true => "may have been rounded by a spreadsheet; keep the column as text, with all its digits",
-        false => "is not a whole number in plain digits",
+    let cause = if rounded {
+        "may have been rounded by a spreadsheet; keep the column as text, with all its digits"
+    } else {
+        "is not a whole number in plain digits"
     };
     Error::input(format!("{} {cause}", quote(field)))
 }
@@ -102,7 +103,7 @@ fn ends_with_value(text: &str) -> bool {
     text.rsplit_once('=').is_some_and(|(_, value)| fields(value).count() == 1 && !value.contains('^'))
 }
 
-/// With * and ^ for the other ways of writing products and powers.
+/// Replaces the other ways of writing products and powers by * and ^.
 fn with_plain_signs(text: &str) -> String {
     let signs = [
         ("**", "^"),
@@ -164,10 +165,9 @@ impl Line {
             line.numbers.rotate_right(1);
             line.is_multiplied = false;
         }
-        line.is_product = !line.is_multiplied
-            && (numeric.contains(is_times)
-                || numeric.contains('^') && fields(numeric).any(|field| as_power(field).is_some())
-                || line.multiplies_out());
+        let has_power = numeric.contains('^') && fields(numeric).any(|field| as_power(field).is_some());
+        let has_signs = numeric.contains(is_times) || has_power;
+        line.is_product = !line.is_multiplied && (has_signs || line.multiplies_out());
         Ok(line)
     }
 
@@ -195,7 +195,7 @@ impl Line {
     }
 }
 
-/// None if it is longer than a number may be.
+/// The product of some factors, unless it is longer than a number may be.
 pub fn product(factors: &[Integer]) -> Option<Integer> {
     factors.iter().try_fold(Integer::from(1), |n, p| {
         Some(n * p).filter(|n| n.significant_bits() <= MAX_DIGITS * 10 / 3)

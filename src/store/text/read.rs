@@ -18,7 +18,7 @@ use crate::words::quote;
 /// How to read text.
 #[derive(Clone, Copy, Default)]
 pub struct Reading {
-    /// None leaves it to the file.
+    /// The layout that the user has chosen. None leaves it to the file.
     pub layout: Option<Layout>,
     /// Whether to read all rows first, and give them in order without repeats.
     pub sort: bool,
@@ -30,16 +30,17 @@ pub type Records = Box<dyn Iterator<Item = Result<Record>>>;
 
 /// An error names the stream and the line, and ends the records.
 pub fn read_records(name: String, stream: Box<dyn Read>, reading: Reading, evidence: Evidence) -> Records {
-    let records = Reader::new(name, stream, reading, evidence).and_then(|mut reader| {
+    let records = TextReader::new(name, stream, reading, evidence).and_then(|mut reader| {
         let mut has_ended = false;
         let records = std::iter::from_fn(move || {
             let record = if has_ended { None } else { reader.next().transpose() };
             has_ended = !matches!(record, Some(Ok(_)));
             record
         });
-        Ok::<Records, _>(match reading.sort {
-            true => Box::new(sorted(records.collect::<Result<_>>()?).into_iter().map(Ok)),
-            false => Box::new(records),
+        Ok::<Records, _>(if reading.sort {
+            Box::new(sorted(records.collect::<Result<_>>()?).into_iter().map(Ok))
+        } else {
+            Box::new(records)
         })
     });
     records.unwrap_or_else(|error| Box::new(std::iter::once(Err(error))))
@@ -59,7 +60,7 @@ fn sorted(mut records: Vec<Record>) -> Vec<Record> {
     records
 }
 
-struct Reader {
+struct TextReader {
     name: String,
     texts: Texts,
     reading: Reading,
@@ -77,7 +78,7 @@ struct Reader {
     warned: Vec<&'static str>,
 }
 
-impl Reader {
+impl TextReader {
     fn new(name: String, stream: Box<dyn Read>, reading: Reading, evidence: Evidence) -> Result<Self> {
         Ok(Self {
             texts: Texts::open(&name, stream, reading.any_notation, &evidence)?,
@@ -213,8 +214,9 @@ impl Reader {
             }
         }
         let record = |numbers: Vec<Integer>| Record::new(line.number, numbers, line.claims);
+        let is_no_list = line.is_multiplied || (line.is_product && !is_chosen);
         let fault = match (arrangement.layout, &line.numbers[..]) {
-            (Layout::Numbers, _) if line.is_multiplied || line.is_product && !is_chosen => {
+            (Layout::Numbers, _) if is_no_list => {
                 "the line is a product, but the file is being read as a list of numbers"
             }
             (Layout::Numbers, _) => return Ok(line.numbers.into_iter().map(|n| record(vec![n])).collect()),

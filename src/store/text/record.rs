@@ -26,7 +26,7 @@ pub struct Claims {
 }
 
 impl Record {
-    /// From a number and then its factors.
+    /// Makes the record of a number and then its factors.
     pub fn new(place: u64, numbers: Vec<Integer>, claims: Claims) -> Self {
         let n = (numbers[0].significant_bits() <= 256).then(|| {
             let mut words = [0u128; 2];

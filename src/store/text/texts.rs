@@ -29,19 +29,19 @@ pub fn at_line(error: Error, name: &str, line: u64) -> Error {
 }
 
 impl Texts {
-    /// With `any_notation`, a line may be one expression.
+    /// Starts to read a text. With `any_notation`, a line may be one expression.
     pub fn open(name: &str, bytes: Box<dyn Read>, any_notation: bool, evidence: &Evidence) -> Result<Self> {
         let comments = Rc::default();
         let contents = without_comments(name.to_owned(), bytes, Rc::clone(&comments))?;
 
-        let sample = Sample::take(contents, any_notation);
+        let sample = FirstTexts::take(contents, any_notation);
         let syntax = sniff::syntax(&sample.texts, evidence);
         let pieces = sample.into_stream(0).flat_map(move |text| match text {
             Ok(text) => syntax.pieces(text).into_iter().map(Ok).collect(),
             Err(error) => vec![Err(error)],
         });
 
-        let sample = Sample::take(Box::new(pieces), any_notation);
+        let sample = FirstTexts::take(Box::new(pieces), any_notation);
         let lines: Vec<&str> = sample.texts.iter().map(|text| text.content.as_str()).collect();
         let preamble =
             if sample.starts_with_row { Ok(Preamble::default()) } else { sniff::preamble(&lines, evidence) };
@@ -66,22 +66,23 @@ fn without_comments(
                 kept.borrow_mut().push((place, line.chars().take(KEPT_COMMENTS).collect()));
             }
         }
-        match std::mem::take(&mut comments.is_open) {
-            true => Err(Error::input("a comment that starts with /* never ends").at(&name)),
-            false => Ok(None),
+        if std::mem::take(&mut comments.is_open) {
+            Err(Error::input("a comment that starts with /* never ends").at(&name))
+        } else {
+            Ok(None)
         }
     };
     Ok(Box::new(std::iter::from_fn(move || next().transpose())))
 }
 
 /// The first texts of a stream, and the rest of it.
-struct Sample {
+struct FirstTexts {
     texts: Vec<Text>,
     starts_with_row: bool,
     rest: Stream,
 }
 
-impl Sample {
+impl FirstTexts {
     fn take(mut stream: Stream, any_notation: bool) -> Self {
         let mut texts: Vec<Text> = Vec::new();
         let mut bytes = 0;
@@ -111,5 +112,7 @@ impl Sample {
 fn is_plain_row(text: &str, any_notation: bool) -> bool {
     let is_expression = any_notation && text.starts_with(|c: char| c.is_ascii_digit() || c == '(');
     // A header may start with an empty cell.
-    is_expression || !text.starts_with(',') && Line::parse(0, text).is_ok_and(|line| line.note.is_none())
+    let may_be_header = text.starts_with(',');
+    let has_only_numbers = Line::parse(0, text).is_ok_and(|line| line.note.is_none());
+    is_expression || (has_only_numbers && !may_be_header)
 }

@@ -1,4 +1,4 @@
-//! The formats of `export`.
+//! Writes rows as text, in each format of `export`.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -69,7 +69,7 @@ impl<'a, W: Write> RowWriter<'a, W> {
         Ok(())
     }
 
-    /// Only a b-file shows the index.
+    /// Writes a row. Only a b-file shows the index.
     pub fn write(&mut self, index: u64, row: &Row) -> Result<()> {
         if self.format == Format::Text {
             self.line.clear();

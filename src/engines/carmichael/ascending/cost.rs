@@ -18,14 +18,14 @@ const PREFIX: f64 = 100e-9;
 const CYCLIC: f64 = 0.8;
 
 /// For each number of missing primes from 2 up, the cost below a prefix by its room B/P and its largest prime.
-struct Model(Vec<CostGrid>);
+struct PrefixCosts(Vec<CostGrid>);
 
 pub fn describe(large: &LargeCase) -> impl Fn(&mut Cutter<'_>) {
-    let model = Model::new(large);
+    let model = PrefixCosts::new(large);
     move |cutter| {
         for d in factor_counts(large) {
             cutter.add_node(
-                &Subtrees { model: &model, large },
+                &CostedPrefixes { model: &model, large },
                 &mut vec![d],
                 &Prefix::empty(d),
                 Window::WHOLE,
@@ -34,7 +34,7 @@ pub fn describe(large: &LargeCase) -> impl Fn(&mut Cutter<'_>) {
     }
 }
 
-impl Model {
+impl PrefixCosts {
     fn new(large: &LargeCase) -> Self {
         let mut model = Self(Vec::new());
         for missing in 2..=factor_counts(large).max().unwrap_or(0) as u32 {
@@ -62,12 +62,12 @@ impl Model {
 }
 
 /// The model, for the prefixes of one search.
-struct Subtrees<'a> {
-    model: &'a Model,
+struct CostedPrefixes<'a> {
+    model: &'a PrefixCosts,
     large: &'a LargeCase,
 }
 
-impl CostTree for Subtrees<'_> {
+impl CostTree for CostedPrefixes<'_> {
     type Node = Prefix;
 
     fn weight(&self, prefix: &Prefix) -> Weight {

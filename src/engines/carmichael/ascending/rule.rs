@@ -5,8 +5,8 @@ use std::ops::Range;
 use ethnum::U256;
 
 use crate::arith::{self, OddPrimes, Progression, Sign, big};
-use crate::engines::ascent::{Factor, Rule};
-use crate::engines::carmichael::completion::Divisors;
+use crate::engines::ascent::{AscentRule, Factor};
+use crate::engines::carmichael::completion::DivisorProblem;
 use crate::engines::carmichael::kernels::Completion;
 use crate::engines::carmichael::large::q_over_p_squared;
 use crate::spec::Row;
@@ -36,7 +36,7 @@ impl KorseltModuli {
     }
 }
 
-impl Rule for KorseltModuli {
+impl AscentRule for KorseltModuli {
     fn sign(&self) -> Sign {
         self.sign
     }
@@ -71,7 +71,7 @@ impl Rule for KorseltModuli {
         };
         let [least, most] = [candidates.start, candidates.last.min(of as u128 + 1)].map(|r| r - self.sign);
         let modulus = candidates.step;
-        let problem = Divisors { of: of as u128, residue: least % modulus, modulus, least, most };
+        let problem = DivisorProblem { of: of as u128, residue: least % modulus, modulus, least, most };
         Completion::Auto.solve(&problem, &mut |t| emit(t + self.sign));
     }
 

@@ -5,7 +5,7 @@ use crate::arith::{self, Progression, big};
 /// The problem: all divisors t of `of` with t ≡ `residue` (mod `modulus`) and `least` ≤ t ≤ `most`.
 /// Each solver emits each of them once. `of` and `least` are positive.
 #[derive(Clone, Copy, Debug)]
-pub struct Divisors {
+pub struct DivisorProblem {
     pub of: u128,
     pub residue: u128,
     pub modulus: u128,
@@ -13,7 +13,7 @@ pub struct Divisors {
     pub most: u128,
 }
 
-impl Divisors {
+impl DivisorProblem {
     /// Whether a known divisor is a solution.
     pub fn admits(&self, t: u128) -> bool {
         (self.least..=self.most).contains(&t) && t % self.modulus == self.residue
@@ -33,7 +33,7 @@ impl Divisors {
             .then(|| (g, Self { of, residue, modulus, least: self.least.div_ceil(g), most: self.most / g }))
     }
 
-    /// Section 5.1.
+    /// Finds the divisors by stepping through their progression, as in section 5.1.
     pub fn by_progression(&self, emit: &mut dyn FnMut(u128)) {
         let class = Progression { start: self.residue, step: self.modulus, last: self.of };
         class.within(self.least, self.most).terms().filter(|&t| self.of.is_multiple_of(t)).for_each(emit);
@@ -52,7 +52,7 @@ impl Divisors {
         });
     }
 
-    /// Section 5.5.
+    /// Finds the divisors by factoring, as in section 5.5.
     pub fn by_factoring(&self, emit: &mut dyn FnMut(u128)) {
         let Some((g, reduced)) = self.reduced() else { return };
         let mut list = Vec::new();

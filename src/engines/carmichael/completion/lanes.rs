@@ -25,12 +25,12 @@ const MARGIN: f64 = 1.0 + 1.0 / (1u64 << 40) as f64;
 /// A [`Preproduct`] in each lane.
 #[derive(Clone, Copy)]
 pub struct Preproducts<R> {
-    /// Their product is M.
+    /// Two numbers whose product is M.
     pub halves: [Lanes<R>; 2],
     pub q: Lanes<R>,
     pub lambda: Lanes<R>,
     pub inverse: Lanes<R>,
-    /// At least B/M.
+    /// An upper bound on B/M.
     pub top: Lanes<R>,
 }
 
@@ -130,9 +130,12 @@ pub fn factor_halves<R: Register>(halves: [u64; 2], large: &LargeCase) -> Vec<u1
         let mut untried = large.primes.within(0..rest.isqrt() + 1);
         while let Some(index) = vectorized!(R, simd::first_divisor::<R>(rest, untried, rest.isqrt())) {
             primes.push(untried[index].into());
-            (rest, untried) = (rest / u64::from(untried[index]), &untried[index + 1..]);
+            rest /= u64::from(untried[index]);
+            untried = &untried[index + 1..];
         }
-        primes.extend((rest > 1).then_some(u128::from(rest)));
+        if rest > 1 {
+            primes.push(u128::from(rest));
+        }
     }
     primes
 }

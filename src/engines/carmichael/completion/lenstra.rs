@@ -4,22 +4,22 @@
 use rug::ops::RemRounding;
 use rug::{Complete, Integer};
 
-use super::divisors::Divisors;
+use super::divisors::DivisorProblem;
 use crate::arith;
 
 /// The least m with (m·s)³ > n.
-pub fn least_multiplier(reduced: &Divisors) -> u128 {
+pub fn least_multiplier(reduced: &DivisorProblem) -> u128 {
     arith::root(reduced.of, 3) / reduced.modulus + 1
 }
 
-pub fn divisors(problem: &Divisors, emit: &mut dyn FnMut(u128)) {
+pub fn divisors(problem: &DivisorProblem, emit: &mut dyn FnMut(u128)) {
     let Some((g, reduced)) = problem.reduced() else { return };
     // With m prime to n, a class that is not prime to m holds no divisor.
     let m = (least_multiplier(&reduced)..)
         .find(|&m| arith::gcd(m, reduced.of) == 1)
         .expect("n + 1 is prime to n");
     for residue in (0..m).map(|j| reduced.residue + j * reduced.modulus).filter(|&r| arith::gcd(r, m) == 1) {
-        let class = Divisors { residue, modulus: m * reduced.modulus, ..reduced };
+        let class = DivisorProblem { residue, modulus: m * reduced.modulus, ..reduced };
         let mut found = large_modulus(&class);
         found.sort_unstable();
         found.dedup();
@@ -28,7 +28,7 @@ pub fn divisors(problem: &Divisors, emit: &mut dyn FnMut(u128)) {
 }
 
 /// Divisors of n, with repeats, that include all in the class.
-fn large_modulus(class: &Divisors) -> Vec<u128> {
+fn large_modulus(class: &DivisorProblem) -> Vec<u128> {
     let [n, r, s] = [class.of, class.residue, class.modulus].map(Integer::from);
     let r_inverse = class.residue_inverse();
     let r_prime = Integer::from(class.cofactor_residue());

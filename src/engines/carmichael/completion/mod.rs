@@ -10,6 +10,6 @@ mod preproduct;
 #[cfg(test)]
 mod tests;
 
-pub(super) use divisors::Divisors;
+pub(super) use divisors::DivisorProblem;
 pub(super) use lanes::{Preproducts, complete_lanes, factor_halves};
 pub(super) use preproduct::Preproduct;

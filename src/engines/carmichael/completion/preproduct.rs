@@ -1,6 +1,6 @@
 //! The last prime of one preproduct, by the kernel that the user chose or the cheapest.
 
-use super::divisors::Divisors;
+use super::divisors::DivisorProblem;
 use super::lenstra;
 use crate::engines::carmichael::kernels::Completion;
 use crate::engines::carmichael::large::LargeCase;
@@ -25,13 +25,13 @@ impl Preproduct {
         let Self { m, q, lambda, inverse } = *self;
         let [residue, least, most] =
             [inverse, u128::from(q) + 1, ((large.bound - 1) / m).max(1)].map(|r| r - large.sign);
-        let problem = Divisors { of: m - 1, residue: residue % lambda, modulus: lambda, least, most };
+        let problem = DivisorProblem { of: m - 1, residue: residue % lambda, modulus: lambda, least, most };
         large.kernels.completion.solve(&problem, &mut |t| large.offer_unfactored(m, t + large.sign, sink));
     }
 }
 
 impl Completion {
-    pub(in crate::engines::carmichael) fn solve(self, problem: &Divisors, emit: &mut dyn FnMut(u128)) {
+    pub(in crate::engines::carmichael) fn solve(self, problem: &DivisorProblem, emit: &mut dyn FnMut(u128)) {
         match self {
             _ if problem.progression_steps() <= EASY_STEPS => problem.by_progression(emit),
             Self::Auto => Self::cheapest(problem).solve(problem, emit),
@@ -44,7 +44,7 @@ impl Completion {
     }
 
     /// Compares costs in trial divisions. Pinch's method never beats residue classes, so it is not a candidate.
-    fn cheapest(problem: &Divisors) -> Self {
+    fn cheapest(problem: &DivisorProblem) -> Self {
         /// Rough costs of one run of Lenstra's algorithm, and of factoring a smooth number.
         const LENSTRA: u128 = 2000;
         const FACTORING: u128 = 300;

@@ -57,9 +57,10 @@ pub fn run(window: Window<'_>, large: &LargeCase, sink: &mut Sink) {
         u128::from(q).pow(2).saturating_mul(preproduct) < large.bound
     };
     let roots = window.children_below(large.bound.isqrt() as u64 + 1);
-    let most_child = (large.bound / u128::from(roots.start.max(1)).pow(2)).min(arith::root(large.bound, 3));
+    let room = large.bound / top.product;
+    let most_child = (room / u128::from(roots.start.max(1)).pow(2)).min(arith::root(room, 3));
     let primes = OddPrimes::new(0..roots.end.min(most_child as u64 + 1)).collect();
-    let mut search = Search { large, primes, sink };
+    let mut search = AuditDescent { large, primes, sink };
     if top.primes > 0 && window.holds_node() {
         search.test(&top, 1);
         search.find_last_primes(&top);
@@ -71,14 +72,14 @@ pub fn run(window: Window<'_>, large: &LargeCase, sink: &mut Sink) {
     }
 }
 
-struct Search<'a> {
+struct AuditDescent<'a> {
     large: &'a LargeCase,
-    /// Those that can follow a root of the window.
+    /// The primes that can follow a root of the window.
     primes: Vec<u64>,
     sink: &'a mut Sink,
 }
 
-impl Search<'_> {
+impl AuditDescent<'_> {
     fn visit(&mut self, branch: &Branch, window: Window<'_>) {
         self.sink.count("plain nodes", 1);
         let cofactors = branch.cofactors;
@@ -100,7 +101,7 @@ impl Search<'_> {
         for index in first..end {
             let p = self.primes[index];
             let is_new = !branch.product.is_multiple_of(p.into());
-            let child = is_new.then(|| branch.with(p.into(), self.large.sign)).flatten();
+            let child = if is_new { branch.with(p.into(), self.large.sign) } else { None };
             if let Some((child, window)) = child.zip(window.child(p)) {
                 self.visit(&child, window);
             }

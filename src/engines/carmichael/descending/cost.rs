@@ -39,10 +39,10 @@ const ROOT_LEVEL: usize = 2;
 /// The typical least prime that can divide n beside a given q.
 const FOURTH_PRIME: f64 = 4.0;
 
-pub struct Model {
+pub struct DescentCosts {
     /// For each level, the cost of all children of a node.
     children: Vec<CostGrid>,
-    /// B^(1/8).
+    /// The eighth root of B.
     deep_q: f64,
     /// The share of the work that is left after pruning by the number of factors.
     share: f64,
@@ -50,7 +50,7 @@ pub struct Model {
     prime_shares: PrimeShares,
 }
 
-impl Model {
+impl DescentCosts {
     pub fn new(large: &LargeCase) -> Self {
         let further_factors = large.factors.least.saturating_sub((large.bound.ilog10() / 3).max(3));
         let share = libm::pow(SHARE_PER_FACTOR, further_factors.into());
@@ -91,7 +91,7 @@ impl Model {
         cutter.add_primes(&[DESCENDING], window.children_below(large.q_limit()), cost, |cutter, q| {
             let root = plain::root(q, large).filter(|_| large.allowed.contains(q));
             if let Some((root, window)) = root.zip(window.child(q)) {
-                cutter.add_node(&Subtrees { model: self, large }, &mut vec![DESCENDING, q], &root, window);
+                cutter.add_node(&CostedNodes { model: self, large }, &mut vec![DESCENDING, q], &root, window);
             }
         });
     }
@@ -124,12 +124,12 @@ impl Model {
 }
 
 /// The model, for the nodes of one search.
-struct Subtrees<'a> {
-    model: &'a Model,
+struct CostedNodes<'a> {
+    model: &'a DescentCosts,
     large: &'a LargeCase,
 }
 
-impl CostTree for Subtrees<'_> {
+impl CostTree for CostedNodes<'_> {
     type Node = Node;
 
     fn weight(&self, node: &Node) -> Weight {
@@ -149,8 +149,9 @@ impl CostTree for Subtrees<'_> {
         let weight = self.model.weight(node.q as f64);
         let richer = self.model.children.get(level + ENRICHMENT);
         let shares = self.model.prime_shares;
-        let usual =
-            move |p: f64| shares.beside_another(p) * weight * Model::child(richer, level, cofactors, [p; 2]);
+        let usual = move |p: f64| {
+            shares.beside_another(p) * weight * DescentCosts::child(richer, level, cofactors, [p; 2])
+        };
         (0..three_factors::limit_of_others(node, self.large) + 1, usual)
     }
 

@@ -28,7 +28,8 @@ pub fn prune(node: Node, factors: FactorCounts) -> Option<Node> {
     let mut last = 0;
     let mut room = if needed > 1 { node.top / u128::from(node.q) } else { limit.into() };
     for p in usable.take(needed) {
-        (room, last) = (room / u128::from(last).max(1), p);
+        room /= u128::from(last).max(1);
+        last = p;
         limit = room.min(limit.into()) as u64;
     }
     (limit >= last).then_some(Node { limit, ..node })
@@ -54,7 +55,8 @@ pub fn prune_lanes<R: Register>(nodes: &mut Nodes<Lanes<R>>, factors: FactorCoun
         }
         let takes = wanting & !prime.divides(lambda);
         product = takes.select(product * last, product);
-        (last, needed) = (takes.select(*p as f64, last), needed.add_where(takes, -1.0));
+        last = takes.select(*p as f64, last);
+        needed = needed.add_where(takes, -1.0);
     }
     nodes.limit = nodes.limit.min(nodes.top / product * ROUND_UP);
     nodes.top = (wants_primes & nodes.limit.less(last)).select(0.0, nodes.top);

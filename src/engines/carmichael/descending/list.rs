@@ -11,8 +11,8 @@ const NODES: usize = MOST_SCANNED * MAX_LANES;
 /// Added before rounding, this gives the floor plus one. Very seldom it gives one more, whose n is beyond B.
 const OVER_HALF: f64 = 0.5 + 1e-9;
 
-pub struct List {
-    /// Room for the three columns of a [`Listed`].
+pub struct CofactorList {
+    /// Room for the three columns of a [`ListedCofactors`].
     space: Vec<f64>,
     /// For each node: its number of cofactors plus [`BIAS`], its M, and where its cofactors end.
     counts: [f64; NODES],
@@ -21,24 +21,24 @@ pub struct List {
 }
 
 /// The columns fill whole pairs of vectors. What lies beyond `count` means nothing.
-pub struct Listed<'a> {
+pub struct ListedCofactors<'a> {
     pub cofactors: &'a [f64],
     /// The M of each cofactor, rounded.
     pub products: &'a [f64],
     pub spare: &'a mut [f64],
     pub count: usize,
-    /// Where the cofactors of each node end.
+    /// The end of each node's cofactors in the columns.
     pub ends: &'a [usize],
 }
 
-impl List {
+impl CofactorList {
     pub fn new() -> Self {
         Self { space: Vec::new(), counts: [0.0; NODES], ms: [0.0; NODES], ends: [0; NODES] }
     }
 
     /// Takes [`MOST_SCANNED`] vectors of nodes, each with a cofactor and no more than some thousands.
     #[inline(always)]
-    pub fn fill<R: Register>(&mut self, nodes: PoppedCofactors<'_>) -> Listed<'_> {
+    pub fn fill<R: Register>(&mut self, nodes: PoppedCofactors<'_>) -> ListedCofactors<'_> {
         let Self { counts, ms, .. } = self;
         for index in 0..MOST_SCANNED {
             let Nodes { x, y, lambda, cofactor, top, .. } = Nodes::from_columns(nodes.vector::<R>(index));
@@ -63,7 +63,8 @@ impl List {
             loop {
                 Lanes::<R>::store_progression(first, lambda, &mut cofactors[at..][..run]);
                 products[at..][..run].fill(m);
-                (at, first) = (at + run, first + lambda * run as f64);
+                at += run;
+                first += lambda * run as f64;
                 if at >= end {
                     break;
                 }
@@ -71,7 +72,7 @@ impl List {
         }
         let length = count.next_multiple_of(2 * Lanes::<R>::COUNT);
         let ends = &self.ends[..nodes.count];
-        Listed {
+        ListedCofactors {
             cofactors: &cofactors[..length],
             products: &products[..length],
             spare: &mut spare[..length],

@@ -12,7 +12,7 @@ mod rule;
 mod three_factors;
 mod trial;
 
-pub(super) use cost::Model;
+pub(super) use cost::DescentCosts;
 
 use super::large::{DESCENDING, LargeCase};
 use crate::arith::OddPrimes;
@@ -27,7 +27,7 @@ pub(super) fn run(large: &LargeCase, sections: Window<'_>, path: Path, sink: &mu
     match path {
         Path::Fast => {
             plain::above_roots(window, large, sink);
-            large.kernels.simd.run(Descent { large, window, sink });
+            large.kernels.simd.run(DescentKernel { large, window, sink });
         }
         Path::Plain => audit::run(window, large, sink),
     }
@@ -47,13 +47,13 @@ fn roots<'a>(
         .filter_map(move |(signature, q)| Some((signature, plain::root(q, large)?, window.child(q)?)))
 }
 
-struct Descent<'a> {
+struct DescentKernel<'a> {
     large: &'a LargeCase,
     window: Window<'a>,
     sink: &'a mut Sink,
 }
 
-impl Kernel for Descent<'_> {
+impl Kernel for DescentKernel<'_> {
     type Output = ();
 
     fn run<R: Register>(self) {

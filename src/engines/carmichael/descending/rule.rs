@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::list::List;
+use super::list::CofactorList;
 use super::{factor_counts, lucas, plain, three_factors, trial};
 use crate::arith::Sign;
 use crate::engines::bases::OrderSignature;
 use crate::engines::carmichael::completion::{Preproducts, complete_lanes};
 use crate::engines::carmichael::large::LargeCase;
-use crate::engines::descent::{self, Cofactors, MOST_SCANNED, Node, Nodes, OfferedPrimes, Rule};
+use crate::engines::descent::{self, Cofactors, DescentRule, MOST_SCANNED, Node, Nodes, OfferedPrimes};
 use crate::search::{Sink, Window};
 use crate::simd::{Lanes, Mask, POWERS, Register, vectorized};
 use crate::spec::FactorCounts;
@@ -25,18 +25,18 @@ pub struct Korselt<'a> {
     large: &'a LargeCase,
     least_q: u64,
     sink: &'a mut Sink,
-    list: List,
+    list: CofactorList,
     trials: u64,
     tests: u64,
 }
 
 impl<'a> Korselt<'a> {
     pub fn new(large: &'a LargeCase, least_q: u64, sink: &'a mut Sink) -> Self {
-        Self { large, least_q, sink, list: List::new(), trials: 0, tests: 0 }
+        Self { large, least_q, sink, list: CofactorList::new(), trials: 0, tests: 0 }
     }
 }
 
-impl<'a> Rule<'a> for Korselt<'a> {
+impl<'a> DescentRule<'a> for Korselt<'a> {
     type Group = OrderSignature;
     const HAS_MODULI: bool = false;
     const CLASS_ENDS: &'static [u32] = &trial::CLASS_ENDS;

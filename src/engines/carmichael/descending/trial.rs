@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use super::list::{List, Listed};
+use super::list::{CofactorList, ListedCofactors};
 use crate::arith::OddPrimes;
 use crate::engines::carmichael::completion::factor_halves;
 use crate::engines::carmichael::large::LargeCase;
@@ -30,13 +30,13 @@ pub fn primes(class: usize) -> &'static SmallPrimes {
 pub fn scan<R: Register>(
     class: usize,
     nodes: &mut Cofactors,
-    list: &mut List,
+    list: &mut CofactorList,
     least_q: u64,
     large: &LargeCase,
     sink: &mut Sink,
 ) -> u64 {
     let nodes = nodes.pop_vectors::<R>(MOST_SCANNED);
-    let Listed { cofactors, products, spare: parts, count, ends } = list.fill::<R>(nodes);
+    let ListedCofactors { cofactors, products, spare: parts, count, ends } = list.fill::<R>(nodes);
     primes(class).parts_of::<R>(cofactors, parts);
 
     // A small r may be among the primes. Then c = S, which passes.
@@ -85,7 +85,8 @@ pub fn settle<R: Register>(
             return;
         }
         small.push(u128::from(p));
-        (r, untried) = (r / p, &untried[index + 1..]);
+        r /= p;
+        untried = &untried[index + 1..];
     }
     if r > least_q && passes(r) {
         large.offer(

@@ -6,22 +6,23 @@
 //! Exact for P ≤ 2^31 and candidates below 2^50, which each block checks.
 
 use super::plain;
-use super::preproduct::Preproduct;
+use super::preproduct::CyclicPreproduct;
 use crate::engines::carmichael::kernels::Method;
 use crate::simd::{self, EXACT, Kernel, Lanes, Mask, Modulus, Register, vectorized};
 
-/// In steps of a vector: an inversion, and the divisors of a lane's product. Measured near P = 30000.
+/// The costs of an inversion and of the divisors of a lane's product, in steps of a vector. They were measured near P =
+/// 30000.
 const INVERSION_STEPS: u64 = 6;
 const DIVISOR_STEPS_PER_LANE: u64 = 20;
 
 pub struct PreproductKernel<'a> {
-    pub preproduct: &'a Preproduct,
+    pub preproduct: &'a CyclicPreproduct,
     pub method: Method,
     pub emit: &'a mut dyn FnMut(u64, u64),
 }
 
 /// How to search a block of D: Δ from `least` to `split` directly, and larger ones by q − 1 ≤ `most_cofactor`.
-struct Plan {
+struct BlockPlan {
     least: u64,
     split: u64,
     most_cofactor: u64,
@@ -50,9 +51,10 @@ impl Kernel for PreproductKernel<'_> {
 }
 
 impl PreproductKernel<'_> {
-    fn plan(&self, first: u64, last: u64) -> Plan {
+    fn plan(&self, first: u64, last: u64) -> BlockPlan {
         let (least, most) = self.preproduct.deltas(first, last);
-        let direct = Plan { least, split: most, most_cofactor: 0, steps: most.saturating_sub(least) / first };
+        let direct =
+            BlockPlan { least, split: most, most_cofactor: 0, steps: most.saturating_sub(least) / first };
         if self.method == Method::Cd || direct.steps <= INVERSION_STEPS {
             return direct;
         }
@@ -60,11 +62,11 @@ impl PreproductKernel<'_> {
         let split = self.preproduct.p.clamp(least - 1, most);
         let most_cofactor = self.preproduct.product(last) / (split + 1);
         let steps = (split + 1 - least + most_cofactor) / first + INVERSION_STEPS;
-        if steps < direct.steps { Plan { least, split, most_cofactor, steps } } else { direct }
+        if steps < direct.steps { BlockPlan { least, split, most_cofactor, steps } } else { direct }
     }
 
     #[inline(always)]
-    fn block<R: Register>(&mut self, first: u64, count: u64, plan: &Plan) {
+    fn block<R: Register>(&mut self, first: u64, count: u64, plan: &BlockPlan) {
         let preproduct = self.preproduct;
         let p = Lanes::<R>::splat(self.preproduct.p as f64);
         let d = Modulus::new(Lanes::indices() + first as f64);

@@ -18,7 +18,7 @@ use crate::engines::allowed::AllowedPrimes;
 use crate::engines::cutting::Cutter;
 use crate::search::{Path, Sink, Window};
 use crate::spec::{FactorCounts, Spec};
-use preproduct::Preproduct;
+use preproduct::CyclicPreproduct;
 use three_factors::ThreeFactors;
 
 pub(super) struct Small {
@@ -88,9 +88,9 @@ impl Small {
 
     fn run_loops_on_d(&self, range: Range<u64>, factors: FactorCounts, path: Path, sink: &mut Sink) {
         let is_allowed =
-            |preproduct: &Preproduct| preproduct.primes.iter().all(|&p| self.allowed.contains(p));
+            |preproduct: &CyclicPreproduct| preproduct.primes.iter().all(|&p| self.allowed.contains(p));
         for p in (range.start | 1..range.end).step_by(2) {
-            let Some(preproduct) = Preproduct::new(p, self.bound, factors).filter(is_allowed) else {
+            let Some(preproduct) = CyclicPreproduct::new(p, self.bound, factors).filter(is_allowed) else {
                 continue;
             };
             sink.count("small preproducts", 1);

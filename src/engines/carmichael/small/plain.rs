@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::preproduct::Preproduct;
+use super::preproduct::CyclicPreproduct;
 use crate::arith;
 use crate::engines::carmichael::kernels::Method;
 
 /// Emits (D, Δ) for every D of a range and every Δ that can give a Carmichael number.
-pub fn search(preproduct: &Preproduct, ds: Range<u64>, method: Method, emit: &mut dyn FnMut(u64, u64)) {
+pub fn search(preproduct: &CyclicPreproduct, ds: Range<u64>, method: Method, emit: &mut dyn FnMut(u64, u64)) {
     if method == Method::Cd {
         return ds.for_each(|d| loop_on_c(preproduct, d, emit));
     }
@@ -41,7 +41,7 @@ pub fn search(preproduct: &Preproduct, ds: Range<u64>, method: Method, emit: &mu
     });
 }
 
-fn loop_on_c(preproduct: &Preproduct, d: u64, emit: &mut dyn FnMut(u64, u64)) {
+fn loop_on_c(preproduct: &CyclicPreproduct, d: u64, emit: &mut dyn FnMut(u64, u64)) {
     let square = preproduct.p.pow(2);
     let (least, most) = preproduct.deltas(d, d);
     for c in (square + least).div_ceil(d)..=(square + most) / d {

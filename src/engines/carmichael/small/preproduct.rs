@@ -6,7 +6,7 @@ use crate::arith::{self, big};
 use crate::spec::{FactorCounts, Row};
 
 /// A cyclic P: one that can divide a Carmichael number.
-pub struct Preproduct {
+pub struct CyclicPreproduct {
     pub p: u64,
     pub primes: Vec<u64>,
     /// The largest of the primes, plus one: a lower limit on q − 1.
@@ -14,7 +14,7 @@ pub struct Preproduct {
     bound: Option<u128>,
 }
 
-impl Preproduct {
+impl CyclicPreproduct {
     pub fn new(p: u64, bound: Option<u128>, factors: FactorCounts) -> Option<Self> {
         let primes = arith::factor(p);
         let cyclic = primes.is_sorted_by(|a, b| a < b)
@@ -23,7 +23,7 @@ impl Preproduct {
         wanted.then(|| Self { p, least_q_minus_one: primes[primes.len() - 1] + 1, primes, bound })
     }
 
-    /// Δ(q − 1).
+    /// The product Δ·(q − 1) for a D.
     pub fn product(&self, d: u64) -> u64 {
         (self.p - 1) * (self.p + d)
     }

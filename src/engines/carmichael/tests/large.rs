@@ -50,7 +50,9 @@ fn by_big_integers(large: &LargeCase, primes: &mut Vec<u64>, window: Window<'_>,
         let row = Row::new(primes.iter().map(|&p| u128::from(p)).chain(rest.iter().copied()));
         let has_shape = r > u128::from(q) && s.iter().all(|&p| scan && p < u128::from(smallest));
         let passes = is_korselt(&row, sign);
-        found.extend((has_shape && passes && row.preproduct() >= u128::from(large.crossover)).then_some(row));
+        if has_shape && passes && row.preproduct() >= u128::from(large.crossover) {
+            found.push(row);
+        }
     }
     let end = if scan { 0 } else { smallest.min((top / q).to_u64().unwrap_or(u64::MAX - 1) + 1) };
     for &p in large.primes.within(window.children_below(end)) {
@@ -164,7 +166,7 @@ fn owners(search: &Carmichael, count: usize) -> Vec<(Span, Row)> {
         for (key, row) in known.iter().filter(|(key, _)| unit.span.contains(key)) {
             let window = unit.span.window().child(DESCENDING).unwrap();
             let pieces = Cutter::cut_finely(&unit, |cutter| {
-                descending::Model::new(large).describe(cutter, window, large)
+                descending::DescentCosts::new(large).describe(cutter, window, large)
             });
             owners.extend(
                 pieces

@@ -18,20 +18,20 @@ const FIRST_PRIMES: usize = 11;
 /// The masks of one prime start this many after those of the last. That spreads them over the sets of the cache.
 const STRIDE: usize = 200;
 
-type Mask = [u64; LANES];
+type PairMask = [u64; LANES];
 
 #[inline(always)]
-fn is_empty(mask: Mask) -> bool {
+fn is_empty(mask: PairMask) -> bool {
     mask.iter().fold(0, |union, word| union | word) == 0
 }
 
 /// The *pattern* of a residue of b has a bit for each residue of a with which N is a nonzero square.
-pub struct Patterns {
+pub struct SquarePatterns {
     /// They are listed by sieve prime, by word of the pattern, and by residue of b.
     words: [Vec<[u64; 256]>; SIEVE_PRIMES],
 }
 
-impl Patterns {
+impl SquarePatterns {
     pub fn new(least: i128, sieve: SievePrimes) -> Self {
         let of_prime = |p: u8| {
             let is_square = square_flags(p.into());
@@ -51,16 +51,16 @@ impl Patterns {
 
 /// The masks by sieve prime and by residue of a. The room at the end lets any byte index them without a check.
 #[repr(align(64))]
-pub struct Block([Mask; SIEVE_PRIMES * STRIDE + 256]);
+pub struct MaskBlock([PairMask; SIEVE_PRIMES * STRIDE + 256]);
 
-impl Block {
+impl MaskBlock {
     pub fn new() -> Box<Self> {
         Box::new(Self([[0; LANES]; _]))
     }
 
     /// Makes the masks of up to [`BLOCK`] values of b, by transposing their patterns.
     #[inline(always)]
-    pub fn load(&mut self, patterns: &Patterns, of_b: &[Residues]) {
+    pub fn load(&mut self, patterns: &SquarePatterns, of_b: &[Residues]) {
         for (prime, (masks, patterns)) in self.0.chunks_mut(STRIDE).zip(&patterns.words).enumerate() {
             for (square, words) in masks.as_chunks_mut::<64>().0.iter_mut().zip(patterns) {
                 let square = square.as_flattened_mut();
@@ -101,7 +101,7 @@ impl Block {
     }
 
     #[inline(always)]
-    fn narrow(&self, mut mask: Mask, of_a: &Residues, primes: Range<usize>) -> Mask {
+    fn narrow(&self, mut mask: PairMask, of_a: &Residues, primes: Range<usize>) -> PairMask {
         for prime in primes {
             let allowed = &self.0[STRIDE * prime + usize::from(of_a[prime])];
             mask = std::array::from_fn(|lane| mask[lane] & allowed[lane]);

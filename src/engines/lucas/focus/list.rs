@@ -5,7 +5,7 @@
 //! and for each residue at which a turn can start.
 
 use super::residues::{Residues, SievePrimes, square_flags};
-use super::split::Modulus;
+use super::split::FocusModulus;
 use crate::arith::set_bits;
 
 /// The inner primes allow at most this many classes. The tables of a list then take under a megabyte.
@@ -13,13 +13,13 @@ const MOST_CLASSES: usize = 1 << 14;
 
 /// Values in ascending order.
 #[derive(Default)]
-pub struct Listed {
+pub struct ListedValues {
     pub values: Vec<u64>,
     /// The residues of each value's share of N.
     pub residues: Vec<Residues>,
 }
 
-impl Listed {
+impl ListedValues {
     pub fn count_below(&self, end: u64) -> usize {
         self.values.partition_point(|&value| value < end)
     }
@@ -37,16 +37,16 @@ struct OuterPrime {
 }
 
 /// The x ≥ 0 for which N₀ + stride·x is a nonzero square modulo each prime of a modulus.
-pub struct List {
+pub struct AllowedList {
     stride: i128,
     sieve: SievePrimes,
     turn: u64,
-    classes: Listed,
+    classes: ListedValues,
     outer: Vec<OuterPrime>,
 }
 
-impl List {
-    pub fn new(least: i128, stride: i128, modulus: &Modulus, sieve: SievePrimes) -> Self {
+impl AllowedList {
+    pub fn new(least: i128, stride: i128, modulus: &FocusModulus, sieve: SievePrimes) -> Self {
         let mut turn = 1;
         let mut values = vec![0];
         let mut outer_primes = Vec::new();
@@ -65,15 +65,15 @@ impl List {
         let outer = outer_primes.into_iter().map(|(p, is_allowed)| OuterPrime::new(p, &is_allowed, &values));
         let outer = outer.collect();
         let residues = values.iter().map(|&x| sieve.residues(stride * i128::from(x))).collect();
-        Self { stride, sieve, turn, classes: Listed { values, residues }, outer }
+        Self { stride, sieve, turn, classes: ListedValues { values, residues }, outer }
     }
 
     /// A reader whose first turn holds `start`.
-    pub fn reader(&self, start: u64) -> Reader<'_> {
+    pub fn reader(&self, start: u64) -> TurnReader<'_> {
         let next = start - start % self.turn;
         let [residues, turn_residues] =
             [next, self.turn].map(|x| self.sieve.residues(self.stride * i128::from(x)));
-        Reader { list: self, next, residues, turn_residues, bits: Vec::new() }
+        TurnReader { list: self, next, residues, turn_residues, bits: Vec::new() }
     }
 }
 
@@ -89,8 +89,8 @@ impl OuterPrime {
     }
 }
 
-pub struct Reader<'a> {
-    list: &'a List,
+pub struct TurnReader<'a> {
+    list: &'a AllowedList,
     /// The start of the next turn. Every allowed value below it has been read.
     pub next: u64,
     residues: Residues,
@@ -98,11 +98,11 @@ pub struct Reader<'a> {
     bits: Vec<u64>,
 }
 
-impl Reader<'_> {
+impl TurnReader<'_> {
     /// Appends the allowed values of the next turn.
     #[inline(always)]
-    pub fn read_turn(&mut self, listed: &mut Listed) {
-        let List { classes, sieve, turn, outer, .. } = self.list;
+    pub fn read_turn(&mut self, listed: &mut ListedValues) {
+        let AllowedList { classes, sieve, turn, outer, .. } = self.list;
         let count = classes.values.len();
         self.bits.clear();
         self.bits.resize(count / 64, u64::MAX);

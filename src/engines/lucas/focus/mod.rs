@@ -17,8 +17,8 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use block::{BLOCK, Block, Patterns};
-use list::{List, Listed};
+use block::{BLOCK, MaskBlock, SquarePatterns};
+use list::{AllowedList, ListedValues};
 use residues::{SIEVE_PRIMES, SievePrimes, square_flags};
 use split::Split;
 use squares::Squares;
@@ -54,17 +54,17 @@ pub struct Focus {
     /// The other primes up to the reach, with their nonzero squares.
     last_primes: Vec<(u64, Vec<bool>)>,
     squares: Squares,
-    tables: OnceLock<Tables>,
+    tables: OnceLock<FocusTables>,
 }
 
-struct Tables {
+struct FocusTables {
     /// The lists of a and of b.
-    lists: [List; 2],
-    patterns: Patterns,
+    lists: [AllowedList; 2],
+    patterns: SquarePatterns,
 }
 
 impl Focus {
-    /// None if the reach is too short for the bound.
+    /// The enumeration for a rule, unless the reach is too short for the bound.
     pub fn new(rule: Parameters, bound: u128, reach: u64, simd: Simd) -> Option<Self> {
         let split = Split::new(rule, bound);
         let mut sifted_primes: Vec<u64> = OddPrimes::new(0..reach + 1).collect();
@@ -122,11 +122,11 @@ impl Focus {
 
     #[inline(always)]
     fn sift_in_blocks(&self, places: Range<u64>, visit: &mut dyn FnMut(i128)) {
-        let Tables { lists, patterns } = self.tables();
+        let FocusTables { lists, patterns } = self.tables();
         let mut a_reader = lists[0].reader(self.split.partners(places.start).start);
         let mut b_reader = lists[1].reader(places.start);
-        let [mut a_list, mut b_list] = [Listed::default(), Listed::default()];
-        let mut block = Block::new();
+        let [mut a_list, mut b_list] = [ListedValues::default(), ListedValues::default()];
+        let mut block = MaskBlock::new();
         let mut pairs = Vec::new();
         b_reader.read_turn(&mut b_list);
         b_list.forget_first(b_list.count_below(places.start));
@@ -155,13 +155,13 @@ impl Focus {
         }
     }
 
-    fn tables(&self) -> &Tables {
+    fn tables(&self) -> &FocusTables {
         self.tables.get_or_init(|| {
             let Split { least, moduli, .. } = &self.split;
             let sieve = SievePrimes::new(&self.sifted_primes[self.split.prime_count()..]);
             let lists =
-                [0, 1].map(|side| List::new(*least, self.split.strides()[side], &moduli[side], sieve));
-            Tables { lists, patterns: Patterns::new(*least, sieve) }
+                [0, 1].map(|side| AllowedList::new(*least, self.split.strides()[side], &moduli[side], sieve));
+            FocusTables { lists, patterns: SquarePatterns::new(*least, sieve) }
         })
     }
 

@@ -7,12 +7,12 @@ use super::split::Split;
 use crate::arith::jacobi;
 
 /// Tells for which x the number start + stride·x is a nonzero square modulo a prime.
-struct Condition {
+struct SquareCondition {
     p: u64,
     holds: Vec<bool>,
 }
 
-impl Condition {
+impl SquareCondition {
     fn new(p: u64, start: i128, stride: i128) -> Self {
         let residue = |x: u64| (start + stride * i128::from(x)).rem_euclid(p.into()) as u64;
         Self { p, holds: (0..p).map(|x| jacobi(residue(x), p) == 1).collect() }
@@ -24,7 +24,7 @@ impl Condition {
 }
 
 /// The values in a range that meet all conditions. The first three are looked up together, for speed.
-fn allowed(range: Range<u64>, conditions: &[Condition]) -> impl Iterator<Item = u64> {
+fn allowed(range: Range<u64>, conditions: &[SquareCondition]) -> impl Iterator<Item = u64> {
     let (first, others) = conditions.split_at(conditions.len().min(3));
     let period: u64 = first.iter().map(|condition| condition.p).product();
     let classes: Vec<u64> = (0..period).filter(|&x| first.iter().all(|one| one.allows(x))).collect();
@@ -36,8 +36,8 @@ fn allowed(range: Range<u64>, conditions: &[Condition]) -> impl Iterator<Item = 
 /// Visits each N with its b in a range that is a nonzero square modulo all the primes, which start with those of the split.
 pub fn sift(split: &Split, primes: &[u64], places: Range<u64>, visit: &mut dyn FnMut(i128)) {
     let [a_stride, b_stride] = split.strides();
-    let conditions = |primes: &[u64], start: i128, stride: i128| -> Vec<Condition> {
-        primes.iter().map(|&p| Condition::new(p, start, stride)).collect()
+    let conditions = |primes: &[u64], start: i128, stride: i128| -> Vec<SquareCondition> {
+        primes.iter().map(|&p| SquareCondition::new(p, start, stride)).collect()
     };
     let on_a = conditions(&split.moduli[0].primes, split.least, a_stride);
     let on_b = conditions(&split.moduli[1].primes, split.least, b_stride);

@@ -18,11 +18,11 @@ const LEAST_PARTNERS: u64 = 3000;
 
 /// One of m₁ and m₂.
 #[derive(Clone, Default)]
-pub struct Modulus {
+pub struct FocusModulus {
     pub primes: Vec<u64>,
 }
 
-impl Modulus {
+impl FocusModulus {
     pub fn value(&self) -> u64 {
         self.primes.iter().product()
     }
@@ -39,17 +39,17 @@ pub struct Split {
     pub least: i128,
     pub step: i128,
     pub count: i128,
-    pub moduli: [Modulus; 2],
+    pub moduli: [FocusModulus; 2],
     m1: i128,
     m2: i128,
-    /// 1/m₁ modulo m₂.
+    /// The inverse of m₁ modulo m₂.
     inverse: i128,
 }
 
 /// Deals the first odd primes to m₁ and m₂, so that both get about as many classes.
-fn deal(count: usize) -> [Modulus; 2] {
+fn deal(count: usize) -> [FocusModulus; 2] {
     let primes: Vec<u64> = OddPrimes::new(0..100).take(count).collect();
-    let [mut first, mut second] = [Modulus::default(), Modulus::default()];
+    let [mut first, mut second] = [FocusModulus::default(), FocusModulus::default()];
     for &p in primes.iter().rev() {
         let poorer = if first.square_classes() < second.square_classes() { &mut first } else { &mut second };
         poorer.primes.insert(0, p);
@@ -63,7 +63,7 @@ impl Split {
         let step = if rule == Parameters::Baillie { 8 } else { 2 };
         let least = if rule == Parameters::Selfridge { 1 } else { 1 - bound / step * step };
         let count = (bound - 1 - least).div_euclid(step) + 1;
-        let has_partners = |[first, second]: &[Modulus; 2]| {
+        let has_partners = |[first, second]: &[FocusModulus; 2]| {
             let pairs = U256::new(count.unsigned_abs()) * U256::from(first.square_classes());
             pairs >= U256::from(first.value()) * U256::from(second.value()) * U256::from(LEAST_PARTNERS)
         };

@@ -16,7 +16,7 @@ const LEAST_SPACING: u64 = 1 << 8;
 const MOST_MARKS: u64 = 1 << 23;
 
 pub struct Squares {
-    /// The largest root.
+    /// The largest root of a square below the bound.
     last: u64,
     primes: Vec<u64>,
     spacing: u64,

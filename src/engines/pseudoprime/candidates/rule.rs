@@ -3,7 +3,7 @@
 
 use super::trials::Trials;
 use crate::engines::bases::OrderSignature;
-use crate::engines::descent::{Cofactors, Node, Nodes, OfferedPrimes, Rule};
+use crate::engines::descent::{Cofactors, DescentRule, Node, Nodes, OfferedPrimes};
 use crate::search::{Sink, Window};
 use crate::simd::{Lanes, Mask, POWERS, Register};
 
@@ -17,7 +17,7 @@ pub trait NodeRows {
     /// No smaller cofactor can hold a row.
     fn least_cofactor(&self) -> u64;
 
-    /// See [`Rule::last_primes`].
+    /// Finds the last primes of the nodes in some lanes, for [`DescentRule::last_primes`].
     fn of_lanes<R: Register>(
         &self,
         nodes: &Nodes<Lanes<R>>,
@@ -26,10 +26,10 @@ pub trait NodeRows {
         trials: &mut Trials<'_>,
     );
 
-    /// See [`Rule::last_prime`].
+    /// Finds the last primes of one node, for [`DescentRule::last_prime`].
     fn of_node(&self, node: &Node, window: Window<'_>, signature: OrderSignature, trials: &mut Trials<'_>);
 
-    /// See [`Rule::only_cofactor`].
+    /// Tests the one cofactor of a node, for [`DescentRule::only_cofactor`].
     fn of_only_cofactor(&self, node: &Node, trials: &mut Trials<'_>);
 }
 
@@ -41,7 +41,7 @@ pub struct Orders<'a, E> {
     pub sink: &'a mut Sink,
 }
 
-impl<'a, E: NodeRows> Rule<'a> for Orders<'a, E> {
+impl<'a, E: NodeRows> DescentRule<'a> for Orders<'a, E> {
     type Group = OrderSignature;
     const HAS_MODULI: bool = true;
 

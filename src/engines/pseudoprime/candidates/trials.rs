@@ -5,7 +5,7 @@ use crate::engines::bases::OrderSignature;
 use crate::engines::descent::{self, Cofactors, Nodes};
 use crate::engines::powers::ExponentRule;
 use crate::engines::powers::PowerTests;
-use crate::engines::pseudoprime::characters::Wanted;
+use crate::engines::pseudoprime::characters::WantedCofactors;
 use crate::engines::pseudoprime::factoring::factor;
 use crate::engines::pseudoprime::near_miss::Log;
 use crate::engines::pseudoprime::tables::Tables;
@@ -18,7 +18,7 @@ use crate::spec::Row;
 pub struct Trials<'a> {
     pub tables: &'a Tables,
     pub sifter: Sifter,
-    /// In an audit.
+    /// The log of near misses, which only an audit keeps.
     pub log: Option<&'a Log<'a>>,
     is_shown: &'a dyn Fn(&Row) -> bool,
     /// To the first base, labelled with M, and to the last, labelled with M and its node's limit.
@@ -45,12 +45,17 @@ impl<'a> Trials<'a> {
             return self.try_primes(m, candidates.within(0, split), order, signature);
         }
         let signature = self.tables.screen.bases.strong.then_some(signature);
-        self.try_sifted(m, candidates, (signature, Wanted::Primes { order }), ExponentRule::Fixed(order));
+        self.try_sifted(
+            m,
+            candidates,
+            (signature, WantedCofactors::Primes { order }),
+            ExponentRule::Fixed(order),
+        );
     }
 
     /// Tries every odd cofactor of a progression, or those whose primes may have a signature.
     pub fn try_all(&mut self, m: u128, cofactors: Progression, signature: Option<OrderSignature>) {
-        self.try_sifted(m, cofactors, (signature, Wanted::Any), ExponentRule::ProductLessOne(m));
+        self.try_sifted(m, cofactors, (signature, WantedCofactors::Any), ExponentRule::ProductLessOne(m));
     }
 
     /// Tries one odd cofactor above 1.
@@ -75,7 +80,7 @@ impl<'a> Trials<'a> {
         &mut self,
         m: u128,
         terms: Progression,
-        wanted: (Option<OrderSignature>, Wanted),
+        wanted: (Option<OrderSignature>, WantedCofactors),
         exponent_rule: ExponentRule,
     ) {
         let characters = &self.tables.screen.characters;

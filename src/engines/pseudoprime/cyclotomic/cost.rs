@@ -7,7 +7,7 @@ use super::large::LEAST_TERMS_FOR_FILTER;
 use super::small;
 use crate::arith;
 use crate::engines::cutting::{Cutter, log2};
-use crate::engines::pseudoprime::subtree_cost::{SCAN, Subtrees};
+use crate::engines::pseudoprime::subtree_cost::{SCAN, SubtreeCosts};
 use crate::engines::pseudoprime::tables::Tables;
 
 /// Rough seconds for a root with its order, and for expanding a node.
@@ -29,14 +29,15 @@ pub fn most_units(seconds: f64) -> f64 {
 }
 
 pub fn describe<'a>(tables: &'a Tables, generator: &'a Generator) -> impl Fn(&mut Cutter<'_>) {
-    let subtrees = Subtrees::new(tables, |_| EXPANSION);
+    let subtrees = SubtreeCosts::new(tables, |_| EXPANSION);
     let bound = tables.bound as f64;
     let root = move |r: f64, index: f64| {
         let cofactors = index * bound / r / r;
         let limit = r.min(bound / r);
-        match small::is_scanned(tables, cofactors, limit as u64) {
-            true => ROOT + SCAN * tables.cofactor_share * cofactors,
-            false => ROOT + subtrees.below(cofactors, limit),
+        if small::is_scanned(tables, cofactors, limit as u64) {
+            ROOT + SCAN * tables.cofactor_share * cofactors
+        } else {
+            ROOT + subtrees.below(cofactors, limit)
         }
     };
     move |cutter| {

@@ -15,7 +15,8 @@ use crate::simd::EXACT;
 pub const THINNING: f64 = 1.5e-6;
 pub const START: f64 = 4e-7;
 pub const TERM: f64 = 0.8e-9;
-const WIDE_TERM: [f64; 2] = [2.5e-9, 1e-8];
+const WIDE_TERM_OF_TWO: f64 = 2.5e-9;
+const WIDE_TERM: f64 = 1e-8;
 
 /// A progression that is tested term by term, or given to the filter.
 #[derive(Clone, Copy)]
@@ -38,7 +39,8 @@ impl CoverPlanner<'_> {
     pub fn cover(&self, all: Progression, m: u64) -> Cover {
         let candidates = Progression { last: all.last.min((self.tables.bound - 1) / u128::from(m)), ..all };
         let wide = (1.0 - EXACT / candidates.last as f64).max(0.0);
-        let term = TERM + wide * WIDE_TERM[usize::from(self.generator.root != 2)];
+        let wide_term = if self.generator.root == 2 { WIDE_TERM_OF_TWO } else { WIDE_TERM };
+        let term = TERM + wide * wide_term;
         let stepping = START + term * candidates.len() as f64;
         let filtering = match self.bits {
             [] => f64::INFINITY,

@@ -114,7 +114,7 @@ impl Polynomial {
 /// Divisors of N, whose product divides it too. Each prime of the progression that divides N divides one of them.
 /// The prime g is any whose powers are likely to have large orders.
 pub fn divisors(n: &Integer, terms: Progression, g: u64) -> Vec<Integer> {
-    let mut found = Divisors { rest: n.clone(), list: Vec::new() };
+    let mut found = DivisorsOfValue { rest: n.clone(), list: Vec::new() };
     found.take(&g.into());
     if found.rest != 1 && terms.start <= terms.last {
         search(&found.rest.clone(), &Exponents::new(terms), g, &mut found);
@@ -122,12 +122,12 @@ pub fn divisors(n: &Integer, terms: Progression, g: u64) -> Vec<Integer> {
     found.list
 }
 
-struct Divisors {
+struct DivisorsOfValue {
     rest: Integer,
     list: Vec<Integer>,
 }
 
-impl Divisors {
+impl DivisorsOfValue {
     /// Moves the primes that divide x from the rest to the list.
     fn take(&mut self, x: &Integer) {
         let mut common = x.clone().gcd(&self.rest);
@@ -139,7 +139,7 @@ impl Divisors {
     }
 }
 
-fn search(n: &Integer, exponents: &Exponents, g: u64, found: &mut Divisors) {
+fn search(n: &Integer, exponents: &Exponents, g: u64, found: &mut DivisorsOfValue) {
     let (degree, values, _) = shape(n.significant_bits().into(), exponents.count as f64);
     let (degree, values) = (degree as usize, values as usize);
     let slot = (2 * n.significant_bits() + degree.ilog2() + 2).div_ceil(64) as usize;
@@ -171,7 +171,7 @@ fn coefficients(
     [y, z, u]: [&Integer; 3],
     degree: usize,
     slot: usize,
-    found: &mut Divisors,
+    found: &mut DivisorsOfValue,
 ) -> Polynomial {
     let n = ring.n;
     let less =
@@ -210,7 +210,7 @@ fn coefficients(
 }
 
 /// Takes the primes of products that each divide the next, as far as possible one by one. Bisection finds where each enters.
-fn take_in_order(products: &Polynomial, length: usize, found: &mut Divisors) {
+fn take_in_order(products: &Polynomial, length: usize, found: &mut DivisorsOfValue) {
     let mut product = Integer::new();
     loop {
         let tainted = bisect(length, |place| {
@@ -229,7 +229,7 @@ fn take_from_values(
     ring: &mut Ring<'_>,
     product: &Polynomial,
     places: std::ops::Range<usize>,
-    found: &mut Divisors,
+    found: &mut DivisorsOfValue,
 ) {
     let mut value = Integer::new();
     for start in places.clone().step_by(VALUES_PER_GCD) {

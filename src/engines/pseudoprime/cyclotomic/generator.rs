@@ -9,7 +9,7 @@ pub struct Generator {
     pub a: u64,
     pub root: u64,
     pub power: u32,
-    /// For the root if that has the quadratic character of a.
+    /// The characters that the root imposes, if it has the quadratic character of a.
     pub characters: Characters,
 }
 

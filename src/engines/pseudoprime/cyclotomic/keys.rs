@@ -1,5 +1,6 @@
 //! The keys of the cyclotomic engine, for a row whose largest prime is r.
 
+use crate::arith::made_even;
 use std::ops::RangeInclusive;
 
 use super::generator::Generator;
@@ -7,10 +8,10 @@ use crate::engines::pseudoprime::tables::Tables;
 use crate::search::{Key, Window};
 use crate::spec::Row;
 
-/// For r² < B. The key goes on with the row's primes from r downward.
+/// The section of the rows with r² < B. The key goes on with the row's primes from r downward.
 pub const SMALL: u64 = 0;
 
-/// For the others. The key goes on with the even order of r, its order, and its high bits.
+/// The section of the other rows. The key goes on with the even order of r, its order, and its high bits.
 pub const LARGE: u64 = 1;
 pub const LOW_BITS: u32 = 32;
 
@@ -20,7 +21,7 @@ pub fn of(row: &Row, tables: &Tables, generator: &Generator) -> Key {
         return [SMALL].into_iter().chain(row.factors.iter().rev().map(|&p| p as u64)).collect();
     }
     let order = generator.order(r, (row.n / r).as_u64() - 1);
-    vec![LARGE, order << (order % 2), order, (r >> LOW_BITS) as u64]
+    vec![LARGE, made_even(order), order, (r >> LOW_BITS) as u64]
 }
 
 /// The primes that the window of an order shows, of those that are large.

@@ -13,7 +13,7 @@ use crate::engines::bases::OrderSignature;
 use crate::engines::powers::ExponentRule;
 use crate::engines::powers::PowerTests;
 use crate::engines::pseudoprime::candidates::trials::Trials;
-use crate::engines::pseudoprime::characters::Wanted;
+use crate::engines::pseudoprime::characters::WantedCofactors;
 use crate::engines::pseudoprime::tables::Tables;
 use crate::search::{Sink, Window};
 use crate::spec::Row;
@@ -147,7 +147,7 @@ impl LargePrimeFinder<'_> {
         self.generator.characters.sift(
             &mut self.trials.sifter,
             candidates,
-            (signature, Wanted::Primes { order: e.into() }),
+            (signature, WantedCofactors::Primes { order: e.into() }),
             #[inline(always)]
             |part, positions| tests.extend(part, positions, exponent_rule, e),
         );

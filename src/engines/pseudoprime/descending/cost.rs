@@ -9,7 +9,7 @@ use crate::engines::cutting::{CostTree, Cutter, OwnWork, Weight, log2, prime_den
 use crate::engines::descent::Node;
 use crate::engines::pseudoprime::keys::{LOW_BITS, SECTION};
 use crate::engines::pseudoprime::screening::segment::WIDTH;
-use crate::engines::pseudoprime::subtree_cost::Subtrees;
+use crate::engines::pseudoprime::subtree_cost::SubtreeCosts;
 use crate::engines::pseudoprime::tables::Tables;
 use crate::search::Window;
 
@@ -65,14 +65,14 @@ pub fn indices_for_rays(tables: &Tables, room: f64, width: f64) -> (u64, f64) {
     costs.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are choices")
 }
 
-struct Model<'a, F> {
+struct PseudoprimeCosts<'a, F> {
     tables: &'a Tables,
     first_large_root: f64,
     exceptional: f64,
     shares: PrimeShares,
     /// The cost of the rays for each integer, for each quarter of a doubling of the room.
     rays: Vec<f64>,
-    subtrees: Subtrees<F>,
+    subtrees: SubtreeCosts<F>,
 }
 
 pub fn describe(tables: &Tables) -> impl Fn(&mut Cutter<'_>) {
@@ -81,13 +81,13 @@ pub fn describe(tables: &Tables) -> impl Fn(&mut Cutter<'_>) {
     };
     let rays = (0..200)
         .map(|step| indices_for_rays(tables, libm::exp2(f64::from(step) / 4.0), unit_width(tables)).1);
-    let model = Model {
+    let model = PseudoprimeCosts {
         tables,
         first_large_root: first_large_root(tables) as f64,
         exceptional: tables.exceptional(),
         shares: tables.allowed.shares(),
         rays: rays.collect(),
-        subtrees: Subtrees::new(tables, expansion),
+        subtrees: SubtreeCosts::new(tables, expansion),
     };
     move |cutter| {
         cutter.add_primes(
@@ -99,7 +99,7 @@ pub fn describe(tables: &Tables) -> impl Fn(&mut Cutter<'_>) {
     }
 }
 
-impl<F: Fn(f64) -> f64> Model<'_, F> {
+impl<F: Fn(f64) -> f64> PseudoprimeCosts<'_, F> {
     /// The cost of a typical prime q.
     fn root(&self, q: f64) -> f64 {
         let tables = self.tables;
@@ -117,14 +117,12 @@ impl<F: Fn(f64) -> f64> Model<'_, F> {
             last_prime = last_prime.min(gcd_cost(tables, q / 2.5));
         }
         let alone = self.shares.alone(q) * (ROOT + last_prime + self.subtrees.below(room, q));
-        match q < self.first_large_root {
-            true => screening + alone,
-            false => {
-                screening
-                    + self.exceptional * alone
-                    + self.rays[((4.0 * log2(room) + 0.5) as usize).min(self.rays.len() - 1)]
-                        / prime_density(q)
-            }
+        if q < self.first_large_root {
+            screening + alone
+        } else {
+            screening
+                + self.exceptional * alone
+                + self.rays[((4.0 * log2(room) + 0.5) as usize).min(self.rays.len() - 1)] / prime_density(q)
         }
     }
 
@@ -160,7 +158,7 @@ enum Place {
     Child { seconds: f64 },
 }
 
-impl<F: Fn(f64) -> f64> CostTree for Model<'_, F> {
+impl<F: Fn(f64) -> f64> CostTree for PseudoprimeCosts<'_, F> {
     type Node = Place;
 
     fn weight(&self, place: &Place) -> Weight {

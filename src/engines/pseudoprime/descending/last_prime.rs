@@ -31,16 +31,18 @@ const MOST_BITS: f64 = (1u64 << 27) as f64;
 pub struct LastPrimeTask {
     order: u128,
     candidates: Progression,
-    /// If so, they are those modulo which the first base has the order. If not, their even order divides it.
+    /// Whether a gcd finds the primes. If so, they are those modulo which the first base has this order. If not, their
+    /// even order divides it.
     pub by_gcd: bool,
     pub cost: f64,
 }
 
-/// Returns whether it stepped through the progression as a whole.
+/// Finds the last primes of M among some candidates. It returns whether it stepped through the progression as a whole.
 pub fn find(m: u128, candidates: Progression, signature: OrderSignature, trials: &mut Trials<'_>) -> bool {
     let tables = trials.tables;
     plan(tables, m, candidates, signature, |task| {
-        match task.by_gcd.then(|| by_gcd(tables, m, &task)).flatten() {
+        let listed = if task.by_gcd { by_gcd(tables, m, &task) } else { None };
+        match listed {
             Some(primes) => primes.into_iter().for_each(|r| trials.settle(m, r)),
             None => step_through(m, &task, signature, trials),
         }
@@ -58,13 +60,13 @@ fn step_through(m: u128, task: &LastPrimeTask, signature: OrderSignature, trials
     trials.try_primes(m, task.candidates, order, signature);
 }
 
-/// For a progression of some length that ends at `last`.
+/// The cost of stepping through a progression of some length that ends at `last`.
 pub fn stepping_cost(tables: &Tables, length: f64, last: f64) -> f64 {
     let test = if last < MAX_POWER_MODULUS { TEST } else { WIDE_TEST };
     START + sifting::cost(length) + length * tables.prime_share * test
 }
 
-/// For an order with the given totient. Two independent bases cost a gcd, about 0.1 s at a million bits.
+/// The cost of a gcd for an order with the given totient. With two independent bases it is about 0.1 s at a million bits.
 /// One costs rho on the whole cyclotomic value.
 pub fn gcd_cost(tables: &Tables, totient: f64) -> f64 {
     let bases = &tables.screen.bases;
@@ -94,7 +96,8 @@ pub fn plan(
     };
     let whole = stepping(multiple, all);
     // Where the step is M − 1 already, only gcds can help.
-    if whole.cost < PLANNING || all.step == m - 1 && whole.cost < gcd_cost(tables, m as f64 / 8.0) {
+    let beats_any_gcd = || all.step == m - 1 && whole.cost < gcd_cost(tables, m as f64 / 8.0);
+    if whole.cost < PLANNING || beats_any_gcd() {
         emit(whole);
         return true;
     }
@@ -112,11 +115,15 @@ pub fn plan(
     // With r = 1 + k·ℓ and M − 1 = D·ℓ, M·r ≡ 1 (mod L) gives k ≡ −r·D modulo L/gcd(L, M − 1), with no inversion.
     let period = all.step / arith::gcd(all.step, m - 1);
     let opposite = period - all.start % period;
-    let may_occur =
-        |&&order: &&u128| multiple >= m || opposite * ((m - 1) / order) % period * order < all.last;
+    let least_k = |order: u128| opposite * ((m - 1) / order) % period;
+    let divides_m_less_one = multiple < m;
+    let may_occur = |&&order: &&u128| !divides_m_less_one || least_k(order) * order < all.last;
     let by_order = divisors.iter().filter(is_order).filter(may_occur).filter_map(|&order| {
         let last = all.last.min(tables.screen.orders.largest_prime(order));
-        let candidates = (all.start <= last).then(|| Progression { last, ..all }.in_class(1, order))??;
+        if all.start > last {
+            return None;
+        }
+        let candidates = Progression { last, ..all }.in_class(1, order)?;
         (candidates.start <= last).then(|| stepping(order, candidates))
     });
     let (long, mut tasks): (Vec<LastPrimeTask>, Vec<LastPrimeTask>) =

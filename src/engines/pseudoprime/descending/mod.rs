@@ -20,8 +20,8 @@ pub(super) use cost::most_units;
 pub(super) use even::even_rows;
 
 use super::keys;
-use super::near_miss::{Definition, Log};
-use super::plain::Plain;
+use super::near_miss::{Log, NearMissDefinition};
+use super::plain::PlainPseudoprimes;
 use super::strengthened::strengthened;
 use super::tables::Tables;
 use crate::engines::cutting::Cutter;
@@ -31,34 +31,38 @@ use crate::spec::{Row, Spec};
 
 pub struct Descending {
     tables: Tables,
-    plain: Plain,
+    plain: PlainPseudoprimes,
     spec: Spec,
 }
 
 impl Descending {
-    /// Its cube root is below 2^31, and its square root below 2^47.
+    /// The largest bound. Its cube root is below 2^31, and its square root below 2^47.
     pub const MAX_BOUND: u128 = 7 * 10u128.pow(27);
 
     pub fn new(spec: &Spec, simd: Simd) -> Self {
         let bound = spec.narrow_bound().expect("a pseudoprime job has a bound");
         assert!((1..=Self::MAX_BOUND).contains(&bound));
         let spec = &strengthened(spec);
-        Self { tables: Tables::new(spec, simd), plain: Plain::new(spec, bound), spec: spec.clone() }
+        Self {
+            tables: Tables::new(spec, simd),
+            plain: PlainPseudoprimes::new(spec, bound),
+            spec: spec.clone(),
+        }
     }
 }
 
 /// Faults that an audit must notice.
 #[cfg(test)]
 impl Descending {
-    /// It takes a square modulo its second odd base for a non-square.
+    /// Breaks the search for a test: it takes a square modulo its second odd base for a non-square.
     pub fn with_broken_sifting(mut self) -> Self {
         self.tables.screen.characters.primes[1].squares ^= 1 << 4;
         self
     }
 
-    /// It tests no index above 64.
+    /// Breaks the search for a test: it tests no index above 64.
     pub fn with_broken_screening(mut self) -> Self {
-        let mut sieve = super::screening::segment::Sieve::new(64);
+        let mut sieve = super::screening::segment::SegmentSieve::new(64);
         sieve.limit = u64::MAX;
         self.tables.screen.sieve = sieve.into();
         self
@@ -73,7 +77,7 @@ impl Searcher for Descending {
     fn run(&self, span: &Span, path: Path, sink: &mut Sink) {
         match path {
             Path::Fast => {
-                self.tables.screen.simd.run(unit::Run { tables: &self.tables, span, log: None, sink })
+                self.tables.screen.simd.run(unit::UnitKernel { tables: &self.tables, span, log: None, sink })
             }
             Path::Plain => self.plain.run(span, sink),
         }
@@ -88,7 +92,7 @@ impl Searcher for Descending {
     }
 
     fn shared_with_audit(&self) -> &'static str {
-        "the full test of a candidate"
+        "the order and the signature of one prime, and the full test of a candidate"
     }
 
     fn table_bytes(&self) -> u64 {
@@ -100,12 +104,12 @@ impl Searcher for Descending {
     }
 
     fn near_misses(&self, span: &Span) -> NearMisses {
-        let Some(definition) = Definition::new(&self.spec, self.tables.bound) else {
+        let Some(definition) = NearMissDefinition::new(&self.spec, self.tables.bound) else {
             return NearMisses::default();
         };
         let log = Log::new(&definition, span);
         let sink = &mut Sink::default();
-        self.tables.screen.simd.run(unit::Run { tables: &self.tables, span, log: Some(&log), sink });
+        self.tables.screen.simd.run(unit::UnitKernel { tables: &self.tables, span, log: Some(&log), sink });
         let (fast, unscreened) = log.finish();
         NearMisses { fast, plain: self.plain.near_misses(&definition, span, &unscreened) }
     }

@@ -30,7 +30,7 @@ pub fn find(roots: &Range<u64>, indices: u64, trials: &mut Trials<'_>) {
     }
 }
 
-/// For a divisor of 315.
+/// The divisors of a number that itself divides 315.
 fn divisors(indices: u64) -> impl Iterator<Item = u64> {
     assert!(315u64.is_multiple_of(indices));
     [1, 3, 5, 7, 9, 15, 21, 35, 45, 63, 105, 315].into_iter().filter(move |&h| indices.is_multiple_of(h))

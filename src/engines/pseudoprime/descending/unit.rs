@@ -15,14 +15,14 @@ use crate::search::{Sink, Span, Window};
 use crate::simd::{Kernel, Register};
 use crate::spec::Row;
 
-pub struct Run<'a> {
+pub struct UnitKernel<'a> {
     pub tables: &'a Tables,
     pub span: &'a Span,
     pub log: Option<&'a Log<'a>>,
     pub sink: &'a mut Sink,
 }
 
-impl Kernel for Run<'_> {
+impl Kernel for UnitKernel<'_> {
     type Output = ();
 
     fn run<R: Register>(self) {

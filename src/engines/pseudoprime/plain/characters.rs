@@ -11,7 +11,7 @@ use crate::engines::sifting::{SPOKE_LIMIT, Spoke};
 /// Other primes up to this only exclude their own multiples. Larger ones exclude too few.
 const PLAIN_LIMIT: u64 = 13;
 
-pub struct Characters {
+pub struct PlainCharacters {
     /// The position of 2 among the bases of a strong test.
     two: Option<usize>,
     /// Each odd prime base with its position, and its spokes for squares and for non-squares.
@@ -19,7 +19,7 @@ pub struct Characters {
     plain: Vec<Spoke>,
 }
 
-impl Characters {
+impl PlainCharacters {
     pub fn new(bases: &Bases) -> Self {
         let position = |p: u64| bases.list.iter().position(|&base| base == p).filter(|_| bases.strong);
         let spokes = |p: u64| [1, -1].map(|sign| Spoke::new(p, |x| arith::jacobi(x, p) == sign));
@@ -60,9 +60,9 @@ impl Characters {
             if self.two.is_some_and(|position| is_non_square(position) != matches!(start % 8, 3 | 5)) {
                 continue;
             }
-            let odd = self.odd.iter().map(|&(position, spokes)| {
-                let flips = start % 4 == 3 && spokes[0].prime % 4 == 3;
-                spokes[usize::from(is_non_square(position) != flips)]
+            let odd = self.odd.iter().map(|&(position, [of_squares, of_non_squares])| {
+                let flips = start % 4 == 3 && of_squares.prime % 4 == 3;
+                if is_non_square(position) == flips { of_squares } else { of_non_squares }
             });
             let spokes: Vec<Spoke> = odd.chain(self.plain.iter().copied()).collect();
             Progression { start, step: all.step * classes as u128, last: all.last }.spin(&spokes, emit);

@@ -7,7 +7,7 @@
 use rug::Integer;
 use rug::ops::Pow;
 
-use super::tree::{Cofactors, Node, Tree};
+use super::tree::{CofactorSort, PlainNode, PlainTree};
 use crate::arith::big::{self, Effort};
 use crate::arith::{self, Progression};
 use crate::engines::bases::OrderSignature;
@@ -30,15 +30,17 @@ struct OrderClass {
 }
 
 pub fn find(
-    tree: &Tree,
-    node: &Node,
+    tree: &PlainTree,
+    node: &PlainNode,
     signature: OrderSignature,
     candidates: Progression,
     rows: &mut Vec<Row>,
 ) {
     for task in plan(tree, node.m, signature, candidates) {
-        let wanted = Cofactors::Prime { order: task.order };
-        if let Some(primes) = task.by_gcd.then(|| by_gcd(tree, &task)).flatten() {
+        let wanted = CofactorSort::Prime { order: task.order };
+        if task.by_gcd
+            && let Some(primes) = by_gcd(tree, &task)
+        {
             rows.extend(primes.into_iter().filter_map(|r| tree.row(node, r, wanted)));
             continue;
         }
@@ -47,12 +49,12 @@ pub fn find(
     }
 }
 
-fn stepping_cost(tree: &Tree, length: f64) -> f64 {
+fn stepping_cost(tree: &PlainTree, length: f64) -> f64 {
     TEST * length * tree.characters.share_left(length)
 }
 
 /// Two bases cost a gcd, about 0.06 s at a million bits. One base costs rho on a cyclotomic value.
-fn gcd_cost(tree: &Tree, order: f64) -> f64 {
+fn gcd_cost(tree: &PlainTree, order: f64) -> f64 {
     let first = first_bases(tree);
     let bits = order * libm::log2(first[0] as f64);
     match first {
@@ -62,11 +64,11 @@ fn gcd_cost(tree: &Tree, order: f64) -> f64 {
     }
 }
 
-fn first_bases(tree: &Tree) -> &[u64] {
+fn first_bases(tree: &PlainTree) -> &[u64] {
     &tree.bases.independent[..tree.bases.independent.len().min(2)]
 }
 
-fn plan(tree: &Tree, m: u128, signature: OrderSignature, all: Progression) -> Vec<OrderClass> {
+fn plan(tree: &PlainTree, m: u128, signature: OrderSignature, all: Progression) -> Vec<OrderClass> {
     let stepping = |order: u128, candidates: Progression| {
         let candidates = candidates.within(0, tree.minkowski.limit(order));
         OrderClass { order, candidates, by_gcd: false, cost: stepping_cost(tree, candidates.len() as f64) }
@@ -88,7 +90,7 @@ fn plan(tree: &Tree, m: u128, signature: OrderSignature, all: Progression) -> Ve
 }
 
 /// The task's primes, unless factoring proves harder than stepping.
-fn by_gcd(tree: &Tree, task: &OrderClass) -> Option<Vec<u128>> {
+fn by_gcd(tree: &PlainTree, task: &OrderClass) -> Option<Vec<u128>> {
     let part = primitive_part(tree, task.order as u32);
     let seconds = stepping_cost(tree, task.candidates.len() as f64);
     let factors = big::factor(&part, &mut Effort::of_seconds(seconds));
@@ -101,7 +103,7 @@ fn by_gcd(tree: &Tree, task: &OrderClass) -> Option<Vec<u128>> {
 
 /// The part of gcd(a^ℓ − 1, b^ℓ − 1, ...) whose primes r have λ_r = ℓ. The gcd of the first bases
 /// costs nearly all the time.
-fn primitive_part(tree: &Tree, order: u32) -> Integer {
+fn primitive_part(tree: &PlainTree, order: u32) -> Integer {
     let first = first_bases(tree);
     let common = |start: Integer, exponent: u32| {
         let reduce = |part: Integer, &base: &u64| {

@@ -16,7 +16,7 @@ pub struct Minkowski {
 }
 
 impl Minkowski {
-    /// For multiplicatively independent bases.
+    /// Makes the bound for some multiplicatively independent bases.
     pub fn new(independent: &[u64]) -> Self {
         let mut orders = vec![0; 100];
         let mut weight = Integer::from(1);

@@ -14,32 +14,32 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use super::keys::{self, SECTION};
-use super::near_miss::Definition;
+use super::near_miss::NearMissDefinition;
 use crate::arith::{self, PrimeTable};
 use crate::engines::bases::OrderSignature;
 use crate::search::{NearMiss, Sink, Span, Window};
 use crate::spec::{Row, Spec};
-use tree::{COFACTORS_PER_NODE, Cofactors, Node, Prime, Tree};
+use tree::{COFACTORS_PER_NODE, CofactorSort, OrderedPrime, PlainNode, PlainTree};
 
 /// Testing this many cofactors costs as much as a child.
 const COFACTORS_PER_CHILD: u128 = 1;
 
 /// The primes below some end, ascending within each signature.
 #[derive(Default)]
-struct Groups {
+struct PlainGroups {
     end: u64,
-    primes: HashMap<OrderSignature, Vec<Prime>>,
+    primes: HashMap<OrderSignature, Vec<OrderedPrime>>,
 }
 
-pub struct Plain {
-    tree: Tree,
-    /// They grow as far as a span needs.
-    groups: Mutex<Arc<Groups>>,
+pub struct PlainPseudoprimes {
+    tree: PlainTree,
+    /// The groups of primes. They grow as far as a span needs.
+    groups: Mutex<Arc<PlainGroups>>,
 }
 
-impl Plain {
+impl PlainPseudoprimes {
     pub fn new(spec: &Spec, bound: u128) -> Self {
-        Self { tree: Tree::new(spec, bound), groups: Mutex::default() }
+        Self { tree: PlainTree::new(spec, bound), groups: Mutex::default() }
     }
 
     pub fn run(&self, span: &Span, sink: &mut Sink) {
@@ -62,10 +62,10 @@ impl Plain {
         window.children().start.max(3)..window.children().end.min((self.tree.bound - 1).isqrt() as u64 + 1)
     }
 
-    /// See [`near_misses::list`].
+    /// The near misses of a span, as [`near_misses::list`] gives them.
     pub fn near_misses(
         &self,
-        definition: &Definition,
+        definition: &NearMissDefinition,
         span: &Span,
         unscreened: &[Range<u64>],
     ) -> BTreeSet<NearMiss> {
@@ -105,16 +105,17 @@ impl Plain {
         record(rows, sink);
     }
 
-    /// Those that the roots of a range need.
-    fn groups(&self, roots: &Range<u64>) -> Arc<Groups> {
+    /// The groups of primes that the roots of a range need.
+    fn groups(&self, roots: &Range<u64>) -> Arc<PlainGroups> {
         let room = self.tree.bound / u128::from(roots.start).pow(2);
         let end = room.min(roots.end.into()).min(arith::root(self.tree.bound, 3)) as u64 + 1;
         let bases = &self.tree.bases;
         let mut known = self.groups.lock().expect("no unit has failed");
         if known.end < end {
-            let mut groups = Groups { end: end.next_power_of_two(), ..Groups::default() };
+            let mut groups = PlainGroups { end: end.next_power_of_two(), ..PlainGroups::default() };
             bases.for_each_prime(0..groups.end, |p, order| {
-                let prime = Prime { p: p as u32, order: order as u32, most_copies: bases.most_copies(p) };
+                let prime =
+                    OrderedPrime { p: p as u32, order: order as u32, most_copies: bases.most_copies(p) };
                 groups.primes.entry(bases.signature(p)).or_default().push(prime);
             });
             *known = Arc::new(groups);
@@ -125,21 +126,21 @@ impl Plain {
     /// `group` gives the root's signature and its primes.
     fn visit<'a>(
         &self,
-        node: &Node,
-        group: &dyn Fn() -> (OrderSignature, &'a [Prime]),
+        node: &PlainNode,
+        group: &dyn Fn() -> (OrderSignature, &'a [OrderedPrime]),
         window: Window<'_>,
         rows: &mut Vec<Row>,
     ) {
         let tree = &self.tree;
         let scan_at = |cost: u128| window.is_whole() && node.cofactors.len() <= COFACTORS_PER_NODE + cost;
         if scan_at(0) {
-            return tree.try_cofactors(node, node.cofactors, Cofactors::Any, rows);
+            return tree.try_cofactors(node, node.cofactors, CofactorSort::Any, rows);
         }
         let (signature, primes) = group();
         let limit = tree.child_limit(node);
         let primes = &primes[..primes.partition_point(|prime| u64::from(prime.p) <= limit)];
         if scan_at(COFACTORS_PER_CHILD * primes.len() as u128) {
-            return tree.try_cofactors(node, node.cofactors, Cofactors::Any, rows);
+            return tree.try_cofactors(node, node.cofactors, CofactorSort::Any, rows);
         }
         if let Some(shown) = keys::last_primes(window).filter(|_| node.depth + 1 >= tree.factors.least) {
             last_prime::find(

@@ -3,15 +3,15 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::tree::{COFACTORS_PER_NODE, Tree};
+use super::tree::{COFACTORS_PER_NODE, PlainTree};
 use crate::arith::{self, OddPrimes};
-use crate::engines::pseudoprime::near_miss::{Definition, SMOOTH_POWERS};
+use crate::engines::pseudoprime::near_miss::{NearMissDefinition, SMOOTH_POWERS};
 use crate::search::{NearMiss, Span};
 
-/// Only pairs count for the roots that are `unscreened`.
+/// Lists the near misses of a span. For the roots that are `unscreened`, only pairs count.
 pub fn list(
-    tree: &Tree,
-    definition: &Definition,
+    tree: &PlainTree,
+    definition: &NearMissDefinition,
     span: &Span,
     roots: Range<u64>,
     unscreened: &[Range<u64>],

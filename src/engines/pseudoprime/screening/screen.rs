@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::segment::{self, Batch, Picked, Segment, Sieve, TURN};
+use super::segment::{self, Picked, Segment, SegmentSieve, SievedPrimes, TURN};
 use crate::arith::{self, OddPrimes, Progression};
 use crate::engines::bases::Bases;
 use crate::engines::powers::ExponentRule;
@@ -29,17 +29,17 @@ const MOST_INDEX: u64 = 1 << 22;
 /// Above 3511 and below this, 2^(q−1) ≢ 1 (mod q²) (Dorais and Klyve, 2011).
 const WIEFERICH_SEARCHED: u64 = 6_700_000_000_000_000;
 
-pub struct Screen {
+pub struct OrderScreen {
     pub bases: Bases,
     pub characters: Characters,
     pub orders: OrderBound,
     pub simd: Simd,
     /// No q reaches this.
     end: u64,
-    pub sieve: OnceLock<Sieve>,
+    pub sieve: OnceLock<SegmentSieve>,
 }
 
-impl Screen {
+impl OrderScreen {
     pub fn new(bases: Bases, bound: u128, simd: Simd) -> Self {
         let characters = Characters::new(&bases);
         let orders = OrderBound::new(&bases.independent, bound);
@@ -48,13 +48,13 @@ impl Screen {
         Self { bases, characters, orders, simd, end, sieve: OnceLock::new() }
     }
 
-    pub fn sieve(&self) -> &Sieve {
+    pub fn sieve(&self) -> &SegmentSieve {
         // The index of a piece's end is taken with the order of its start, which may be half as large.
         let most_index = (self.end / self.least_order(self.end / 2)).min(MOST_INDEX);
-        self.sieve.get_or_init(|| Sieve::new(self.end.isqrt().min(segment::DEPTH).max(most_index)))
+        self.sieve.get_or_init(|| SegmentSieve::new(self.end.isqrt().min(segment::DEPTH).max(most_index)))
     }
 
-    /// For one admitted prime.
+    /// The even order of one admitted prime.
     pub fn even_order(&self, q: u64) -> u64 {
         let primes: Vec<u64> = factor((q / 2).into(), self.simd).into_iter().map(|p| p as u64).collect();
         self.bases.even_order(q, &primes)
@@ -107,7 +107,7 @@ impl Screen {
         }
     }
 
-    /// None where screening does not pay.
+    /// The primes that screening keeps, or None where screening does not pay.
     fn exceptions(
         &self,
         piece: &Range<u64>,
@@ -196,7 +196,7 @@ fn pieces(mut range: Range<u64>) -> impl Iterator<Item = Range<u64>> {
 
 /// Gives each q and (q − 1)/ℓ for which the first base's power is 1.
 struct FirstBase<'a> {
-    screen: &'a Screen,
+    screen: &'a OrderScreen,
     range: Range<u64>,
     most_index: u64,
     tolerated: u64,
@@ -236,7 +236,7 @@ impl Kernel for FirstBase<'_> {
 fn test_batch<R: Register>(
     base: u64,
     segment: &Segment<'_>,
-    batch: Batch<'_>,
+    batch: SievedPrimes<'_>,
     passed: &mut Vec<(u128, u64)>,
 ) {
     let mut powers = [Power::<R>::default(); POWERS];
@@ -245,7 +245,8 @@ fn test_batch<R: Register>(
         let (q, ell) = segment.numbers::<R>(batch, vector);
         // The exponent is even, so the power to half of it is ±1.
         let exponent = (q - 1.0) / (ell + ell);
-        (*power, largest) = (Power::new(Exponent::small(exponent), q), largest.max(exponent));
+        *power = Power::new(Exponent::small(exponent), q);
+        largest = largest.max(exponent);
     }
     let residues = simd::powers(base, &powers, simd::bit_length(largest));
     for ((residue, power), first) in residues.iter().zip(&powers).zip((0..).step_by(Lanes::<R>::COUNT)) {
@@ -259,7 +260,7 @@ fn test_batch<R: Register>(
 
 /// Gives each q that the sieve leaves and for which the first base has a^(q−1) ≡ 1 (mod q²).
 struct Wieferich<'a> {
-    screen: &'a Screen,
+    screen: &'a OrderScreen,
     range: Range<u64>,
 }
 

@@ -14,7 +14,7 @@ pub const TURN: u64 = 2 * 3 * 5 * 7;
 const BITS: usize = 1 << 18;
 const WORDS: usize = BITS / 64;
 
-/// The longest range that [`Sieve::for_each_segment`] takes.
+/// The longest range that [`SegmentSieve::for_each_segment`] takes.
 pub const WIDTH: u64 = TURN * BITS as u64;
 
 /// Sieving by larger primes costs more than testing the composites that they would remove.
@@ -23,27 +23,27 @@ pub const DEPTH: u64 = 1 << 18;
 /// Primes whose first multiples are found at a time.
 const BATCH: usize = 16 * MAX_LANES;
 
-pub struct Sieve {
+pub struct SegmentSieve {
     /// No prime up to this is missing.
     pub limit: u64,
     /// The primes from 11 up, and −1/210 modulo each.
     primes: Vec<u32>,
     inverses: Vec<u32>,
-    /// For the first few primes.
+    /// The patterns of the first few primes.
     patterns: Vec<Pattern>,
 }
 
 /// The numbers `first` + 210·k for k below `length`, with a bit set for those that may be prime.
 pub struct Segment<'a> {
-    sieve: &'a Sieve,
+    sieve: &'a SegmentSieve,
     pub first: u64,
     pub length: usize,
     /// The last word takes what falls beyond the end, and stays 0.
     words: Box<[u64; WORDS + 1]>,
 }
 
-impl Sieve {
-    /// With the primes up to a limit below 2^31.
+impl SegmentSieve {
+    /// Makes a sieve with the primes up to a limit below 2^31.
     pub fn new(limit: u64) -> Self {
         let primes: Vec<u32> = OddPrimes::new(11..limit.max(SPOKE_LIMIT) + 1).map(|p| p as u32).collect();
         let inverse = |&p: &u32| p - arith::inverse(TURN.into(), p.into()).expect("p is above 7") as u32;
@@ -58,7 +58,8 @@ impl Sieve {
         let mut segment = Segment { sieve: self, first: 0, length: 0, words: Box::new([0; WORDS + 1]) };
         let sievers = self.patterns.len()..self.count_up_to(range.end.isqrt().clamp(SPOKE_LIMIT, DEPTH));
         for first in range.clone().take(TURN as usize).filter(|&x| arith::gcd(x.into(), TURN.into()) == 1) {
-            (segment.first, segment.length) = (first, (range.end - first).div_ceil(TURN) as usize);
+            segment.first = first;
+            segment.length = (range.end - first).div_ceil(TURN) as usize;
             vectorized!(R, segment.fill());
             let length = segment.length;
             let words = &mut *segment.words;
@@ -187,7 +188,7 @@ impl Segment<'_> {
 
     /// The numbers of a vector of picked positions, and their labels.
     #[inline(always)]
-    pub fn numbers<R: Register>(&self, batch: Batch<'_>, vector: usize) -> (Lanes<R>, Lanes<R>) {
+    pub fn numbers<R: Register>(&self, batch: SievedPrimes<'_>, vector: usize) -> (Lanes<R>, Lanes<R>) {
         let at = batch.positions.len().min(vector * Lanes::<R>::COUNT);
         let positions = Lanes::load_integers(&batch.positions[at..], batch.positions[0]);
         (
@@ -238,7 +239,7 @@ pub struct Picked {
 }
 
 #[derive(Clone, Copy)]
-pub struct Batch<'a> {
+pub struct SievedPrimes<'a> {
     pub positions: &'a [u32],
     pub labels: &'a [u32],
 }
@@ -255,11 +256,11 @@ impl Picked {
 
     /// Removes and visits batches of the given size. If `all`, a last one may be shorter.
     #[inline(always)]
-    pub fn take(&mut self, size: usize, all: bool, mut visit: impl FnMut(Batch<'_>)) {
+    pub fn take(&mut self, size: usize, all: bool, mut visit: impl FnMut(SievedPrimes<'_>)) {
         let taken = if all { self.count } else { self.count - self.count % size };
         for (positions, labels) in self.positions[..taken].chunks(size).zip(self.labels[..taken].chunks(size))
         {
-            visit(Batch { positions, labels });
+            visit(SievedPrimes { positions, labels });
         }
         self.positions.copy_within(taken..self.count, 0);
         self.labels.copy_within(taken..self.count, 0);

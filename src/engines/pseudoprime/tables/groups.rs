@@ -6,8 +6,8 @@ use crate::arith::OddPrimes;
 use crate::engines::allowed::AllowedPrimes;
 use crate::engines::bases::OrderSignature;
 use crate::engines::descent::OfferedPrimes;
-use crate::engines::pseudoprime::screening::screen::Screen;
-use crate::shared_table::{SharedTable, Source};
+use crate::engines::pseudoprime::screening::screen::OrderScreen;
+use crate::shared_table::{Ingredients, SharedTable};
 
 /// Signatures share a group if they agree in this many bases and, up to this, in their largest σ.
 /// Sharing only adds candidates.
@@ -19,7 +19,7 @@ const PIECE_WIDTH: u64 = 1 << 24;
 
 pub struct Groups {
     bases: usize,
-    /// For each group its ordinary primes, and the others with their even orders.
+    /// The ordinary primes of each group, and then the other primes with their even orders.
     ordinary: Vec<Vec<u32>>,
     exceptions: Vec<[Vec<u32>; 2]>,
     /// The primes whose squares can divide a pseudoprime.
@@ -28,7 +28,7 @@ pub struct Groups {
 
 /// The allowed primes below an end, and how they are sorted into groups.
 pub struct Grouping<'a> {
-    pub screen: &'a Screen,
+    pub screen: &'a OrderScreen,
     pub allowed: &'a AllowedPrimes,
     pub end: u64,
     /// If so, the primes whose λ_p is odd are exceptions with that order, and the rest are left out.
@@ -37,7 +37,7 @@ pub struct Grouping<'a> {
 
 /// The primes of a range, each after its group.
 #[derive(Default)]
-struct Piece {
+struct GroupedPrimes {
     ordinary: Vec<[u32; 2]>,
     /// Each also has its order.
     exceptions: Vec<[u32; 3]>,
@@ -48,13 +48,13 @@ struct Piece {
 #[derive(Default)]
 pub struct LazyGroups {
     sizes: SharedTable<Vec<usize>, Vec<u32>>,
-    groups: SharedTable<Groups, Piece>,
+    groups: SharedTable<Groups, GroupedPrimes>,
 }
 
 impl LazyGroups {
     #[inline]
     pub fn get(&self, grouping: &Grouping<'_>) -> &Groups {
-        let source = |name| Source { name, range: 0..grouping.end, piece_width: PIECE_WIDTH };
+        let source = |name| Ingredients { name, range: 0..grouping.end, piece_width: PIECE_WIDTH };
         // Counting first leaves no list with room to spare.
         let sizes = self.sizes.get(
             source("the sizes of groups of primes"),
@@ -95,9 +95,10 @@ impl Grouping<'_> {
             .collect()
     }
 
-    fn piece(&self, range: Range<u64>) -> Piece {
+    fn piece(&self, range: Range<u64>) -> GroupedPrimes {
         assert!(range.end <= 1 << 31);
-        let mut piece = Piece { repeating: self.screen.repeating(range.clone()), ..Piece::default() };
+        let mut piece =
+            GroupedPrimes { repeating: self.screen.repeating(range.clone()), ..GroupedPrimes::default() };
         self.screen.for_each_prime(range, None, |p, even_order| {
             let order =
                 if self.odd_orders { self.screen.bases.odd_order(p, even_order) } else { Some(even_order) };
@@ -112,7 +113,7 @@ impl Grouping<'_> {
 }
 
 impl Groups {
-    fn join(&mut self, piece: Piece) {
+    fn join(&mut self, piece: GroupedPrimes) {
         for [group, p] in piece.ordinary {
             self.ordinary[group as usize].push(p);
         }

@@ -1,4 +1,4 @@
-//! What all units of a job share.
+//! The tables of primes and the facts about the bases that all units of a search for pseudoprimes share.
 
 mod groups;
 
@@ -7,8 +7,8 @@ use std::ops::Range;
 use crate::arith::{self, PrimeTable};
 use crate::engines::allowed::AllowedPrimes;
 use crate::engines::bases::Bases;
-use crate::engines::pseudoprime::characters::Wanted;
-use crate::engines::pseudoprime::screening::screen::Screen;
+use crate::engines::pseudoprime::characters::WantedCofactors;
+use crate::engines::pseudoprime::screening::screen::OrderScreen;
 use crate::simd::{Lanes, Register, Simd};
 use crate::spec::{FactorCounts, Spec};
 use groups::{Grouping, Groups, LazyGroups};
@@ -22,7 +22,7 @@ const SHORT_END: u64 = 1 << 23;
 pub struct Tables {
     pub bound: u128,
     pub factors: FactorCounts,
-    pub screen: Screen,
+    pub screen: OrderScreen,
     pub allowed: AllowedPrimes,
     /// The shares of a progression that sifting leaves: for primes, and for any cofactor.
     pub prime_share: f64,
@@ -36,12 +36,12 @@ pub struct Tables {
 }
 
 impl Tables {
-    /// For a descent from the second largest prime. Any further prime is below B^(1/3).
+    /// Makes the tables for a descent from the second largest prime. Any further prime is below B^(1/3).
     pub fn new(spec: &Spec, simd: Simd) -> Self {
         let bound = spec.narrow_bound().expect("a pseudoprime job has a bound");
-        let screen = Screen::new(Bases::new(spec), bound, simd);
-        let [prime_share, cofactor_share] =
-            [Wanted::Primes { order: 2 }, Wanted::Any].map(|wanted| screen.characters.share_left(wanted));
+        let screen = OrderScreen::new(Bases::new(spec), bound, simd);
+        let [prime_share, cofactor_share] = [WantedCofactors::Primes { order: 2 }, WantedCofactors::Any]
+            .map(|wanted| screen.characters.share_left(wanted));
         let allowed = AllowedPrimes::new(spec);
         let most_p = arith::root(bound, 3).min(*allowed.range().end());
         let p_end = if spec.factors().most > 2 { most_p as u64 + 1 } else { 0 };
@@ -101,7 +101,7 @@ impl Tables {
         (q - u64::from(!may_repeat)).min(self.p_end)
     }
 
-    /// The same, for primes of the groups below `end`.
+    /// The limit of the child p in each lane, for primes of the groups below `end`.
     #[inline(always)]
     pub fn limits_below<R: Register>(&self, p: Lanes<R>, end: u64) -> Lanes<R> {
         let mut limit = p - 2.0;

@@ -16,7 +16,7 @@ pub fn arrangement(
     chosen: Option<Layout>,
     evidence: &Evidence,
 ) -> Result<Arrangement> {
-    let sample = Sample { lines, follows_bare_numbers, evidence };
+    let sample = FirstLines { lines, follows_bare_numbers, evidence };
     if chosen.is_none_or(|layout| layout == Layout::Rows)
         && let Some(rows) = sample.rows_that_multiply_out()
     {
@@ -33,20 +33,24 @@ pub fn arrangement(
         ))
         .in_field("layout"));
     }
-    let may_have_thousands = layout == Layout::Rows || layout == Layout::Numbers && !sample.is_list();
+    let may_have_thousands = match layout {
+        Layout::Rows => true,
+        Layout::Numbers => !sample.is_list(),
+        _ => false,
+    };
     Ok(Arrangement {
         has_thousands: may_have_thousands && sample.is_in_thousands(),
         ..Arrangement::plain(layout)
     })
 }
 
-struct Sample<'a> {
+struct FirstLines<'a> {
     lines: &'a [Line],
     follows_bare_numbers: bool,
     evidence: &'a Evidence,
 }
 
-impl Sample<'_> {
+impl FirstLines<'_> {
     /// Whether each line is a number with its thousands separated, or too small for that.
     fn is_in_thousands(&self) -> bool {
         self.lines
@@ -83,13 +87,13 @@ impl Sample<'_> {
         };
         let first = &self.lines[0];
         let is_alone = self.lines.len() == 1 && !first.is_bracketed;
-        let starts_one = first.numbers[0] <= 1 || is_alone && self.evidence.is_composite(&first.numbers[1]);
+        let is_lone_entry = is_alone && self.evidence.is_composite(&first.numbers[1]);
+        let starts_one = first.numbers[0] <= 1 || is_lone_entry;
         let counts_from_start =
             self.lines.len() > 1 && self.lines[0].numbers[0] <= 1 && self.lines[1].numbers[0] <= 2;
         let has_pairs = mostly(self.lines.iter().map(|line| line.numbers.len() <= 2));
-        !self.follows_bare_numbers
-            && has_pairs
-            && (counts_from_start || self.lines.iter().all(is_entry) && (self.has_indices() || starts_one))
+        let has_entries = self.lines.iter().all(is_entry) && (self.has_indices() || starts_one);
+        !self.follows_bare_numbers && has_pairs && (counts_from_start || has_entries)
     }
 
     /// Whether pairs such as 1 105 pass the table's test only when they are joined.
@@ -127,7 +131,7 @@ impl Sample<'_> {
         arrangements.find(|&rows| self.mostly_hold(rows, Line::multiplies_out))
     }
 
-    /// For lines of primes. One number of each may be a count or an index, and the products tell.
+    /// The arrangement of lines of primes. One number of each may be a count or an index, and the products tell.
     fn factors(&self) -> Result<Arrangement> {
         let resembles =
             |line: &Line| product(&line.numbers).is_some_and(|n| (self.evidence.resembles_row)(&n));

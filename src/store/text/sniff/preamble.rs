@@ -20,7 +20,7 @@ pub struct Preamble {
     pub frame: Frame,
 }
 
-/// From the first lines that are no comments. An error comes with the index of its line.
+/// Finds the preamble in the first lines that are no comments. An error comes with the index of its line.
 pub fn preamble(lines: &[&str], evidence: &Evidence) -> std::result::Result<Preamble, (usize, Error)> {
     let mut preamble = Preamble::default();
     for (index, &text) in lines.iter().enumerate() {
@@ -76,7 +76,8 @@ fn is_heading(text: &str, evidence: &Evidence) -> Result<bool> {
     // A title holds a base or a bound, which is a digit, a small prime or even.
     let may_be_row = |field: &&str| {
         let Some(n) = number(field).ok().filter(|_| is_digits(field)) else { return false };
-        if n.is_even() { (evidence.resembles_row)(&n) } else { n > 99 || n > 9 && evidence.is_composite(&n) }
+        let may_be_odd_base = n <= 9 || (n <= 99 && !evidence.is_composite(&n));
+        if n.is_even() { (evidence.resembles_row)(&n) } else { !may_be_odd_base }
     };
     match fields(text).map(|field| field.trim_end_matches('.')).find(may_be_row) {
         Some(field) => Err(title_or_row(text, field)),

@@ -4,7 +4,7 @@ use super::{Evidence, SAMPLE_LINES, mostly};
 use crate::store::text::line::Line;
 use crate::store::text::syntax::{Syntax, Text, declared_value, groups, name_at_start, opens_list};
 
-/// From the first lines that are no comments.
+/// Finds the syntax in the first lines that are no comments.
 pub fn syntax(lines: &[Text], evidence: &Evidence) -> Syntax {
     let mut before_rows =
         lines.iter().take_while(|line| !line.content.trim_start().starts_with(|c: char| c.is_ascii_digit()));
@@ -28,7 +28,9 @@ fn starts_code(line: &str) -> bool {
     // A label such as `a(12) =` and a title such as `psp(2)` have one number in their brackets, and no comma after them.
     match arguments.split_once([')', ']', '}']) {
         Some((inside, after)) => {
-            !after.contains(['=', ':']) && inside.contains(',') || after.starts_with(',')
+            let is_label = after.contains(['=', ':']);
+            let has_list_inside = inside.contains(',') && !is_label;
+            has_list_inside || after.starts_with(',')
         }
         None => true,
     }
@@ -39,8 +41,9 @@ fn holds_several_rows(line: &str, evidence: &Evidence) -> bool {
     let parse = |group: &str| Line::parse(0, group.trim_start_matches(|c: char| !c.is_ascii_digit())).ok();
     let rows: Vec<Line> = groups(line).take(SAMPLE_LINES).filter_map(parse).collect();
     let is_row = |row: &Line| {
-        row.multiplies_out()
-            || row.numbers.len() > 1 && row.numbers.iter().take(SAMPLE_LINES).all(evidence.is_prime)
+        let has_only_primes =
+            row.numbers.len() > 1 && row.numbers.iter().take(SAMPLE_LINES).all(evidence.is_prime);
+        row.multiplies_out() || has_only_primes
     };
     rows.len() > 1 && mostly(rows.iter().map(is_row))
 }

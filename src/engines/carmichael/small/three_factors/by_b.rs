@@ -5,15 +5,15 @@
 //!
 //! Exact for ab and p + gb below 2^50, which each vector checks. Floats only choose candidates; integers decide.
 
-use super::family::{Family, Found, MARGIN};
-use super::sieve::Sieve;
+use super::family::{FoundRows, MARGIN, TripleFamily};
+use super::sieve::TripleSieve;
 use crate::simd::{self, EXACT, Lanes, MAX_LANES, Mask, Modulus, Progressions, Register, Stack, vectorized};
 
 /// The b are sieved in blocks of so many words.
 const BLOCK_WORDS: u64 = 16;
 
 pub struct ByB {
-    sieve: Sieve,
+    sieve: TripleSieve,
     /// The b of a block that the sieve leaves, counted from its start, with room for a vector more.
     left: Vec<u32>,
     /// Records of [p, a, g, b, the limit on b·c].
@@ -26,12 +26,12 @@ pub struct ByB {
 impl ByB {
     pub fn new() -> Self {
         let left = vec![0; 64 * BLOCK_WORDS as usize + MAX_LANES];
-        Self { sieve: Sieve::new(), left, pending: Stack::new(), promising: Stack::new(), count: 0 }
+        Self { sieve: TripleSieve::new(), left, pending: Stack::new(), promising: Stack::new(), count: 0 }
     }
 
     /// Searches the b up to a limit.
     #[inline(always)]
-    pub fn add<R: Register>(&mut self, family: &Family, most_b: u64, found: &mut Found) {
+    pub fn add<R: Register>(&mut self, family: &TripleFamily, most_b: u64, found: &mut FoundRows) {
         let [p, a, g] = [family.p, family.a, family.g].map(|x| x as i64 as f64);
         self.sieve.start(family);
         for first_b in (family.a + 1..most_b + 1).step_by(64 * BLOCK_WORDS as usize) {
@@ -68,7 +68,7 @@ impl ByB {
     }
 
     #[inline(always)]
-    pub fn finish<R: Register>(&mut self, found: &mut Found) {
+    pub fn finish<R: Register>(&mut self, found: &mut FoundRows) {
         if self.pending.len() > 0 {
             vectorized!(R, self.solve::<R>(found));
         }
@@ -79,7 +79,7 @@ impl ByB {
 
     /// Finds the class of c, and keeps the b for which it has a member below the bound.
     #[inline(always)]
-    fn solve<R: Register>(&mut self, found: &mut Found) {
+    fn solve<R: Register>(&mut self, found: &mut FoundRows) {
         let (lanes, [p, a, g, b, most_product]) = self.pending.pop::<R>();
         let factor = g.mul_add(b, p);
         assert!(factor.max(a * b).largest() < EXACT);
@@ -96,7 +96,7 @@ impl ByB {
 
     /// Walks the c up to √E, and then the cofactors of the larger ones.
     #[inline(always)]
-    fn divide<R: Register>(&mut self, found: &mut Found) {
+    fn divide<R: Register>(&mut self, found: &mut FoundRows) {
         let (lanes, [p, a, g, b, c, most_c]) = self.promising.pop::<R>();
         let words = |lane: usize| [p, a, b].map(|values| values.lane(lane) as u64);
         let step = Modulus::new(a * b);

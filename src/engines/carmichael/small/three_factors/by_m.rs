@@ -6,7 +6,7 @@
 //!
 //! Exact for p < 2^31 and b·c < 2^49, which each vector checks. Floats only choose candidates; integers decide.
 
-use super::family::{Family, Found, MARGIN};
+use super::family::{FoundRows, MARGIN, TripleFamily};
 use crate::arith::Progression;
 use crate::simd::{self, EXACT, Lanes, MAX_LANES, Mask, Modulus, Progressions, Register, Stack, vectorized};
 
@@ -25,7 +25,7 @@ impl ByM {
     }
 
     #[inline(always)]
-    pub fn add<R: Register>(&mut self, family: &Family, ms: Progression, found: &mut Found) {
+    pub fn add<R: Register>(&mut self, family: &TripleFamily, ms: Progression, found: &mut FoundRows) {
         let [p, a, mut first, last] =
             [family.p, family.a, ms.start as u64, ms.last as u64].map(|x| x as i64 as f64);
         while first <= last {
@@ -40,14 +40,14 @@ impl ByM {
     }
 
     #[inline(always)]
-    pub fn finish<R: Register>(&mut self, found: &mut Found) {
+    pub fn finish<R: Register>(&mut self, found: &mut FoundRows) {
         if self.pending.len() > 0 {
             vectorized!(R, self.search::<R>(found));
         }
     }
 
     #[inline(always)]
-    fn search<R: Register>(&mut self, found: &mut Found) {
+    fn search<R: Register>(&mut self, found: &mut FoundRows) {
         let (lanes, [p, a, m, most_product]) = self.pending.pop::<R>();
         self.count += lanes.count();
         let modulus = Modulus::new(m);
@@ -105,7 +105,7 @@ fn has_whole_roots<R: Register>(s: Lanes<R>, [p, a, reciprocal]: [Lanes<R>; 3]) 
     (root.excess() * root).abs().at_most(square * (1.0 / EXACT))
 }
 
-fn offer_sum(numbers: [u64; 4], found: &mut Found) {
+fn offer_sum(numbers: [u64; 4], found: &mut FoundRows) {
     let [p, a, m, s] = numbers.map(u128::from);
     if let Some(square) = (s * s).checked_sub(4 * ((p * s + a) / m)) {
         let b = (s - square.isqrt()) / 2;

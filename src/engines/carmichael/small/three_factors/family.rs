@@ -7,7 +7,7 @@ use crate::engines::allowed::AllowedPrimes;
 use crate::spec::Row;
 
 /// The rows p·(gb + 1)·(gc + 1) for one p = ga + 1.
-pub struct Family {
+pub struct TripleFamily {
     pub p: u64,
     pub g: u64,
     pub a: u64,
@@ -15,7 +15,7 @@ pub struct Family {
     pub most_b: u64,
 }
 
-impl Family {
+impl TripleFamily {
     /// The m that can occur: since m = p/b + p/c + a/(bc), each has 2p/√(bc) < m < 2p/b.
     pub fn ms(&self) -> Progression {
         let Self { p, g, a, most_b } = *self;
@@ -29,7 +29,7 @@ impl Family {
         self.most_b.min(2 * self.p / least_m)
     }
 
-    /// At least b·c.
+    /// An upper bound on b·c.
     pub fn most_product(&self) -> f64 {
         ((self.most_b + 1) as i64 as f64).powi(2) * MARGIN
     }
@@ -43,7 +43,7 @@ pub fn for_each_family(
     bound: u128,
     allowed: &AllowedPrimes,
     primes: Range<u64>,
-    mut visit: impl FnMut(&Family),
+    mut visit: impl FnMut(&TripleFamily),
 ) -> u64 {
     assert!(primes.end <= 1 << 31);
     let end = primes.end.min(arith::root(bound, 3) as u64 + 1);
@@ -61,7 +61,7 @@ pub fn for_each_family(
             let g = (p - 1) / a;
             let most_b = root / g;
             if most_b > a {
-                visit(&Family { p, g, a, most_b });
+                visit(&TripleFamily { p, g, a, most_b });
             }
         }
     });
@@ -69,12 +69,12 @@ pub fn for_each_family(
 }
 
 /// The rows that a search has found. It may offer one more than once.
-pub struct Found {
+pub struct FoundRows {
     bound: u128,
     rows: Vec<Row>,
 }
 
-impl Found {
+impl FoundRows {
     pub fn new(bound: u128) -> Self {
         Self { bound, rows: Vec::new() }
     }

@@ -20,7 +20,7 @@ use crate::search::{Path, Sink};
 use crate::simd::{Kernel, Register, Simd, vectorized};
 use by_b::ByB;
 use by_m::ByM;
-use family::{Family, Found, for_each_family};
+use family::{FoundRows, TripleFamily, for_each_family};
 
 pub struct ThreeFactors<'a> {
     pub bound: u128,
@@ -31,7 +31,7 @@ pub struct ThreeFactors<'a> {
 impl ThreeFactors<'_> {
     /// Records the rows whose least prime lies in a range below 2^31.
     pub fn run(&self, primes: Range<u64>, path: Path, sink: &mut Sink) {
-        let mut found = Found::new(self.bound);
+        let mut found = FoundRows::new(self.bound);
         let count = match path {
             Path::Fast => self.simd.run(Families { search: self, primes, found: &mut found, sink }),
             Path::Plain => {
@@ -54,7 +54,7 @@ impl ThreeFactors<'_> {
 struct Families<'a> {
     search: &'a ThreeFactors<'a>,
     primes: Range<u64>,
-    found: &'a mut Found,
+    found: &'a mut FoundRows,
     sink: &'a mut Sink,
 }
 
@@ -92,7 +92,7 @@ const STEP_OF_M: f64 = 0.2;
 /// The largest m that is cheaper to search by itself.
 ///
 /// An m takes about 2p/m^1.5 steps. It spares the other way the b from 2p/(m + a) to 2p/m, about 2pa/m² of them.
-fn dividing_m(family: &Family) -> u128 {
+fn dividing_m(family: &TripleFamily) -> u128 {
     let [p, a] = [family.p, family.a].map(|x| x as i64 as f64);
     let by_start = (2.0 * p * a / START_OF_M).sqrt();
     let by_steps = (a / STEP_OF_M).powi(2);

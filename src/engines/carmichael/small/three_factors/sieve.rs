@@ -2,7 +2,7 @@
 //!
 //! A family has a few thousand b at most, so the time to start matters more than the time for each word of bits.
 
-use super::family::Family;
+use super::family::TripleFamily;
 use crate::arith::{self, OddPrimes};
 use crate::engines::sifting::residue;
 
@@ -12,7 +12,7 @@ const PRIMES_END: u64 = 48;
 /// The even bits of a word.
 const EVEN: u64 = 0x5555_5555_5555_5555;
 
-struct SmallPrime {
+struct SievingPrime {
     prime: u64,
     /// A bit for each multiple of the prime below 64.
     multiples: u64,
@@ -21,7 +21,7 @@ struct SmallPrime {
 }
 
 /// One residue class of b that is struck.
-struct Class {
+struct StruckClass {
     prime: u8,
     multiples: u64,
     /// The first bit of the next word that lies in the class, and how far that moves from word to word.
@@ -29,20 +29,20 @@ struct Class {
     advance: u8,
 }
 
-pub struct Sieve {
-    primes: Vec<SmallPrime>,
-    classes: Vec<Class>,
+pub struct TripleSieve {
+    primes: Vec<SievingPrime>,
+    classes: Vec<StruckClass>,
     /// The bits that parity leaves.
     parity: u64,
 }
 
-impl Sieve {
+impl TripleSieve {
     pub fn new() -> Self {
         let small_prime = |prime: u64| {
             let root =
                 |g: usize| arith::inverse(g as u128, prime.into()).map_or(0, |x| prime as u8 - x as u8);
             let multiples = (0..64).step_by(prime as usize).map(|bit| 1u64 << bit).sum();
-            SmallPrime { prime, multiples, roots: std::array::from_fn(root) }
+            SievingPrime { prime, multiples, roots: std::array::from_fn(root) }
         };
         let primes = OddPrimes::new(0..PRIMES_END).map(small_prime).collect();
         Self { primes, classes: Vec::new(), parity: 0 }
@@ -50,18 +50,18 @@ impl Sieve {
 
     /// Starts on a family, so that bit 0 of the first word stands for b = a + 1.
     #[inline(always)]
-    pub fn start(&mut self, &Family { p, g, a, .. }: &Family) {
+    pub fn start(&mut self, &TripleFamily { p, g, a, .. }: &TripleFamily) {
         self.parity = if a % 2 == 0 { EVEN } else { u64::MAX };
         self.classes.clear();
         // A prime up to p is not q itself.
-        for &SmallPrime { prime, multiples, ref roots } in
+        for &SievingPrime { prime, multiples, ref roots } in
             self.primes.iter().take_while(|small| small.prime <= p)
         {
             let a_residue = residue(a.into(), prime);
             let mut strike = |b: u64| {
                 let offset = residue((b + 2 * prime - a_residue - 1).into(), prime) as u8;
                 let advance = residue((63 * prime - 64).into(), prime) as u8;
-                self.classes.push(Class { prime: prime as u8, multiples, offset, advance });
+                self.classes.push(StruckClass { prime: prime as u8, multiples, offset, advance });
             };
             match residue(g.into(), prime) {
                 0 => {}

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::*;
 use crate::arith::{self, OddPrimes};
 use crate::engines::carmichael::kernels::Method;
-use crate::engines::carmichael::small::{plain as paper, preproduct::Preproduct};
+use crate::engines::carmichael::small::{plain as paper, preproduct::CyclicPreproduct};
 use crate::spec::{FactorCounts, Row, Spec};
 use crate::testing::{any_size, cases, rng};
 
@@ -27,7 +27,7 @@ fn on_every_level(bound: u128, primes: Range<u64>) -> Vec<Row> {
 fn small_primes_have_the_rows_of_the_loops_on_d_below_any_bound() {
     let mut all = Vec::new();
     for p in OddPrimes::new(0..1500) {
-        let preproduct = Preproduct::new(p, None, FactorCounts::ANY).unwrap();
+        let preproduct = CyclicPreproduct::new(p, None, FactorCounts::ANY).unwrap();
         paper::search(&preproduct, 2..p, Method::Hybrid, &mut |d, delta| {
             all.extend(preproduct.complete(d, delta))
         });
