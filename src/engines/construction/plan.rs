@@ -21,6 +21,11 @@ const MOST_MULTIPLIER: f64 = 1e6;
 const PLENTY: f64 = 10.0;
 const TOO_FEW: f64 = -6.0;
 
+/// With more bases than the first number, a pair of primes is best of the form p·(2p − 1). Each base then halves its chance
+/// in a strong test, so that no pair is tried with more than the second number.
+const FEW_BASES: usize = 2;
+const MOST_HALVINGS: usize = 20;
+
 pub struct Recipe {
     spec: Spec,
     numbers: Range<Integer>,
@@ -47,6 +52,7 @@ impl Recipe {
         }
         let mut plan = Self { spec: spec.clone(), numbers, prime_counts: Vec::new() };
         prime_counts.retain(|&count| plan.expected_log2(count) > TOO_FEW);
+        prime_counts.retain(|&count| plan.halvings(count) <= MOST_HALVINGS);
         if prime_counts.contains(&3) && plan.expected_log2(3) > PLENTY {
             prime_counts = vec![3];
         }
@@ -73,22 +79,33 @@ impl Recipe {
         let width = log2(&(&self.numbers.end - &self.numbers.start).complete());
         let values_of_g = width - bits * (1.0 - 1.0 / count);
         let for_being_prime = count * (bits / count * std::f64::consts::LN_2).log2();
-        let mut primes_of_bases: Vec<u64> = self.spec.bases.iter().flat_map(|&base| factor(base)).collect();
-        primes_of_bases.sort_unstable();
-        let independent_bases = self.spec.bases.len().min(distinct(&primes_of_bases).len()) as f64;
         let for_each_base = match (self.spec.kind, primes) {
             (Kind::Fermat, 3) => 0.0,
             (Kind::Fermat, _) => 1.0,
             _ => 2.0,
         };
-        values_of_g - for_being_prime - for_each_base * independent_bases + FORMS_AND_SIEVING
+        values_of_g - for_being_prime - for_each_base * self.independent_bases() as f64 + FORMS_AND_SIEVING
+    }
+
+    /// At most so many of the bases are independent of each other.
+    fn independent_bases(&self) -> usize {
+        let mut primes: Vec<u64> = self.spec.bases.iter().flat_map(|&base| factor(base)).collect();
+        primes.sort_unstable();
+        self.spec.bases.len().min(distinct(&primes).len())
+    }
+
+    /// How often the bases halve the chance of a product of so many primes, although it has all the symbols.
+    fn halvings(&self, primes: usize) -> usize {
+        if primes == 2 && self.spec.kind != Kind::Fermat { self.independent_bases() } else { 0 }
     }
 
     /// The usual seconds for finding one number where there are plenty.
     pub fn usual_seconds(&self) -> f64 {
         let bits = self.prime_bits();
         let tests_for_a_prime = (bits / 35.0).max(1.0);
-        tests_for_a_prime.powi(self.prime_counts[0] as i32) * test_seconds(bits)
+        let primes = self.prime_counts[0];
+        let products = f64::from(1 << self.halvings(primes));
+        products * tests_for_a_prime.powi(primes as i32) * test_seconds(bits)
     }
 
     fn prime_bits(&self) -> f64 {
@@ -108,6 +125,8 @@ impl Recipe {
             (0..count).map(|_| libm::pow(most, rng.f64()) as u64 | u64::from(is_singly_even)).collect();
         if let Some(k) = self.spec.k {
             multipliers = vec![1, k.into()];
+        } else if count == 2 && self.spec.bases.len() > FEW_BASES && rng.bool() {
+            multipliers = vec![1, 2];
         }
         let offsets = match (self.spec.parameters, count) {
             (None, _) if self.spec.kind == Kind::LucasCarmichael => vec![-1; count],
@@ -134,6 +153,7 @@ impl Recipe {
         let demand = |value: i128, wanted: WantedSymbols| SymbolDemand { value: value.into(), wanted };
         let Some(parameters) = self.spec.parameters else {
             let wanted = match form.primes.len() {
+                2 if self.spec.bases.len() > FEW_BASES => WantedSymbols::SquareOnlyIfEven,
                 2 => WantedSymbols::SquareIfEven,
                 _ if form.is_singly_even => WantedSymbols::Equal,
                 _ => return Vec::new(),
@@ -194,7 +214,7 @@ impl Recipe {
             if demand.modulus_within(&class) <= room {
                 class = demand.narrow(form, &class, rng)?;
             } else {
-                unmet.push(demand);
+                unmet.push(demand.essential());
             }
         }
         let ResidueClass { residue, modulus } = class;

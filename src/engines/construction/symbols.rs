@@ -16,6 +16,8 @@ pub enum WantedSymbols {
     Offset,
     /// Each prime with an even k has the symbol 1, as it must if the order of the value is to divide g.
     SquareIfEven,
+    /// As before, and each other prime has the symbol −1. The two orders then hold the same power of 2 twice as often.
+    SquareOnlyIfEven,
 }
 
 #[derive(Clone)]
@@ -32,12 +34,21 @@ impl SymbolDemand {
             WantedSymbols::Equal => symbol == symbols[0],
             WantedSymbols::Offset => symbol == i32::from(prime.offset),
             WantedSymbols::SquareIfEven => symbol == 1 || prime.multiplier % 2 == 1,
+            WantedSymbols::SquareOnlyIfEven => (symbol == 1) == (prime.multiplier % 2 == 0),
         })
     }
 
     /// The modulus of a class once it meets the demand.
     pub fn modulus_within(&self, class: &ResidueClass) -> Integer {
         (&self.value * 4u8).complete().lcm(&class.modulus)
+    }
+
+    /// The demand without what it only prefers.
+    pub fn essential(self) -> Self {
+        match self.wanted {
+            WantedSymbols::SquareOnlyIfEven => Self { wanted: WantedSymbols::SquareIfEven, ..self },
+            _ => self,
+        }
     }
 
     /// A random part of a class in which the demand is met.
@@ -52,8 +63,13 @@ impl SymbolDemand {
         let any_residue = || random_below(&parts, rng) * &class.modulus + &class.residue;
         // Adding the modulus keeps each prime positive.
         let meets = |residue: &Integer| self.is_met(form, &(residue + &modulus).complete());
-        let residue = std::iter::repeat_with(any_residue).take(TRIES).find(meets)?;
-        Some(ResidueClass { residue, modulus })
+        let found = std::iter::repeat_with(any_residue).take(TRIES).find(meets);
+        match (found, self.wanted) {
+            (Some(residue), _) => Some(ResidueClass { residue, modulus }),
+            // Small values such as 3 and 5 allow only the weaker demand.
+            (None, WantedSymbols::SquareOnlyIfEven) => self.clone().essential().narrow(form, class, rng),
+            (None, _) => None,
+        }
     }
 }
 

@@ -86,7 +86,7 @@ fn oeis_terms(line: &str) -> Option<&str> {
         is_digits(sequence).then_some(terms)
     }
     let Some(marked) = ["%S ", "%T ", "%U "].iter().find_map(|mark| line.strip_prefix(mark)) else {
-        return after_sequence(line)?.strip_prefix(',');
+        return after_sequence(line).filter(|terms| terms.starts_with(','));
     };
     after_sequence(marked).or(marked.starts_with(|c: char| c.is_ascii_digit()).then_some(marked))
 }

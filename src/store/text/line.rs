@@ -22,7 +22,8 @@ pub struct Line {
     /// The one number that it is if its commas separate thousands.
     pub in_thousands: Option<Integer>,
     pub has_leading_zero: bool,
-    pub is_bracketed: bool,
+    /// Whether it stands in brackets or between two commas, as a list does.
+    pub is_enclosed: bool,
     /// Whether it is a piece of a line that is too long for one row.
     pub is_cut: bool,
     pub claims: Claims,
@@ -142,7 +143,8 @@ impl Line {
             return Err(not_a_number(fields(text).next().unwrap_or(text)));
         }
         let mut line = Self { number, claims, in_thousands: in_thousands(rest), ..Self::default() };
-        line.is_bracketed = flags.contains(['[', '{', '(']);
+        let is_between_commas = flags.contains(',') && rest.trim_end().ends_with(',');
+        line.is_enclosed = flags.contains(['[', '{', '(']) || is_between_commas;
         let mut numeric = rest;
         for field in fields(rest) {
             if !line.numbers.is_empty() && !is_digits(field) && (!is_numeric(field) || line.multiplies_out())

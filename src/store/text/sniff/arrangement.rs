@@ -86,7 +86,7 @@ impl FirstLines<'_> {
                 && !line.is_multiplied
         };
         let first = &self.lines[0];
-        let is_alone = self.lines.len() == 1 && !first.is_bracketed;
+        let is_alone = self.lines.len() == 1 && !first.is_enclosed;
         let is_lone_entry = is_alone && self.evidence.is_composite(&first.numbers[1]);
         let starts_one = first.numbers[0] <= 1 || is_lone_entry;
         let counts_from_start =
