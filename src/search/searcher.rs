@@ -34,7 +34,7 @@ pub trait Searcher: Send + Sync {
         self.table_bytes()
     }
 
-    /// Those of a span, where the table may be too empty for its rows to show a fault.
+    /// The near misses of a span. An audit compares them where the table may be too empty for its rows to show a fault.
     fn near_misses(&self, _span: &Span) -> NearMisses {
         NearMisses::default()
     }
