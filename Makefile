@@ -8,6 +8,8 @@ NEEDS := scripts/install-packages build $(if $(filter no,$(MPI)),,mpi) $(if $(fi
 KORSELT := $(or $(CARGO_TARGET_DIR),target)/release/korselt
 PYTHON_TOOLS := $(CURDIR)/target/tools/python
 export PATH := $(CURDIR)/target/tools/cmake/data/bin:$(PATH)
+# Many tests wait for a signal or a timeout, so one more runs than there are cores.
+TEST_THREADS := $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 1)))
 SCRIPTS := .ci/run scripts/install-packages slurm/* tests/*.sh
 
 .PHONY: build run install test test-cluster test-builds test-arm lint licences bench reproduce
@@ -27,7 +29,7 @@ install:
 
 test:
 	@$(NEEDS) test python
-	cargo test $(FLAGS)
+	RUST_TEST_THREADS=$(TEST_THREADS) cargo test $(FLAGS)
 	if command -v pdflatex >/dev/null; then cargo test $(FLAGS) --test system -- --ignored latex; fi
 	PYO3_BUILD_EXTENSION_MODULE=1 cargo rustc $(FLAGS) --features python --lib --crate-type cdylib
 	install $(dir $(KORSELT))libkorselt.so python/korselt/_native.abi3.so
@@ -74,7 +76,8 @@ bench:
 	@$(NEEDS) bench
 	cargo bench $(filter-out --release,$(FLAGS)) --bench bench -- $(ONLY)
 
-# The papers' computations and the other long checks. `ONLY=zhang` runs those with that in their name.
+# The random tests with more cases, the papers' computations and the other long checks. `ONLY=zhang` picks by name.
 reproduce:
 	@$(NEEDS)
+	KORSELT_TEST_CASES=400 cargo test $(FLAGS) --lib -- $(ONLY)
 	cargo test $(FLAGS) --lib --test cli -- --ignored --nocapture --test-threads 1 $(ONLY)

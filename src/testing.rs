@@ -12,7 +12,7 @@ pub fn rng() -> fastrand::Rng {
     fastrand::Rng::with_seed(setting("KORSELT_TEST_SEED").unwrap_or(561))
 }
 
-/// How many random cases to try. `KORSELT_TEST_CASES` is a percentage of the usual number.
+/// How many cases to try. `KORSELT_TEST_CASES` is a percentage of the usual number, and `make reproduce` sets it to 400.
 pub fn cases(usual: usize) -> usize {
     (usual * setting("KORSELT_TEST_CASES").unwrap_or(100) as usize).div_ceil(100)
 }

@@ -23,6 +23,8 @@ pub fn long(cli: Command) -> Command {
 }
 
 pub fn short(cli: Command) -> Command {
+    // The commands fill a screen, so they go without a heading.
+    let cli = cli.help_template("{about}\n\n{usage-heading} {usage}\n\n{subcommands}{after-help}");
     shortened(cli.disable_help_subcommand(true), "`korselt COMMAND -h` starts you off, and --help says more.")
         .mut_subcommands(|command| shortened(command, "--help has every flag, and more examples."))
 }

@@ -67,7 +67,7 @@ enum Command {
     Compare(compare::Args),
     /// Show a run's progress, what is missing and the time left
     Status(status::Args),
-    /// Estimate a job's core-hours, memory, disk and balance by sampling it
+    /// Estimate a job's core-hours, memory, disk and balance from a sample
     Plan(plan::Args),
     /// Queue a job on SLURM, and after it the merge and the verification
     Submit(submit::Args),

@@ -24,7 +24,7 @@ pub fn check_counts(bound: &str) {
 
 #[test]
 fn counts_match_the_reference() {
-    ["10^5", "10^8", "10^11"].into_iter().for_each(check_counts);
+    ["10^5", "10^8", "10^10"].into_iter().for_each(check_counts);
 }
 
 #[test]

@@ -54,7 +54,7 @@ pub fn check_base_2(bound: &str) {
 
 #[test]
 fn base_2_matches_every_column() {
-    check_base_2("10^13");
+    check_base_2("10^12");
 }
 
 #[test]

@@ -89,6 +89,7 @@ fn strong_pseudoprimes_to_several_bases() {
 #[test]
 #[ignore = "long"]
 fn feitsma_2013() {
+    check_base_2("10^13");
     check_base_2("2^48");
     check_base_2("10^15");
 }
@@ -159,7 +160,7 @@ fn zhang_2006_k3_numbers() {
 #[test]
 #[ignore = "long"]
 fn lucas_pseudoprimes() {
-    ["10^12", "10^13"].into_iter().for_each(crate::lucas::check_counts);
+    ["10^11", "10^12", "10^13"].into_iter().for_each(crate::lucas::check_counts);
 }
 
 #[test]

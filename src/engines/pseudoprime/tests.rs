@@ -10,7 +10,7 @@ use crate::engines::bases::Bases;
 use crate::search::{Path, Searcher, Span};
 use crate::simd::Simd;
 use crate::spec::{FactorCounts, Kind, Row, Spec};
-use crate::testing::{reference, rng, row, rows_of, table_of};
+use crate::testing::{cases, reference, rng, row, rows_of, table_of};
 
 pub fn spec(kind: Kind, bases: &[u64], bound: u128) -> Spec {
     Spec { kind, bases: bases.to_vec(), bound: Some(bound.into()), ..Spec::default() }
@@ -29,7 +29,7 @@ fn is_strong(n: u64, base: u64) -> bool {
 
 #[test]
 fn random_lists_of_bases_equal_brute_force() {
-    const BOUND: u64 = 10_000_000;
+    let bound = cases(2_500_000) as u64;
     let rng = &mut rng();
     let fixed = [
         vec![2],
@@ -49,7 +49,7 @@ fn random_lists_of_bases_equal_brute_force() {
     let random = [(); 8].map(|()| (0..rng.usize(1..4)).map(|_| rng.u64(2..100)).collect::<Vec<u64>>());
     let least_prime = |n: u64| (3..).step_by(2).find(|p| n.is_multiple_of(*p)).unwrap();
     let composites: Vec<(u64, u64)> =
-        (9..BOUND).step_by(2).filter(|&n| !arith::is_prime(n)).map(|n| (n, least_prime(n))).collect();
+        (9..bound).step_by(2).filter(|&n| !arith::is_prime(n)).map(|n| (n, least_prime(n))).collect();
     for mut bases in fixed.into_iter().chain(random) {
         bases.sort_unstable();
         bases.dedup();
@@ -74,7 +74,7 @@ fn random_lists_of_bases_equal_brute_force() {
             .cloned()
             .collect();
         for (kind, expected) in [(Kind::Fermat, fermat), (Kind::Euler, euler), (Kind::Strong, strong)] {
-            let whole = spec(kind, &bases, BOUND.into());
+            let whole = spec(kind, &bases, bound.into());
             for (simd, path) in
                 Simd::available().map(|simd| (simd, Path::Fast)).chain([(Simd::best(), Path::Plain)])
             {

@@ -7,13 +7,13 @@ use crate::arith::{self, Progression, big};
 use crate::engines::pseudoprime::Descending;
 use crate::engines::pseudoprime::tests::spec;
 use crate::spec::Kind;
-use crate::testing::{any_size, rng, rows_of, table_of};
+use crate::testing::{any_size, cases, rng, rows_of, table_of};
 
 #[test]
 fn random_bases_and_odd_bounds_give_the_table_of_the_descending_engine() {
     let rng = &mut rng();
     let fixed = [vec![2], vec![3], vec![10], vec![9], vec![27], vec![1 << 12], vec![4, 32], vec![36]];
-    let random = [(); 6].map(|()| vec![any_size(rng, u64::MAX - 1) + 1]);
+    let random: Vec<Vec<u64>> = (0..cases(2)).map(|_| vec![any_size(rng, u64::MAX - 1) + 1]).collect();
     for bases in fixed.into_iter().chain(random) {
         for kind in [Kind::Fermat, Kind::Strong] {
             let job = spec(

@@ -6,7 +6,7 @@ use super::*;
 use crate::arith::{self, OddPrimes, big, first_primes};
 use crate::engines::pseudoprime::tests::spec;
 use crate::spec::{FactorCounts, Kind};
-use crate::testing::{reference, rng, rows_of, table_of};
+use crate::testing::{cases, reference, rng, rows_of, table_of};
 
 fn roots(start: u64, end: u64) -> Span {
     Span { start: vec![0, start], end: vec![0, end] }
@@ -37,11 +37,12 @@ fn random_bases_and_odd_bounds_give_the_plain_table() {
     let rng = &mut rng();
     let fixed =
         [vec![2, 6, 12], vec![4, 9, 25], vec![3, 5, 7, 11], vec![6, 10, 14, 15], vec![2, 3, 67], vec![3, 10]];
-    let random = [(); 8].map(|()| {
+    let any_bases = |_| {
         let pool = if rng.bool() { first_primes(8) } else { (2..40).collect() };
         let count = rng.usize(2..7);
         rng.choose_multiple(pool, count)
-    });
+    };
+    let random: Vec<Vec<u64>> = (0..cases(2)).map(any_bases).collect();
     for mut bases in fixed.into_iter().chain(random) {
         bases.sort_unstable();
         for (kind, most) in [(Kind::Fermat, 100_000_000_000), (Kind::Strong, 600_000_000_000)] {
@@ -62,6 +63,7 @@ fn pair(a: u64, b: u64, step: u64, least_q: u64) -> [u64; 2] {
 #[test]
 fn planted_roots_of_each_index_are_found() {
     let rng = &mut rng();
+    let reach = cases(25_000).min(100_000) as u64;
     for a in [2, 3, 5, 7, 9, 11, 13, 15, 25, 27, 49, 105] {
         for kind in [Kind::Fermat, Kind::Strong] {
             let b = (a + rng.u64(1..4)..).find(|&b| arith::gcd(a.into(), b.into()) == 1).unwrap();
@@ -72,7 +74,7 @@ fn planted_roots_of_each_index_are_found() {
             let bases: Vec<u64> = (2..).filter(|&base| arith::is_prime(base)).filter(fools).take(5).collect();
             for bound in [row.n.as_u128() + 1, row.n.as_u128() * rng.u128(2..300)] {
                 assert!(
-                    check(&spec(kind, &bases, bound), &roots(q - 100_000, q + 100_000)).contains(&row),
+                    check(&spec(kind, &bases, bound), &roots(q - reach, q + reach)).contains(&row),
                     "{row}"
                 );
             }
@@ -196,11 +198,9 @@ fn by_big_integers(job: &Spec, q: u64) -> Vec<Row> {
 fn spans_at_1e27_agree_with_big_integers() {
     let bases = first_primes(6);
     let job = spec(Kind::Strong, &bases, 10u128.pow(27));
-    for (b, least_q) in [(2, 22_000_000_000_000), (3, 18_000_000_000_000), (4, 15_000_000_000_000)] {
-        let pairs = std::iter::successors(Some(pair(1, b, 2, least_q)), |&[q, _]| Some(pair(1, b, 2, q)));
-        let fools = |row: &Row| bases.iter().all(|&base| big::passes_strong_test(&row.big(), base));
-        let row = pairs.map(Row::new).find(fools).unwrap();
-        let range = row.factors[0] as u64 - 50_000..row.factors[0] as u64 + 50_000;
+    for (k, q) in [(2, 21_634_360_962_541), (3, 17_530_316_265_733), (4, 15_477_557_791_963)] {
+        let row = Row::new([q, k * (q - 1) + 1]);
+        let range = q - 50_000..q + 50_000;
         let expected: Vec<Row> =
             OddPrimes::new(range.clone()).flat_map(|q| by_big_integers(&job, q)).collect();
         assert!(expected.contains(&row));
