@@ -11,11 +11,14 @@ import pytest
 import korselt
 
 ROOT = Path(__file__).parents[2]
-PAGES = ["README.md", "docs/python.md", "docs/primality-tests.md", "docs/package.md"]
+PAGES = ["README.md", "docs/guide.md", "docs/python.md", "docs/primality-tests.md", "docs/package.md"]
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+    text = (ROOT / page).read_text(encoding="utf-8")
+    # From this heading on, the guide's examples show times and commits, which vary.
+    text = text.partition("## A table to keep")[0]
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
 def check(examples, name):
