@@ -24,6 +24,7 @@ choices(pairs) = {
 
 selfridge(max_d) = choices([[1, (1 - d * kronecker(-4, d)) / 4] | d <- [5..max_d], d % 2]);
 baillie(max_d) = choices([[p, 1] | p <- [3..sqrtint(max_d + 4)]]);
+baillie_odd(max_d) = choices([[p, 1] | p <- [3..sqrtint(max_d + 4)], p % 2]);
 
 \\ U_k. With `one` = Mod(1, n), it is taken modulo n.
 lucas_u(pair, k, one) = (([pair[1], -pair[2]; 1, 0] * one)^k)[2, 1];
@@ -78,4 +79,44 @@ bpsw_small_cofactors(base, rule, last) = {
             foreach(factor(gcd(u, base^(m - 1) - 1))[, 1], r,
                 if (is_bpsw(m * r, base, rule), listput(found, m * r)))));
     Set(found);
+}
+
+\\ The Carmichael numbers p*q*r below the bound whose least prime p is from `first` to `last`.
+\\ With d = (pq - 1)/(r - 1), which is below p, q - 1 divides (p - 1)(p + d).
+three_factors(bound, first, last) = {
+    my(found = List());
+    forprime(p = first, last,
+        for (d = 1, p - 1,
+            fordiv((p - 1) * (p + d), divisor,
+                my(q = divisor + 1);
+                if (q <= p || (p * q - 1) % d, next);
+                my(r = (p * q - 1) / d + 1);
+                if (r > q && p * q * r < bound && isprime(q) && isprime(r) && is_korselt(p * q * r, 1),
+                    listput(found, p * q * r)))));
+    Set(found);
+}
+
+\\ Korselt's criterion for the sign 1, and its form for Lucas-Carmichael numbers for the sign -1.
+is_korselt(n, sign) = {
+    my(primes = factor(n)[, 1]);
+    #primes > 1 && vecprod(primes) == n && ![p | p <- primes, (n - sign) % (p - sign)];
+}
+
+is_strong(n, base) = {
+    my(twos = valuation(n - 1, 2), power = Mod(base, n)^((n - 1) >> twos));
+    power == 1 || #[i | i <- [0..twos - 1], power^(2^i) == -1] > 0;
+}
+
+\\ What a term of each sequence must be, apart from its number of primes and from being the least.
+A007011(n) = Mod(2, n)^(n - 1) == 1;
+A180065(n) = is_strong(n, 2);
+A216928(n) = is_korselt(n, -1);
+A356866(n) = is_korselt(n, 1) && is_strong(n, 2);
+A394179(n) = is_korselt(n, 1) && ![p | p <- factor(n)[, 1], p % 4 != 3];
+
+\\ The indices k of a b-file whose term passes a test, and is a product of k different proven primes.
+confirmed_terms(file, test) = {
+    my(terms = [eval(strsplit(line, " ")) | line <- readstr(file), Vec(line)[1] != "#"]);
+    my(has_primes(n, k) = my(f = factor(n)); #f~ == k && vecmax(f[, 2]) == 1 && vecmin(isprime(f[, 1])));
+    [term[1] | term <- terms, has_primes(term[2], term[1]) && test(term[2])];
 }

@@ -130,7 +130,7 @@ small_partition() {
 
     # The command that `plan` prints.
     user bash -c "$(user korselt plan --bound 1e12 --ranks 2 --threads 1 | sed -n 's/^ *submit *//p')"
-    await grep -qs 'result  *verified' home/results/carmichael-1e12/logs/korselt-merge-{1..20}.log
+    await grep -rqs 'result  *verified' home/results/carmichael-1e12/logs
 }
 
 # Runs a command once a job is at work, and waits until the job has saved.

@@ -130,8 +130,8 @@ impl Search {
         self.tabulate_unless(folder, &AtomicBool::new(false))
     }
 
-    /// The same, but soon after another thread sets `stop` it saves its finished work, and ends with an error of the
-    /// kind [`Stop`](crate::ErrorKind::Stop).
+    /// Tabulates as [`Self::tabulate`] does. Soon after another thread sets `stop`, it saves its finished work and ends
+    /// with an error of the kind [`Stop`](crate::ErrorKind::Stop).
     pub fn tabulate_unless(&self, folder: impl AsRef<Path>, stop: &AtomicBool) -> Result<Table> {
         let run = RunOptions { out: Some(folder.as_ref().to_owned()), ..RunOptions::default() };
         tabulate(&Config { job: self.0.clone(), run }, &Control::until(stop))

@@ -36,7 +36,7 @@ struct PlanReport {
     /// What to ask of `sbatch` for the search, and for the merge with the verification.
     search_options: String,
     merge_options: String,
-    /// The commands that queue each of those, and one that queues both.
+    /// The commands that queue the search and the merge, and one that queues both.
     submit: String,
     submit_merge: String,
     submit_both: String,

@@ -8,8 +8,8 @@ use crate::engines::carmichael::Kernels;
 use crate::search::Engine;
 use crate::spec::Spec;
 
-/// A narrow engine that takes less than this, on a bound above that, is chosen without asking the usual engine's model.
-/// That model would take longer than the search.
+/// A narrow engine that takes less than `QUICK_SECONDS`, on a bound above `SMALL_BOUND`, is chosen without asking the
+/// usual engine's model. That model would take longer than the search.
 const QUICK_SECONDS: f64 = 1.0;
 const SMALL_BOUND: u128 = 10u128.pow(14);
 

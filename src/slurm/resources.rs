@@ -37,7 +37,7 @@ impl Resources {
         }
     }
 
-    /// These, and then ever more modest ones: without the memory, and with half of the cores for twice the time.
+    /// Gives these resources, and then ever more modest ones: without the memory, and with half of the cores for twice the time.
     pub fn and_fallbacks(self) -> impl Iterator<Item = Self> {
         let halved = |wider: &Self| {
             (wider.cores > 1).then(|| Self {

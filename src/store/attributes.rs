@@ -22,7 +22,7 @@ const MOST_BYTES: u64 = 1 << 30;
 pub struct Attributes(BTreeMap<Vec<u8>, Vec<u8>>);
 
 impl Attributes {
-    /// Those of a sealed file of the given format and of a known version, if it has its full length.
+    /// Reads the attributes of a sealed file of the given format and of a known version, if it has its full length.
     pub fn read(path: &Path, format: &str) -> Option<Self> {
         let file = File::open(path).ok()?;
         let attributes = Image { length: file.metadata().ok()?.len(), file }.attributes()?;

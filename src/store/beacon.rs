@@ -38,7 +38,7 @@ struct Shared {
 }
 
 impl Beacon {
-    /// That of one of so many parts, or else of a process that excludes all others.
+    /// Lights the beacon of one of so many parts, or else of a process that excludes all others.
     pub fn light(folder: &Path, parts: Option<u64>) -> Self {
         let _ = fs::create_dir_all(folder.join(BEACONS));
         let path = folder.join(BEACONS).join(format!("{:016x}.json", fastrand::u64(..)));

@@ -53,10 +53,10 @@ fn the_summary_splits_the_count_at_the_crossover() {
     assert_eq!(summary["sections"]["P >= 1000"]["rows"], 1547 - small);
 }
 
-fn count_in_both_engines(bound: &str, line: &str) -> [usize; 2] {
+fn count_in_both_engines(job: &str, line: &str) -> [usize; 2] {
     let count = |engine| {
         Sandbox::new()
-            .ok(&format!("korselt list --bound {bound} --engine {engine}"))
+            .ok(&format!("korselt list {job} --engine {engine}"))
             .lines()
             .filter(|l| l.starts_with(line))
             .count()
@@ -76,7 +76,8 @@ fn a_divisor_at_the_exact_square_root_is_not_lost_between_the_progressions() {
 
 #[test]
 fn a_number_that_two_methods_can_find_is_listed_once() {
-    assert_eq!(count_in_both_engines("1e14", "80790446932993 "), [1, 1]);
+    // With `--completion`, the ascending engine searches these five factors as it does in a whole table.
+    assert_eq!(count_in_both_engines("1e14 --factors 5 --completion auto", "80790446932993 "), [1, 1]);
 }
 
 #[test]

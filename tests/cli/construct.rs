@@ -27,7 +27,7 @@ const KINDS: [(&str, &str); 12] = [
     ("strong --bases 2,1795265022", "strong(n, 2) && strong(n, 1795265022)"),
     ("k-strong --k 2 --prime-bases 2", "strong(n, 2) && strong(n, 3) && f[2] == 2 * f[1] - 1"),
     ("lucas", "lucas(n, selfridge(n))"),
-    ("lucas --parameters 1000003,-77777777777", "lucas(n, [1000003, -77777777777])"),
+    ("lucas --parameters 103,-777", "lucas(n, [103, -777])"),
     ("strong-lucas", "stronglucas(n, selfridge(n))"),
     ("strong-lucas --parameters 4,5", "stronglucas(n, [4, 5])"),
     ("extra-strong-lucas", "stronglucas(n, baillie(n))"),
@@ -59,12 +59,20 @@ fn every_kind_is_built_in_each_size() {
 }
 
 #[test]
-fn a_short_range_and_many_bases_are_served() {
+fn a_short_range_many_bases_and_large_parameters_are_served() {
     let sandbox = Sandbox::new();
     let numbers = confirm(&sandbox, "strong --bases 2", "2^64-2^48 2^64 --rows 10", "strong(n, 2)");
     assert!(numbers.len() == 10 && numbers.iter().all(|n| n.to_u64().is_some_and(|n| n >> 48 == 0xffff)));
     confirm(&sandbox, "strong --prime-bases 13", "--bits 128", "all(primes(13), a -> strong(n, a))");
     confirm(&sandbox, "strong --prime-bases 40", "--bits 1024", "all(primes(40), a -> strong(n, a))");
+    for size in ["--bits 24", "--bits 48", "--bits 64", "--bits 200"] {
+        confirm(
+            &sandbox,
+            "lucas --parameters 1000003,-77777777777",
+            size,
+            "lucas(n, [1000003, -77777777777])",
+        );
+    }
 }
 
 #[test]

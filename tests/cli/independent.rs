@@ -3,7 +3,7 @@
 use crate::support::Sandbox;
 
 /// The elements of a set that PARI/GP computes, a line each.
-fn gp(sandbox: &Sandbox, set: &str) -> String {
+pub fn gp(sandbox: &Sandbox, set: &str) -> String {
     sandbox.write("independent.gp", include_str!("../independent.gp"));
     sandbox.ok(&format!("echo 'foreach({set}, n, print(n))' | gp -qf independent.gp"))
 }
@@ -19,6 +19,11 @@ fn pari_finds_the_same_rows() {
             "bpsw --bases 322 --parameters baillie --max-d 100 1e6",
             "bpsw_multiples(322, baillie(100), 10^6, bpsw_kept(322, baillie(100), 10^6, 3, 1000))",
         ),
+        (
+            "bpsw --bases 322 --parameters baillie-odd --max-d 400 1e6",
+            "bpsw_multiples(322, baillie_odd(400), 10^6, bpsw_kept(322, baillie_odd(400), 10^6, 3, 1000))",
+        ),
+        ("carmichael --factors 3 1e7", "three_factors(10^7, 3, 216)"),
     ];
     for (job, set) in cases {
         let sandbox = Sandbox::new();

@@ -117,7 +117,7 @@ struct Sampler<'a> {
 }
 
 impl Sampler<'_> {
-    /// Returns the seconds of the subtree that no sample has taken, times the node's weight.
+    /// Visits a node. It gives the seconds of the subtree that no sample has taken, times the node's weight.
     fn visit(
         &mut self,
         node: &AscentNode,

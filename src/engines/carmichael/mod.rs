@@ -1,9 +1,9 @@
 //! Carmichael numbers n = P·q·r, where q < r are the two largest primes (Shallue and Webster, 2024).
 //!
-//! Those with P below the crossover X come from the kernels in [`small`], and the others from one of
+//! The numbers with P below the crossover X come from the kernels in [`small`], and the others from one of
 //! two engines, which share the last-prime kernels in [`completion`] and no tree logic.
 //!
-//! With the other [`Sign`] the same engines find Lucas–Carmichael numbers. Those need no crossover, and neither do the
+//! With the other [`Sign`] the same engines find Lucas–Carmichael numbers. They need no crossover, and neither do the
 //! multiples of a [`Divisor`].
 
 mod ascending;

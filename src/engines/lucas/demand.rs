@@ -15,7 +15,7 @@ pub struct Demand {
     pub modulus: u128,
 }
 
-/// That of the base modulo a prime, or 1 where there is no base or the prime divides it.
+/// The order of the base modulo a prime, or 1 where there is no base or the prime divides it.
 pub fn base_order(base: Option<u64>, prime: PrimeWithNeighbours<'_>) -> u64 {
     let Some(base) = base.filter(|base| base % prime.q != 0) else { return 1 };
     let modulus = Montgomery::new(prime.q);

@@ -208,7 +208,7 @@ impl Lucas {
 
 fn count_kept(case: &Case, q: u64, sink: &mut Sink) {
     sink.count("primes kept", 1);
-    // These are so few that they have been published.
+    // The primes with the symbol 1 for the first D are so few that they have been published.
     if case.earlier.is_empty() && symbol(case.pair.discriminant(), q.into()) == 1 {
         sink.count("primes kept with (D/q) = 1 for the first D", 1);
         log::debug!("screening keeps {q}, for which the first D is a square");

@@ -74,7 +74,7 @@ impl Sifter {
         self.sift_by_both(terms, spokes, &[], emit);
     }
 
-    /// The same for conditions on the Jacobi symbol, whose primes may be larger than a spoke's.
+    /// Sifts the terms by conditions on the Jacobi symbol, whose primes may be larger than a spoke's.
     pub fn sift_by_characters(
         &mut self,
         terms: Progression,

@@ -123,7 +123,7 @@ impl Grid {
         targets.iter().take(MOST_MASKED).take_while(pays).count()
     }
 
-    /// The least base of the grid that exposes all targets. Those with the largest share come first.
+    /// The least base of the grid that exposes all targets. The targets with the largest share come first.
     pub fn least_witness(&self, targets: &[Target], simd: Simd) -> Option<u64> {
         let (first, others) = targets.split_at(self.worth_masking(targets));
         let products = Products::up_to(self.last_u);

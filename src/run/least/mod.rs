@@ -34,7 +34,7 @@ pub struct Answer {
     pub spec: Spec,
 }
 
-/// Gives an answer with `wanted` rows for the job's table, or for each number of factors if it has a range of those.
+/// Gives an answer with `wanted` rows for the job's table, or for each number of factors if the job has a range of factors.
 pub fn least(
     options: &JobOptions,
     wanted: u64,
@@ -68,7 +68,7 @@ fn questions(spec: Spec) -> Vec<(Option<u32>, Spec)> {
 struct LeastRows<'a, 'm> {
     options: &'a JobOptions,
     wanted: usize,
-    /// The least that have been found, ascending.
+    /// The least rows that have been found, ascending.
     rows: Vec<Row>,
     control: &'a Control<'a>,
     meter: &'a mut Meter<'m>,

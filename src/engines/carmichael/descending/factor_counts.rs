@@ -35,7 +35,7 @@ pub fn prune(node: Node, factors: FactorCounts) -> Option<Node> {
     (limit >= last).then_some(Node { limit, ..node })
 }
 
-/// The same in lanes, where a node that holds no row gets the top 0.
+/// Prunes nodes in lanes by their number of factors. A node that holds no row gets the top 0.
 #[inline(always)]
 pub fn prune_lanes<R: Register>(nodes: &mut Nodes<Lanes<R>>, factors: FactorCounts, least_q: f64) {
     nodes.limit = nodes.depth.less(f64::from(factors.most - 1)).select(nodes.limit, 0.0);

@@ -61,7 +61,7 @@ impl Kernel for DescentKernel<'_> {
         let least_q = window.children().start.max(3);
         let mut flow = Flow::<R, _>::new(Korselt::new(large, least_q, sink), large.bound, least_q);
         for (signature, root, window) in roots(window, large) {
-            // Only with a divisor in it can a root have few cofactors.
+            // A root can have few cofactors only if the job's divisor is a part of it.
             if large.divisor.is_some() && window.is_whole() && root.fits_lanes() {
                 flow.scan_or_descend(&root, signature);
             } else {

@@ -111,13 +111,17 @@ impl TurnReader<'_> {
             let allowed = &prime.allowed[(self.next % prime.p) as usize];
             self.bits.iter_mut().zip(allowed).for_each(|(word, allowed)| *word &= allowed);
         }
+        let first_new = listed.residues.len();
         for (index, &word) in self.bits.iter().enumerate() {
             for class in set_bits(word).map(|bit| 64 * index + bit) {
                 listed.values.push(self.next + classes.values[class]);
-                listed.residues.push(sieve.add(classes.residues[class], self.residues));
+                listed.residues.push(classes.residues[class]);
             }
         }
+        for residues in &mut listed.residues[first_new..] {
+            sieve.add(residues, &self.residues);
+        }
         self.next += turn;
-        self.residues = sieve.add(self.residues, self.turn_residues);
+        sieve.add(&mut self.residues, &self.turn_residues);
     }
 }

@@ -19,14 +19,15 @@ impl SievePrimes {
         self.0.map(|p| x.rem_euclid(p.into()) as u8)
     }
 
+    /// Adds y to x. It works in place, since arrays that are passed by value do not stay in a vector register.
     #[inline(always)]
-    pub fn add(self, mut x: Residues, y: Residues) -> Residues {
-        for ((x, y), p) in x.iter_mut().zip(y).zip(self.0) {
-            let room = p - y;
-            // Lanes compute both branches, and the one that wraps is dropped.
-            *x = if *x >= room { x.wrapping_sub(room) } else { x.wrapping_add(y) };
+    pub fn add(&self, x: &mut Residues, y: &Residues) {
+        for index in 0..SIEVE_PRIMES {
+            let p = u16::from(self.0[index]);
+            let sum = u16::from(x[index]) + u16::from(y[index]);
+            // Below p the difference wraps, and is then the larger.
+            x[index] = sum.min(sum.wrapping_sub(p)) as u8;
         }
-        x
     }
 }
 
