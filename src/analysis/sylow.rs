@@ -140,8 +140,7 @@ pub fn procedures(n: &Integer) -> Procedures {
     let mut bases = (1..).zip((2..).filter(|&base| crate::arith::is_prime(base)));
     let (t1, first_witness) =
         bases.find(|&(_, base)| !big::passes_strong_test(n, base)).expect("a prime of n is a witness");
-    let primes =
-        OddPrimes::with_two().take_while(|&p| p < PROCEDURE_LIMIT).filter(|&p| n.mod_u(p as u32) == 1);
+    let primes = OddPrimes::with_two(PROCEDURE_LIMIT).filter(|&p| n.mod_u(p as u32) == 1);
     let mut tests =
         primes.flat_map(|p| (1..=PROCEDURE_BASES.len()).map(move |count| (p, &PROCEDURE_BASES[..count])));
     let mut t2 = 0;

@@ -26,9 +26,9 @@ impl OddPrimes {
         Self { unsieved, sievers, found: Vec::new().into_iter() }
     }
 
-    /// 2, and then the odd primes below [`TRIAL_LIMIT`].
-    pub fn with_two() -> impl Iterator<Item = u64> {
-        std::iter::once(2).chain(Self::new(0..TRIAL_LIMIT))
+    /// 2, and then the odd primes below `end`.
+    pub fn with_two(end: u64) -> impl Iterator<Item = u64> {
+        std::iter::once(2).chain(Self::new(0..end))
     }
 
     fn sieve_segment(&mut self) {
@@ -67,9 +67,11 @@ impl Iterator for OddPrimes {
     }
 }
 
-/// 2, 3, 5, ..., as long as they are below [`TRIAL_LIMIT`].
+/// The first primes: 2, 3, 5 and so on.
 pub fn first_primes(count: usize) -> Vec<u64> {
-    OddPrimes::with_two().take(count).collect()
+    // The k-th prime is below k·(ln k + ln ln k), and that sum is below the number of k's bits.
+    let bits = u64::from(usize::BITS - count.leading_zeros());
+    OddPrimes::with_two((count as u64 + 1) * (bits + 1)).take(count).collect()
 }
 
 /// How many of some ascending odd primes are below x.
@@ -138,6 +140,14 @@ impl PrimeTable {
 mod tests {
     use super::*;
     use crate::arith::is_prime;
+
+    #[test]
+    fn there_are_as_many_first_primes_as_were_asked_for() {
+        let primes: Vec<u64> = (2..1_400_000).filter(|&n| is_prime(n)).collect();
+        for count in (0..70).chain([565, 4095, 100_000]) {
+            assert_eq!(first_primes(count), primes[..count]);
+        }
+    }
 
     #[test]
     fn every_range_holds_exactly_its_odd_primes() {

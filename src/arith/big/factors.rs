@@ -6,7 +6,7 @@ use super::effort::Effort;
 use super::powers::{is_probably_prime, passes_strong_test, pow_mod};
 use super::split::proper_divisor;
 use crate::arith::primality::SMALL_PRIMES;
-use crate::arith::{OddPrimes, factor as factor_word, is_prime as is_prime_word};
+use crate::arith::{OddPrimes, TRIAL_LIMIT, factor as factor_word, is_prime as is_prime_word};
 
 /// ψ_13: below it the first thirteen prime bases prove primality (Sorenson and Webster, 2017).
 pub const PSI_13: u128 = 3_317_044_064_679_887_385_961_981;
@@ -94,7 +94,7 @@ fn factor_with(n: &Integer, effort: &mut Effort, looks_prime: fn(&Integer) -> bo
     let mut factors = Factors::default();
     let mut rest = n.clone();
     if n.significant_bits() > 64 {
-        for p in OddPrimes::with_two() {
+        for p in OddPrimes::with_two(TRIAL_LIMIT) {
             let exponent = rest.remove_factor_mut(&p.into());
             factors.primes.extend((0..exponent).map(|_| Integer::from(p)));
         }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::powers::{Powers, Products};
 use super::single::{Witness, usual_seconds};
 use super::target::{Target, weight};
-use crate::arith::OddPrimes;
+use crate::arith::first_primes;
 use crate::error::Result;
 use crate::search::Path;
 use crate::simd::Simd;
@@ -51,7 +51,8 @@ pub fn find_set(
             chosen.push(base);
         }
         if left.is_empty() {
-            let unused = OddPrimes::with_two().filter(|p| !taken.contains(p) && !chosen.contains(p));
+            let primes = first_primes(taken.len() + count);
+            let unused = primes.into_iter().filter(|p| !taken.contains(p) && !chosen.contains(p));
             let spare: Vec<u64> = unused.take(count - chosen.len()).collect();
             return Ok([chosen, spare].concat());
         }

@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 use super::target::Target;
-use crate::arith::OddPrimes;
+use crate::arith::first_primes;
 use crate::search::Path;
 use crate::simd::Simd;
 
@@ -12,7 +12,7 @@ const SMALL_END: u64 = 1 << 10;
 /// The first grid has this many primes, and each next one twice as many, up to the second number. From there on the
 /// grids move through the primes. A u costs a quarter of a prime, so there are four times as many of them.
 const FIRST_PRIMES: usize = 1 << 6;
-const MOST_PRIMES: usize = 1 << 17;
+const MOST_PRIMES: usize = 1 << 16;
 const U_PER_PRIME: usize = 4;
 
 /// A search that can be taken a step at a time.
@@ -46,10 +46,11 @@ impl Witness {
     }
 }
 
-fn nth_grid(index: usize) -> Grid {
+pub(super) fn nth_grid(index: usize) -> Grid {
     let doublings = index.min((MOST_PRIMES / FIRST_PRIMES).ilog2() as usize);
     let count = FIRST_PRIMES << doublings;
-    let primes = OddPrimes::with_two().skip((index - doublings) * count).take(count).collect();
+    let skipped = (index - doublings) * count;
+    let primes = first_primes(skipped + count).split_off(skipped);
     Grid { last_u: (U_PER_PRIME * count) as u32, primes }
 }
 

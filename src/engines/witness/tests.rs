@@ -1,6 +1,8 @@
 //! The grids against their plain twin, and the targets against counts of liars.
 
 use super::grid::Grid;
+use super::powers::{Powers, Products};
+use super::single::nth_grid;
 use super::*;
 use crate::arith::{OddPrimes, big, factor, is_prime};
 use crate::simd::Simd;
@@ -37,7 +39,7 @@ fn a_grid_gives_the_least_witness_of_its_plain_twin() {
     for _ in 0..40 {
         let mut targets: Vec<Target> = (0..rng.usize(..200)).map(|_| any_target(rng)).collect();
         targets.sort_by(|a, b| b.share.total_cmp(&a.share));
-        let primes = OddPrimes::with_two().skip(rng.usize(..3)).take(rng.usize(1..700)).collect();
+        let primes = OddPrimes::with_two(6000).skip(rng.usize(..3)).take(rng.usize(1..700)).collect();
         let grid = Grid { last_u: rng.u32(1..100), primes };
         let expected = grid.least_witness_plainly(&targets);
         Simd::available().for_each(|simd| assert_eq!(grid.least_witness(&targets, simd), expected));
@@ -58,4 +60,17 @@ fn a_set_has_as_many_different_bases_as_asked_and_exposes_every_target() {
             |n: u64| bases.iter().any(|&base| base % n != 0 && !big::passes_strong_test(&n.into(), base));
         assert!(targets.iter().all(|target| is_exposed(target.n)));
     }
+}
+
+#[test]
+fn each_grid_has_new_bases() {
+    let largest = |index: usize| *nth_grid(index).primes.last().expect("a grid has primes");
+    assert!((0..14).map(largest).is_sorted_by(|a, b| a < b));
+}
+
+#[test]
+fn the_powers_of_all_bases_are_those_of_each_base() {
+    let powers = Powers::new(3_215_031_751);
+    let bases: Vec<u64> = (0..=20_000).collect();
+    assert!(powers.of_all(&Products::up_to(20_000)) == powers.of_each(&bases));
 }

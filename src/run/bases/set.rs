@@ -25,7 +25,7 @@ fn fixed_bases(options: &BasesOptions, bound: u128, count: usize) -> Vec<u64> {
     } else if count == 1 && (END_OF_BASE_2 + 1..=MOST_WITHOUT_BASES).contains(&bound) {
         Vec::new()
     } else {
-        first_primes(count.saturating_sub(MOST_FREE).max(1))
+        first_primes(count.saturating_sub(MOST_FREE).clamp(1, MAX_BASES))
     }
 }
 
