@@ -1,7 +1,8 @@
-//! The run directories in `results/`, on which `docs/results.md` rests.
+//! The run directories and b-files in `results/`, on which `docs/results.md` rests.
 
 use serde_json::Value;
 
+use crate::independent::gp;
 use crate::support::{ROOT, Sandbox};
 
 /// Copies a ledger to `run` and resumes it by the config of its name, which merges it if it is complete.
@@ -37,4 +38,19 @@ fn the_ledgers_of_baillie_psw_are_complete_and_merge_to_their_summaries() {
 fn the_ledger_of_psi_14_can_be_continued() {
     let status = resume_copy(&Sandbox::new(), "psi-14");
     assert!(status["share_done"].as_f64() > Some(0.0));
+}
+
+/// The sequences of least numbers, each of which has a config and a b-file of its name.
+const SEQUENCES: [&str; 1] = ["A180065"];
+
+#[test]
+fn pari_confirms_every_term_of_the_b_files() {
+    for name in SEQUENCES {
+        let file = format!("{ROOT}/results/b{}.txt", &name[1..]);
+        let text = std::fs::read_to_string(&file).unwrap();
+        let terms = text.lines().filter(|line| !line.starts_with('#'));
+        let indices: String = terms.map(|line| format!("{}\n", line.split(' ').next().unwrap())).collect();
+        assert!(indices.lines().count() > 15, "{name}");
+        assert_eq!(gp(&Sandbox::new(), &format!("confirmed_terms(\"{file}\", {name})")), indices, "{name}");
+    }
 }

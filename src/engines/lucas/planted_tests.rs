@@ -1,6 +1,8 @@
 //! Baillie–PSW pseudoprimes that are made to order. Modulo each prime of n, a base and a trace P get orders that divide
 //! n − 1 and n + 1, and the Chinese remainder theorem joins them.
 
+use std::collections::BTreeSet;
+
 use rug::Integer;
 
 use super::Lucas;
@@ -23,7 +25,7 @@ fn check(row: &Row, base: u64, p: i128, bound: u128, entries: usize) {
     {
         let search = Lucas::new(&spec, 0, simd);
         let key = search.owner(row);
-        for length in [key.len(), entries] {
+        for length in BTreeSet::from([key.len(), entries]) {
             let mut end = key[..length].to_vec();
             end[length - 1] += 1;
             let span = Span { start: key[..length].to_vec(), end };
