@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::fields::Settings;
 use crate::job::{Config, Job, JobOptions, RunOptions};
 use crate::run::{self, Control, World};
-use crate::search::{Coverage, Engine};
+use crate::search::Engine;
 use crate::spec::{Kind, Spec, SpecBuilder};
 use crate::spelling::field;
 
@@ -95,8 +95,7 @@ impl Search {
 
     /// Works as [`Self::run`] does, but ends with an error soon after another thread sets `stop`.
     pub fn run_unless(&self, stop: &AtomicBool) -> Result<impl Iterator<Item = Result<Entry>> + use<>> {
-        let rows =
-            run::list(&Job::new(&self.0)?, &Coverage::default(), &Control::until(stop), &World::alone())?;
+        let rows = run::list_alone(&Job::new(&self.0)?, &Control::until(stop))?;
         Ok(rows.map(|row| row.map(Entry::of)))
     }
 

@@ -26,9 +26,10 @@ impl OddPrimes {
         Self { unsieved, sievers, found: Vec::new().into_iter() }
     }
 
-    /// 2, and then the odd primes below `end`.
+    /// All the primes below `end`, 2 among them.
     pub fn with_two(end: u64) -> impl Iterator<Item = u64> {
-        std::iter::once(2).chain(Self::new(0..end))
+        let two = (end > 2).then_some(2);
+        two.into_iter().chain(Self::new(0..end))
     }
 
     fn sieve_segment(&mut self) {
@@ -146,6 +147,13 @@ mod tests {
         let primes: Vec<u64> = (2..1_400_000).filter(|&n| is_prime(n)).collect();
         for count in (0..70).chain([565, 4095, 100_000]) {
             assert_eq!(first_primes(count), primes[..count]);
+        }
+    }
+
+    #[test]
+    fn two_is_given_only_below_the_end() {
+        for end in 0..20 {
+            assert!(OddPrimes::with_two(end).eq((0..end).filter(|&n| is_prime(n))), "{end}");
         }
     }
 

@@ -4,8 +4,8 @@ use super::bare_words::{self, BareWords};
 use super::flags::{Flags, one_of};
 use super::output::print;
 use crate::arith::{distinct, factor};
-use crate::error::{Error, Result};
-use crate::run::{self, BasesOptions, Control, Language};
+use crate::error::Result;
+use crate::run::{self, BasesOptions, ChosenBases, Control, Language};
 use crate::words::{as_power, joined};
 
 #[derive(clap::Args)]
@@ -29,29 +29,16 @@ impl Args {
             super::job::set_once(&mut settings, "bound", word)?;
         }
         let options: BasesOptions = settings.parse()?;
-        let control = &Control::none();
-        let (forecast, text) = match (options.count, options.hashed) {
-            (Some(_), None) if self.format.is_some() => return Err(Error::input("--format is for --hashed")),
-            (Some(count), None) => {
-                let (forecast, bases) = run::base_set(&options, count as usize, control)?;
-                if let Some(bound) = options.bound
-                    && !options.dry_run
-                {
+        match run::choose_bases(&options, self.format, &Control::none())? {
+            ChosenBases::Set(bases) => {
+                if let Some(bound) = options.bound {
                     say_what_is_proven(&bases, bound);
                 }
-                (forecast, joined(bases, ",") + "\n")
+                print(joined(bases, ",") + "\n")
             }
-            (None, Some(size)) => {
-                let (forecast, table) = run::hashed_bases(&options, size, control)?;
-                (forecast, table.code(self.format.unwrap_or_default()))
-            }
-            _ => {
-                return Err(Error::input(
-                    "give either --count K for one set of bases, or --hashed SIZE for a table",
-                ));
-            }
-        };
-        print(if options.dry_run { forecast.text() + "\n" } else { text })
+            ChosenBases::Table(table) => print(table.code(self.format.unwrap_or_default())),
+            ChosenBases::Forecast(forecast) => print(forecast.text() + "\n"),
+        }
     }
 }
 

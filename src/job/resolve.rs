@@ -35,6 +35,11 @@ impl Job {
         Self::for_table(spec, options)
     }
 
+    /// The job of a table that the program needs for itself. The user has a say in its speed alone.
+    pub fn at_speed(spec: &Spec, speed: &SpeedOptions) -> Result<Self> {
+        Self::new(&JobOptions { table: spec.to_builder(), speed: speed.clone(), ..JobOptions::default() })
+    }
+
     /// The job of some options that have been checked, with another table in the place of their own.
     pub fn for_table(spec: Spec, options: &JobOptions) -> Result<Self> {
         let engine = match options.engine {

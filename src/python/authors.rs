@@ -4,12 +4,10 @@ use pyo3::prelude::*;
 
 use super::background::{Ending, watch};
 use super::convert::Keywords;
-use crate::error::Error;
 use crate::fields::{Group, choice, fields};
 use crate::json::to_json;
 use crate::notation::parse_integer;
-use crate::run::{self, BasesOptions, Control, Language};
-use crate::spelling::field;
+use crate::run::{self, BasesOptions, ChosenBases, Control, Language};
 
 fields! {
     struct BasesKeywords {
@@ -23,21 +21,12 @@ fields! {
 pub fn bases(py: Python<'_>, keywords: Keywords, display: &Bound<'_, PyAny>) -> PyResult<String> {
     let BasesKeywords { search, format } = keywords.settings().parse()?;
     watch(py, Some(display), Ending::Abandon, move |control: &Control<'_>| {
-        let (forecast, text) = match (search.count, search.hashed, format) {
-            (Some(count), None, None) => {
-                let (forecast, bases) = run::base_set(&search, count as usize, control)?;
-                (forecast, to_json(&bases))
-            }
-            (None, Some(size), format) => {
-                let (forecast, table) = run::hashed_bases(&search, size, control)?;
-                (forecast, format.map_or_else(|| to_json(&table.bases), |language| table.code(language)))
-            }
-            _ => {
-                let [count, hashed, format] = ["count", "hashed", "format"].map(field);
-                return Err(Error::input(format!("give either {count}, or {hashed} with any {format}")));
-            }
-        };
-        Ok(if search.dry_run { forecast.text() } else { text })
+        Ok(match (run::choose_bases(&search, format, control)?, format) {
+            (ChosenBases::Set(bases), _) => to_json(&bases),
+            (ChosenBases::Table(table), None) => to_json(&table.bases),
+            (ChosenBases::Table(table), Some(language)) => table.code(language),
+            (ChosenBases::Forecast(forecast), _) => forecast.text(),
+        })
     })
 }
 

@@ -8,19 +8,17 @@ use rayon::prelude::*;
 use rug::Integer;
 
 use super::control::Control;
-use super::list::list;
+use super::list::list_alone;
 use super::machine::cores;
 use super::progress::Meter;
-use super::world::World;
 use crate::analysis::verify::{Proof, is_of_kind, prove};
 use crate::arith::big;
 use crate::engines::construction::Recipe;
 use crate::error::{Error, Result};
 use crate::fields::{Group, fields, one, parse_count};
-use crate::job::{Job, JobOptions, SpeedOptions};
+use crate::job::{Job, SpeedOptions};
 use crate::notation::parse_within;
 use crate::parallel::on_threads;
-use crate::search::Coverage;
 use crate::spec::{Conditions, Kind, Spec, SpecBuilder};
 use crate::spelling::field;
 use crate::store::Record;
@@ -121,9 +119,8 @@ fn draw_from_table(
 ) -> Result<Vec<Vec<Integer>>> {
     let mut spec = spec.with_bound(numbers.end.to_u128_wrapping());
     spec.conditions.from = big::to_u256(&numbers.start).filter(|&start| start > 1);
-    let job =
-        Job::new(&JobOptions { table: spec.to_builder(), speed: speed.clone(), ..JobOptions::default() })?;
-    let mut all = list(&job, &Coverage::default(), control, &World::alone())?.collect::<Result<Vec<_>>>()?;
+    let job = Job::at_speed(&spec, speed)?;
+    let mut all = list_alone(&job, control)?.collect::<Result<Vec<_>>>()?;
     if all.is_empty() {
         return Err(Error::input(format!("there are no {spec}")));
     }
@@ -150,14 +147,15 @@ fn search(
     }
     let advice =
         "`korselt list` and `korselt least` search a range completely, where it is within their reach";
-    let plan =
+    let recipe =
         Recipe::new(spec, numbers).map_err(|why| Error::input(format!("nothing can be built: {why}")))?;
     let accepts = |primes: &[Integer]| {
         let record = record_of(primes);
         is_of_kind(&record.n(), primes, spec) && (!has_conditions || spec.conditions.admits(&record.row))
     };
     let threads = rayon::current_num_threads() as u64;
-    let patience = (PATIENCE_SECONDS + PATIENCE_FACTOR * plan.usual_seconds()) / threads as f64;
+    let usual_seconds = recipe.usual_seconds();
+    let patience = (PATIENCE_SECONDS + PATIENCE_FACTOR * usual_seconds) / threads as f64;
     let mut found = BTreeMap::new();
     let mut meter = Meter::new(control.watcher);
     let mut last_success = Instant::now();
@@ -165,7 +163,7 @@ fn search(
     while found.len() < rows && last_success.elapsed().as_secs_f64() < patience {
         control.check()?;
         let started = Instant::now();
-        let attempt = |index: u64| plan.attempt(seed, index, rows.div_ceil(16), accepts);
+        let attempt = |index: u64| recipe.attempt(seed, index, rows.div_ceil(16), accepts);
         let batch: Vec<Vec<Integer>> = attempts.clone().into_par_iter().flat_map_iter(attempt).collect();
         for primes in batch {
             if found.len() < rows && found.insert(primes.iter().product::<Integer>(), primes).is_none() {
@@ -178,8 +176,7 @@ fn search(
         );
         let count = attempts.end - attempts.start;
         // An attempt that ends at once says little of the next, so large numbers keep to one for each thread.
-        let may_grow =
-            started.elapsed().as_secs_f64() < BATCH_SECONDS && plan.usual_seconds() < BATCH_SECONDS;
+        let may_grow = started.elapsed().as_secs_f64() < BATCH_SECONDS && usual_seconds < BATCH_SECONDS;
         attempts = attempts.end..attempts.end + if may_grow { 2 * count } else { count };
     }
     if found.is_empty() {

@@ -46,6 +46,11 @@ pub fn list(job: &Job, skipped: &Coverage, control: &Control<'_>, world: &World)
     store::merge_packed(world.gather(blocks))
 }
 
+/// All the rows, found by this process alone.
+pub fn list_alone(job: &Job, control: &Control<'_>) -> Result<Rows> {
+    list(job, &Coverage::default(), control, &World::alone())
+}
+
 fn check_fits(job: &Job) -> Result<()> {
     let spec = &job.identity.spec;
     let may_be_long = spec.bound > Some(ALWAYS_FITS.into()) && job.identity.engine != Engine::Window;

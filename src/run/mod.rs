@@ -29,7 +29,7 @@ mod tabulate;
 mod verification;
 mod world;
 
-pub use bases::{BasesOptions, HashedBases, Language, base_set, hashed_bases};
+pub use bases::{BasesOptions, ChosenBases, HashedBases, Language, base_set, choose_bases, hashed_bases};
 pub use construct::{ConstructOptions, Constructed, construct};
 pub use control::Control;
 #[cfg(feature = "python")]
@@ -38,7 +38,7 @@ pub use findings::RunFindings;
 pub use handshake::note_exit_code;
 pub use health::Host;
 pub use least::{Answer, least};
-pub use list::{count, list};
+pub use list::{count, list, list_alone};
 pub use machine::cores;
 pub use merge::merge;
 pub use plan::{Plan, plan};

@@ -81,6 +81,12 @@ fn a_number_that_two_methods_can_find_is_listed_once() {
 }
 
 #[test]
+#[ignore = "long"]
+fn a_number_that_two_methods_can_find_is_listed_once_in_the_whole_table() {
+    assert_eq!(count_in_both_engines("1e14", "80790446932993 "), [1, 1]);
+}
+
+#[test]
 fn a_bound_up_to_561_gives_a_valid_empty_table() {
     let sandbox = Sandbox::new();
     for bound in [1, 2, 561] {

@@ -66,13 +66,20 @@ fn a_short_range_many_bases_and_large_parameters_are_served() {
     confirm(&sandbox, "strong --prime-bases 13", "--bits 128", "all(primes(13), a -> strong(n, a))");
     confirm(&sandbox, "strong --prime-bases 40", "--bits 1024", "all(primes(40), a -> strong(n, a))");
     for size in ["--bits 24", "--bits 48", "--bits 64", "--bits 200"] {
-        confirm(
-            &sandbox,
-            "lucas --parameters 1000003,-77777777777",
-            size,
-            "lucas(n, [1000003, -77777777777])",
-        );
+        confirm_large_parameters(size);
     }
+}
+
+/// Numbers of this size are drawn from the whole table, which is slow for such parameters.
+#[test]
+#[ignore = "long"]
+fn large_parameters_are_served_at_32_bits() {
+    confirm_large_parameters("--bits 32");
+}
+
+fn confirm_large_parameters(size: &str) {
+    let job = "lucas --parameters 1000003,-77777777777";
+    confirm(&Sandbox::new(), job, size, "lucas(n, [1000003, -77777777777])");
 }
 
 #[test]

@@ -5,8 +5,8 @@
 //! The conditions only make a success likely. The caller's own test decides.
 
 mod form;
-mod plan;
+mod recipe;
 mod sieve;
 mod symbols;
 
-pub use plan::Recipe;
+pub use recipe::Recipe;

@@ -15,8 +15,7 @@ pub struct Products {
 
 impl Products {
     pub fn up_to(last: u32) -> Self {
-        let primes: Vec<u64> =
-            OddPrimes::with_two(u64::from(last) + 1).filter(|&p| p <= u64::from(last)).collect();
+        let primes: Vec<u64> = OddPrimes::with_two(u64::from(last) + 1).collect();
         let mut splits = vec![[0; 2]; last as usize + 1];
         for p in primes.iter().map(|&p| p as u32).take_while(|&p| p <= last / p) {
             (p..=last / p).for_each(|cofactor| splits[(p * cofactor) as usize] = [p, cofactor]);

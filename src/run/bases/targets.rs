@@ -8,11 +8,9 @@ use crate::analysis::verify::nearest_count;
 use crate::arith::{big, divisors, factor, is_prime, prime_powers};
 use crate::engines::witness::Target;
 use crate::error::{Error, Result};
-use crate::job::{Job, JobOptions, SpeedOptions};
+use crate::job::{Job, SpeedOptions};
 use crate::run::control::Control;
-use crate::run::list::list;
-use crate::run::world::World;
-use crate::search::Coverage;
+use crate::run::list::list_alone;
 use crate::spec::{Kind, Row, Spec};
 use crate::spelling::field;
 use crate::store::{Check, Reading};
@@ -48,11 +46,7 @@ impl Targets<'_> {
     }
 
     fn job(&self) -> Result<Job> {
-        Job::new(&JobOptions {
-            table: self.spec()?.to_builder(),
-            speed: self.speed.clone(),
-            ..JobOptions::default()
-        })
+        Job::at_speed(&self.spec()?, self.speed)
     }
 
     /// Passes on each target once.
@@ -68,8 +62,7 @@ impl Targets<'_> {
         };
         match self.table {
             Some(path) => self.read(path, &mut take_row),
-            None => list(&self.job()?, &Coverage::default(), control, &World::alone())?
-                .try_for_each(|row| take_row(row?)),
+            None => list_alone(&self.job()?, control)?.try_for_each(|row| take_row(row?)),
         }
     }
 

@@ -31,6 +31,8 @@ pub struct Recipe {
     numbers: Range<Integer>,
     /// The numbers of primes that a form may have.
     prime_counts: Vec<usize>,
+    /// At most so many of the bases are independent of each other.
+    independent_bases: usize,
 }
 
 impl Recipe {
@@ -50,10 +52,11 @@ impl Recipe {
         if prime_counts.is_empty() {
             return Err(format!("only products of {sorts} primes can be built"));
         }
-        let mut plan = Self { spec: spec.clone(), numbers, prime_counts: Vec::new() };
-        prime_counts.retain(|&count| plan.expected_log2(count) > TOO_FEW);
-        prime_counts.retain(|&count| plan.halvings(count) <= MOST_HALVINGS);
-        if prime_counts.contains(&3) && plan.expected_log2(3) > PLENTY {
+        let independent_bases = most_independent(&spec.bases);
+        let mut recipe = Self { spec: spec.clone(), numbers, prime_counts: Vec::new(), independent_bases };
+        prime_counts.retain(|&count| recipe.expected_log2(count) > TOO_FEW);
+        prime_counts.retain(|&count| recipe.halvings(count) <= MOST_HALVINGS);
+        if prime_counts.contains(&3) && recipe.expected_log2(3) > PLENTY {
             prime_counts = vec![3];
         }
         if prime_counts.is_empty() {
@@ -63,8 +66,8 @@ impl Recipe {
                 "the range is {cause}: it is unlikely to hold a product of a form that can be built"
             ));
         }
-        plan.prime_counts = prime_counts;
-        Ok(plan)
+        recipe.prime_counts = prime_counts;
+        Ok(recipe)
     }
 
     /// Roughly log₂ of how many products of so many primes the range holds, over all forms.
@@ -84,19 +87,12 @@ impl Recipe {
             (Kind::Fermat, _) => 1.0,
             _ => 2.0,
         };
-        values_of_g - for_being_prime - for_each_base * self.independent_bases() as f64 + FORMS_AND_SIEVING
-    }
-
-    /// At most so many of the bases are independent of each other.
-    fn independent_bases(&self) -> usize {
-        let mut primes: Vec<u64> = self.spec.bases.iter().flat_map(|&base| factor(base)).collect();
-        primes.sort_unstable();
-        self.spec.bases.len().min(distinct(&primes).len())
+        values_of_g - for_being_prime - for_each_base * self.independent_bases as f64 + FORMS_AND_SIEVING
     }
 
     /// How often the bases halve the chance of a product of so many primes, although it has all the symbols.
     fn halvings(&self, primes: usize) -> usize {
-        if primes == 2 && self.spec.kind != Kind::Fermat { self.independent_bases() } else { 0 }
+        if primes == 2 && self.spec.kind != Kind::Fermat { self.independent_bases } else { 0 }
     }
 
     /// The usual seconds for finding one number where there are plenty.
@@ -231,6 +227,13 @@ struct Stretch {
     start: Integer,
     step: Integer,
     length: usize,
+}
+
+/// No more bases can be independent than there are primes that divide them.
+fn most_independent(bases: &[u64]) -> usize {
+    let mut primes: Vec<u64> = bases.iter().flat_map(|&base| factor(base)).collect();
+    primes.sort_unstable();
+    bases.len().min(distinct(&primes).len())
 }
 
 /// The seconds for one strong test with GMP, on a Zen 3 core.
