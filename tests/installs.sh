@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the last commit outside the checkout, as users do: from Cargo's package, from a git URL, and as a wheel from the sdist.
-# Each must name the commit, and tabulate and verify a table of each kind. Its builds stay in target/builds.
+# Each must name the commit, run each command, and tabulate and verify a table of each kind. Its builds stay in target/builds.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 root=$PWD commit=$(git rev-parse --short=12 HEAD) folder=$(mktemp -d)
@@ -8,9 +8,33 @@ trap 'rm -rf "$folder"' EXIT
 export CARGO_TARGET_DIR=$root/target/builds
 cd "$folder"
 
+# `submit` sees only this stand-in for SLURM, which accepts every job.
+mkdir mock
+printf '#!/bin/sh\necho 1\n' >mock/sbatch
+chmod +x mock/sbatch
+
+# Each line of the file has the words of a command, and after a bar some text that it must print.
+run_each_command() {
+    local commands=$root/tests/data/one_use_of_each_command.txt line expected words output name
+    rm -rf run queued
+    "$1" list -q 1e7 >rows.txt
+    while IFS='|' read -r line expected; do
+        read -ra words <<<"$line"
+        output=$(PATH=$folder/mock "$1" "${words[@]}" 2>&1 </dev/null)
+        if [[ $output != *"$expected"* ]]; then
+            echo "korselt $line should print '$expected', not: $output" >&2
+            exit 1
+        fi
+    done <"$commands"
+    for name in $("$1" --help | sed -n '/^Commands:/,/^$/ s/^  \([a-z]*\) .*/\1/p'); do
+        grep -q "^$name " "$commands" || { echo "no line of $commands runs $name" >&2; exit 1; }
+    done
+}
+
 check() {
     local words
     "$1" --version | grep -F "(commit $commit)"
+    run_each_command "$1"
     while read -ra words; do
         rm -rf run
         "$1" tabulate -q --kind "${words[@]}" --out run >/dev/null
