@@ -8,8 +8,8 @@ NEEDS := scripts/install-packages build $(if $(filter no,$(MPI)),,mpi) $(if $(fi
 KORSELT := $(or $(CARGO_TARGET_DIR),target)/release/korselt
 PYTHON_TOOLS := $(CURDIR)/target/tools/python
 export PATH := $(CURDIR)/target/tools/cmake/data/bin:$(PATH)
-# Many tests wait for a signal or a timeout, so one more runs than there are cores.
-TEST_THREADS := $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 1)))
+# Many tests wait for a signal or a timeout, so two more run than there are cores.
+TEST_THREADS := $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 2)))
 SCRIPTS := .ci/run scripts/install-packages slurm/* tests/*.sh
 
 .PHONY: build run install test test-cluster test-builds test-arm lint licences bench reproduce

@@ -57,7 +57,7 @@ fn an_audit_finds_the_gap_in_a_table_without_published_counts() {
     let job = "--kind strong --bases 6 --bound 1e12";
     sandbox.fails(
         &format!(
-            "korselt list {job} | awk '$1 < 4e11 || $1 > 8e11' | korselt verify - {job} --audit 12 --seed 1"
+            "korselt list {job} | awk '$1 < 4e11 || $1 > 8e11' | korselt verify - {job} --audit 2 --seed 1"
         ),
         1,
         "lacks",

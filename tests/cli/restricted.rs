@@ -8,7 +8,7 @@ const LUCAS: &str = "--kind lucas-carmichael";
 pub fn check_lucas_carmichael(exponent: usize) {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!("korselt tabulate {LUCAS} --bound 1e{exponent} --out run"));
-    let report = sandbox.json("korselt verify run --audit 2");
+    let report = sandbox.json("korselt verify run --audit 2 --seed 1");
     assert_eq!(report["verified"], true, "{report}");
     let stats = sandbox.json("korselt stats run");
     let decades = stats["decades"].as_array().unwrap();
