@@ -221,7 +221,7 @@ fn way_beyond_limit(spec: &Spec, engine: Engine) -> String {
     if engine != usual(spec).engine {
         format!(" with {}", setting("engine", engine))
     } else if has_ascent {
-        format!("; with a lower limit on {}, the ascending engine reaches 10^76", field("factors"))
+        format!(", and of 10^76 with a lower limit on {}", field("factors"))
     } else {
         String::new()
     }
