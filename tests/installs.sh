@@ -56,7 +56,9 @@ python3 -m venv environment
 environment/bin/pip install --quiet build
 environment/bin/python -m build --sdist --outdir . clone >/dev/null
 environment/bin/pip wheel --quiet --wheel-dir wheels korselt-*.tar.gz
-environment/bin/pip install --quiet wheels/korselt-*-abi3-*.whl auditwheel pytest
+environment/bin/pip install --quiet wheels/korselt-*-abi3-*.whl auditwheel
 environment/bin/auditwheel show wheels/*.whl | grep manylinux
 check environment/bin/korselt
+# The tests need these packages, but the program has just run without them.
+environment/bin/pip install --quiet pytest numpy pandas ipykernel
 environment/bin/pytest -q clone/tests/python
