@@ -41,7 +41,7 @@ fn the_ledger_of_psi_14_can_be_continued() {
 }
 
 /// The sequences of least numbers, each of which has a config and a b-file of its name.
-const SEQUENCES: [&str; 2] = ["A180065", "A356866"];
+const SEQUENCES: [&str; 5] = ["A007011", "A180065", "A216928", "A356866", "A394179"];
 
 #[test]
 fn pari_confirms_every_term_of_the_b_files() {
