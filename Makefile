@@ -33,7 +33,7 @@ test:
 	if command -v pdflatex >/dev/null; then cargo test $(FLAGS) --test system -- --ignored latex; fi
 	PYO3_BUILD_EXTENSION_MODULE=1 cargo rustc $(FLAGS) --features python --lib --crate-type cdylib
 	install $(dir $(KORSELT))libkorselt.so python/korselt/_native.abi3.so
-	PYTHONPATH=$(CURDIR)/python:$(PYTHON_TOOLS) python3 -m pytest -q
+	PYTHONPATH=$(CURDIR)/python:$(PYTHON_TOOLS) python3 -m pytest -q --numprocesses auto
 
 # Tests on private SLURM clusters and on a disk that fills up. Without root and namespaces they are reported as skipped.
 test-cluster:

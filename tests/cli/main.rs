@@ -1,5 +1,7 @@
 //! Tests of the executable, as a user runs it. Those marked `ignore` are `make reproduce`.
 
+#[cfg(feature = "mpi")]
+mod abrupt_ends;
 mod bases;
 mod carmichael;
 mod cluster;
