@@ -68,6 +68,14 @@ pub fn distinct<T: Clone + PartialEq>(primes: &[T]) -> Vec<T> {
     prime_powers(primes).map(|(p, _)| p).collect()
 }
 
+/// The primes that divide any of the numbers, ascending, without repeats.
+pub fn prime_divisors(numbers: &[u64]) -> Vec<u64> {
+    let mut primes: Vec<u64> = numbers.iter().flat_map(|&n| factor(n)).collect();
+    primes.sort_unstable();
+    primes.dedup();
+    primes
+}
+
 /// Replaces `list` by the divisors up to `limit` of a product of prime powers, in no order.
 pub fn divisors<T>(powers: impl IntoIterator<Item = (T, u32)>, limit: T, list: &mut Vec<T>)
 where
@@ -101,6 +109,11 @@ mod tests {
             assert!(primes.is_sorted() && primes.iter().all(|&p| is_prime(p)));
             assert_eq!(primes.iter().product::<u64>(), n);
         }
+    }
+
+    #[test]
+    fn a_prime_that_divides_several_numbers_is_given_once() {
+        assert_eq!(prime_divisors(&[325, 1, 12, 9375]), [2, 3, 5, 13]);
     }
 
     #[test]

@@ -14,7 +14,7 @@ mod sieve;
 mod sign;
 
 pub use bisection::{bisect, try_bisect};
-pub use factor::{distinct, divisors, factor, prime_powers};
+pub use factor::{distinct, divisors, factor, prime_divisors, prime_powers};
 pub use factor_sieve::for_each_factored;
 pub use integer::{gcd, inverse, lcm, made_even, mul_mod, root, set_bits, solve_congruence, wide_residue};
 pub use montgomery::Montgomery;

@@ -3,7 +3,7 @@
 use super::bare_words::{self, BareWords};
 use super::flags::{Flags, one_of};
 use super::output::print;
-use crate::arith::{distinct, factor};
+use crate::arith::prime_divisors;
 use crate::error::Result;
 use crate::run::{self, BasesOptions, ChosenBases, Control, Language};
 use crate::words::{as_power, joined};
@@ -43,12 +43,11 @@ impl Args {
 }
 
 fn say_what_is_proven(bases: &[u64], bound: u128) {
-    let mut primes: Vec<u64> =
-        bases.iter().flat_map(|&base| factor(base)).filter(|&p| u128::from(p) < bound).collect();
-    primes.sort_unstable();
+    let mut primes = prime_divisors(bases);
+    primes.retain(|&p| u128::from(p) < bound);
     log::info!(
         "proven: no odd composite below {} gets past these bases; a test must skip a base that n divides, or it rejects the primes {}",
         as_power(bound.into()),
-        joined(distinct(&primes), ", ")
+        joined(primes, ", ")
     );
 }

@@ -17,8 +17,7 @@ use crate::fields::{Group, fields, one, parse_count, switch};
 use crate::job::{Config, Job};
 use crate::json::to_json;
 use crate::notation::parse_integer;
-use crate::run::{self, World};
-use crate::search::Coverage;
+use crate::run;
 use crate::spec::TestOptions;
 use crate::spelling::set_spelling;
 use background::{Ending, wait_for, watch};
@@ -29,7 +28,7 @@ use table::Table;
 fn search<'py>(py: Python<'py>, job: Keywords, display: &Bound<'py, PyAny>) -> PyResult<Vec<PythonRow<'py>>> {
     let job = Job::new(&Config::new(&job.settings(), &Default::default())?.job)?;
     let entries = watch(py, Some(display), Ending::Abandon, move |control| {
-        let rows = run::list(&job, &Coverage::default(), control, &World::alone())?;
+        let rows = run::list_alone(&job, control)?;
         rows.map(|row| row.map(Entry::of)).collect::<Result<Vec<_>>>()
     })?;
     convert::rows(py, entries)

@@ -7,7 +7,7 @@ use rug::{Complete, Integer};
 use super::form::{LinearPrime, NumberForm, ResidueClass};
 use super::sieve::survivors;
 use super::symbols::{SymbolDemand, WantedSymbols, random_below};
-use crate::arith::{big, distinct, factor, gcd};
+use crate::arith::{big, gcd, prime_divisors};
 use crate::spec::{Kind, Spec};
 
 /// An attempt sieves at most so many g. A class is narrowed only while it keeps the second number of them.
@@ -231,9 +231,7 @@ struct Stretch {
 
 /// No more bases can be independent than there are primes that divide them.
 fn most_independent(bases: &[u64]) -> usize {
-    let mut primes: Vec<u64> = bases.iter().flat_map(|&base| factor(base)).collect();
-    primes.sort_unstable();
-    bases.len().min(distinct(&primes).len())
+    bases.len().min(prime_divisors(bases).len())
 }
 
 /// The seconds for one strong test with GMP, on a Zen 3 core.
