@@ -120,7 +120,8 @@ fn a_silent_rank_is_named_and_ends_the_job_once_the_others_have_saved() {
         "timeout 100 bash -c 'until korselt status run | grep \"silent  *$HOSTNAME\"; do sleep 0.2; done'",
     );
     assert_eq!(launcher.wait().unwrap().code(), Some(1));
-    sandbox.ok("grep \"rank 1 on $HOSTNAME has been silent\" log");
+    let (log, host) = (sandbox.ok("cat log"), sandbox.ok("hostname"));
+    assert!(log.contains(&format!("rank 1 on {} has been silent", host.trim())), "{log}");
 }
 
 #[test]
