@@ -22,6 +22,9 @@ const OUTBOX_BYTES: usize = 1 << 26;
 /// Thousands of ranks may take minutes to start.
 const PATIENCE_TO_START: u32 = 4;
 
+/// MPICH's launcher exits as soon as it hears of an abort, and drops the messages that it has not yet printed.
+const TIME_TO_PRINT: Duration = Duration::from_secs(1);
+
 const TIME_TO_ABORT: Duration = Duration::from_secs(20);
 
 pub struct Link {
@@ -98,6 +101,7 @@ impl Link {
     }
 
     pub fn abort(&self, code: u8) {
+        std::thread::sleep(TIME_TO_PRINT);
         self.watchdog.watch(CallPurpose::End, TIME_TO_ABORT, || self.world.abort(code.into()))
     }
 }
