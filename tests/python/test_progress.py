@@ -30,7 +30,8 @@ def test_in_a_terminal():
 def test_in_a_notebook_where_a_plot_shows_itself_too(stored):
     manager, kernel = start_new_kernel()
     try:
-        kernel.execute(LONG_SEARCH)
+        # By default the kernel would drop a cell that comes just after the interrupt.
+        kernel.execute(LONG_SEARCH, stop_on_error=False)
         shown = ""
         while shown.count("\r[") < 2:
             shown += kernel.get_iopub_msg(timeout=60)["content"].get("text", "")
