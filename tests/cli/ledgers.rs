@@ -20,9 +20,12 @@ fn resume_copy(sandbox: &Sandbox, name: &str) -> Value {
     status
 }
 
+const BPSW_LEDGERS: [&str; 5] =
+    ["bpsw-selfridge-1e21", "bpsw-1e23", "bpsw-baillie-1e21", "bpsw-baillie-1e20", "bpsw-baillie-odd-1e20"];
+
 #[test]
 fn the_ledgers_of_baillie_psw_are_complete_and_merge_to_their_summaries() {
-    for name in ["bpsw-selfridge-1e21", "bpsw-1e23", "bpsw-baillie-1e20", "bpsw-baillie-odd-1e20"] {
+    for name in BPSW_LEDGERS {
         let sandbox = Sandbox::new();
         assert_eq!(resume_copy(&sandbox, name)["complete"], true, "{name}");
         let published = std::fs::read(format!("{ROOT}/results/{name}.json")).unwrap();
