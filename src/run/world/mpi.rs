@@ -22,6 +22,10 @@ const OUTBOX_BYTES: usize = 1 << 26;
 /// Thousands of ranks may take minutes to start.
 const PATIENCE_TO_START: u32 = 4;
 
+/// Under `srun`, the start of Open MPI 4.1 may return before another rank can take messages. A message then crashes
+/// that rank. The ranks have met once by then, so the last of them is not far behind.
+const TIME_TO_CATCH_UP: Duration = Duration::from_millis(500);
+
 /// MPICH's launcher exits as soon as it hears of an abort, and drops the messages that it has not yet printed.
 const TIME_TO_PRINT: Duration = Duration::from_secs(1);
 
@@ -43,6 +47,9 @@ impl Link {
         let (mut universe, _) = watchdog.watch(CallPurpose::Start, PATIENCE_TO_START * patience, start)?;
         universe.set_buffer_size(OUTBOX_BYTES);
         let world = universe.world();
+        if world.size() > 1 {
+            std::thread::sleep(TIME_TO_CATCH_UP);
+        }
         Some(Self { universe: Some(universe), world, watchdog, patience })
     }
 
