@@ -1,8 +1,8 @@
 //! Finds the commit that is being built: in a checkout, in a package of Cargo's, or in an archive.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::{env, fs};
 
 /// What goes into the executable. A change to a document or a result leaves it the same program.
 const SOURCES: [&str; 6] = ["Cargo.lock", "Cargo.toml", "build", "pyproject.toml", "slurm", "src"];
@@ -12,6 +12,9 @@ const DIGITS: usize = 12;
 /// The start of its hash, with `-modified` if the sources differ from it; or `unknown`.
 pub fn describe() -> String {
     SOURCES.iter().for_each(|path| watch(path));
+    if is_installed_by_cargo() {
+        run_every_time();
+    }
     match of_package().or_else(of_checkout).or_else(of_archive) {
         Some((hash, false)) => hash[..DIGITS].to_owned(),
         Some((hash, true)) => format!("{}-modified", &hash[..DIGITS]),
@@ -24,6 +27,20 @@ fn watch(path: &str) {
     if Path::new(path).exists() {
         println!("cargo::rerun-if-changed={path}");
     }
+}
+
+/// Whether Cargo is installing the program from a checkout of its own, and not building a crate that uses it.
+///
+/// Cargo takes such a checkout to be unchanged, whatever its commit. With a lasting `CARGO_TARGET_DIR`, it would give
+/// the program the hash from an earlier install.
+fn is_installed_by_cargo() -> bool {
+    Path::new(".cargo-ok").exists() && option_env!("CARGO_PRIMARY_PACKAGE").is_some()
+}
+
+/// The missing path lies outside the sources, since Cargo looks at no path in its own checkouts.
+fn run_every_time() {
+    let folder = env::var("OUT_DIR").unwrap_or_default();
+    println!("cargo::rerun-if-changed={folder}/missing");
 }
 
 fn as_hash(text: &str) -> Option<String> {

@@ -33,7 +33,7 @@ run_each_command() {
 
 check() {
     local words
-    "$1" --version | grep -F "(commit $commit)"
+    "$1" --version | grep -F "(commit $commit)" || { echo "$1 should name $commit: $("$1" --version)" >&2; exit 1; }
     run_each_command "$1"
     while read -ra words; do
         rm -rf run
@@ -49,7 +49,12 @@ tar xf "$CARGO_TARGET_DIR"/package/korselt-*.crate
 cargo install --quiet --locked --path korselt-*/ --root from-package
 check from-package/bin/korselt
 
-cargo install --quiet --locked --git "file://$root" --root from-git
+# An install of another commit comes first, and must not leave its hash in the builds.
+git clone --quiet "$root" remote
+git -C remote -c user.name=test -c user.email=test@example.org commit --quiet --allow-empty --message other
+cargo install --quiet --locked --git "file://$folder/remote" --root from-other
+git -C remote reset --quiet --hard HEAD^
+cargo install --quiet --locked --git "file://$folder/remote" --root from-git
 check from-git/bin/korselt
 
 python3 -m venv environment
