@@ -7,6 +7,10 @@ use std::path::PathBuf;
 
 fn main() {
     println!("cargo::rustc-env=KORSELT_COMMIT={}", commit::describe());
+    println!(
+        "cargo::rustc-env=KORSELT_COMMIT_FOUND_IN={}",
+        env::var("CARGO_MANIFEST_DIR").unwrap_or_default()
+    );
     for name in ["HDF5_DIR", "MPICC", "MPI_PKG_CONFIG", "CRAY_MPICH_DIR"] {
         println!("cargo::rerun-if-env-changed={name}");
     }

@@ -43,8 +43,8 @@ check() {
 }
 
 git clone --quiet "$root" clone
-# tests/builds.sh leaves bindings to another MPI.
-(cd clone && cargo clean --quiet --release --package mpi-sys && cargo package --quiet --locked --no-verify)
+# tests/builds.sh leaves bindings to another MPI, and Cargo may take a build of the checkout for one of a copy.
+(cd clone && cargo clean --quiet --release --package mpi-sys --package korselt && cargo package --quiet --locked --no-verify)
 tar xf "$CARGO_TARGET_DIR"/package/korselt-*.crate
 cargo install --quiet --locked --path korselt-*/ --root from-package
 check from-package/bin/korselt
